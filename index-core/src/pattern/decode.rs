@@ -1,0 +1,47 @@
+//! Expands a parse back into bytes.
+
+use super::Step;
+
+/// Most copies are short. Moving this many bytes whatever their length avoids a branch on it.
+const WIDE_COPY: usize = 16;
+
+/// The first `len` bytes that `steps` spell.
+pub(super) fn expand<'a>(steps: impl Iterator<Item = Step<'a>>, len: usize) -> Vec<u8> {
+    let mut out = vec![0; len + WIDE_COPY];
+    let mut at = 0;
+    for step in steps {
+        let copied = (step.copied as usize).min(len - at);
+        copy_earlier(&mut out, at, step.distance as usize, copied);
+        at += copied;
+        match step.literals {
+            [] => {}
+            &[letter] => out[at] = letter,
+            literals => {
+                let kept = literals.len().min(len - at);
+                out[at..at + kept].copy_from_slice(&literals[..kept]);
+            }
+        }
+        at += step.literals.len();
+        if at >= len {
+            break;
+        }
+    }
+    out.truncate(len);
+    out
+}
+
+#[inline]
+fn copy_earlier(out: &mut [u8], at: usize, distance: usize, len: usize) {
+    let source = at - distance;
+    if len <= distance.min(WIDE_COPY) {
+        out.copy_within(source..source + WIDE_COPY, at);
+        return;
+    }
+    // A copy that overlaps itself is periodic, so each round can move all that is written so far.
+    let mut done = 0;
+    while done < len {
+        let round = (distance + done).min(len - done);
+        out.copy_within(source..source + round, at + done);
+        done += round;
+    }
+}

@@ -1,0 +1,60 @@
+//! A checked LZ77 parse, and the steps that it spells.
+
+use std::borrow::Cow;
+
+use super::{PatternError, Step};
+
+/// Borrows its arrays from the caller, or owns them when they were read out of an LZ4 block.
+#[derive(Clone, Debug)]
+pub(crate) struct Lz77Parse<'a> {
+    literals: Cow<'a, [u8]>,
+    distances: Cow<'a, [u32]>,
+    lengths: Cow<'a, [u32]>,
+}
+
+impl<'a> Lz77Parse<'a> {
+    /// Checks every step, and returns the parse with its expanded length.
+    pub(super) fn validate(
+        literals: Cow<'a, [u8]>,
+        distances: Cow<'a, [u32]>,
+        lengths: Cow<'a, [u32]>,
+    ) -> Result<(Self, u64), PatternError> {
+        if distances.len() != lengths.len() {
+            return Err(PatternError::UnevenLz77 {
+                distances: distances.len(),
+                lengths: lengths.len(),
+            });
+        }
+        let (mut available, mut taken) = (0u64, 0u64);
+        for (step, (&distance, &length)) in distances.iter().zip(lengths.iter()).enumerate() {
+            if length == 0 {
+                return Err(PatternError::EmptyStep { step });
+            }
+            if u64::from(distance) > available {
+                return Err(PatternError::CopyBeforeStart { step, distance, available });
+            }
+            taken += u64::from(length) * u64::from(distance == 0);
+            available += u64::from(length);
+        }
+        if taken != literals.len() as u64 {
+            return Err(PatternError::LiteralCount { taken, given: literals.len() });
+        }
+        Ok((Self { literals, distances, lengths }, available))
+    }
+
+    #[cfg(feature = "index")]
+    pub fn literals(&self) -> &[u8] {
+        &self.literals
+    }
+
+    #[inline]
+    pub fn steps(&self) -> impl Iterator<Item = Step<'_>> + Clone {
+        let mut unread: &[u8] = &self.literals;
+        self.distances.iter().zip(self.lengths.iter()).map(move |(&distance, &length)| {
+            let taken = if distance == 0 { length } else { 0 };
+            let (literals, rest) = unread.split_at(taken as usize);
+            unread = rest;
+            Step { distance: distance.into(), copied: length - taken, literals }
+        })
+    }
+}

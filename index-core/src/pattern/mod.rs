@@ -1,0 +1,95 @@
+//! Patterns in each encoding: validation, encoding and decoding.
+//!
+//! A [`Pattern`] is a parse that has been checked from end to end, so a search can trust it. It
+//! borrows its arrays and never holds the bytes that they expand to.
+
+mod decode;
+mod error;
+mod lz77;
+mod lz78;
+
+pub use error::PatternError;
+pub(crate) use lz77::Lz77Parse;
+pub(crate) use lz78::Lz78Parse;
+
+/// A valid, non-empty byte string to search for, in whichever encoding it came.
+#[derive(Clone, Debug)]
+pub struct Pattern<'a> {
+    parse: Parse<'a>,
+    len: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Parse<'a> {
+    Raw(&'a [u8]),
+    Lz77(Lz77Parse<'a>),
+    Lz78(Lz78Parse<'a>),
+}
+
+/// The unit that every encoding is read in: a copy of earlier bytes, then literal bytes.
+/// Either part may be empty, but not both.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Step<'a> {
+    /// How far back the copy starts. The copy overlaps itself if it is longer than this.
+    pub distance: u64,
+    pub copied: u32,
+    pub literals: &'a [u8],
+}
+
+impl<'a> Step<'a> {
+    pub fn of_literals(literals: &'a [u8]) -> Self {
+        Self { literals, ..Self::default() }
+    }
+}
+
+impl<'a> Pattern<'a> {
+    /// The bytes themselves.
+    pub fn raw(bytes: &'a [u8]) -> Result<Self, PatternError> {
+        Self::non_empty(Parse::Raw(bytes), bytes.len() as u64)
+    }
+
+    /// An LZ77 parse, whose step `i` is `(distances[i], lengths[i])`.
+    ///
+    /// Distance 0 takes the next `length` bytes of `literals`, which must be used up exactly. Any
+    /// other distance copies `length` bytes from that far back, and the copy may overlap itself.
+    pub fn lz77(
+        literals: &'a [u8],
+        distances: &'a [u32],
+        lengths: &'a [u32],
+    ) -> Result<Self, PatternError> {
+        let (parse, len) = Lz77Parse::validate(literals.into(), distances.into(), lengths.into())?;
+        Self::non_empty(Parse::Lz77(parse), len)
+    }
+
+    /// An LZ78 parse, whose phrase `i + 1` is phrase `prefixes[i]` followed by `letters[i]`.
+    /// Phrase 0 is empty.
+    pub fn lz78(prefixes: &'a [u32], letters: &'a [u8]) -> Result<Self, PatternError> {
+        let (parse, len) = Lz78Parse::validate(prefixes, letters)?;
+        Self::non_empty(Parse::Lz78(parse), len)
+    }
+
+    fn non_empty(parse: Parse<'a>, len: u64) -> Result<Self, PatternError> {
+        if len == 0 { Err(PatternError::Empty) } else { Ok(Self { parse, len }) }
+    }
+
+    /// The number of bytes that the pattern expands to. It is at least 1, and may be far more
+    /// than fits in memory.
+    pub fn expanded_len(&self) -> u64 {
+        self.len
+    }
+
+    /// Expands the first `limit` bytes of the pattern, or all of it if it is shorter.
+    pub fn decode_prefix(&self, limit: usize) -> Vec<u8> {
+        let len = self.len.min(limit as u64) as usize;
+        match &self.parse {
+            Parse::Raw(bytes) => bytes[..len].to_vec(),
+            Parse::Lz77(parse) => decode::expand(parse.steps(), len),
+            Parse::Lz78(parse) => decode::expand(parse.steps(), len),
+        }
+    }
+
+    #[cfg(feature = "index")]
+    pub(crate) fn parse(&self) -> &Parse<'a> {
+        &self.parse
+    }
+}
