@@ -42,7 +42,7 @@ impl<'a> Lz78Parse<'a> {
 
     /// Each phrase as the earlier phrase that it extends, and its last letter.
     #[cfg(feature = "index")]
-    pub fn phrases(&self) -> impl Iterator<Item = (u32, u8)> {
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (u32, u8)> {
         self.prefixes.iter().copied().zip(self.letters.iter().copied())
     }
 

@@ -7,10 +7,14 @@ mod decode;
 mod error;
 mod lz77;
 mod lz78;
+#[cfg(feature = "index")]
+mod phrases;
 
 pub use error::PatternError;
 pub(crate) use lz77::Lz77Parse;
 pub(crate) use lz78::Lz78Parse;
+#[cfg(feature = "index")]
+pub(crate) use phrases::{GrowingLz77, GrowingLz78, GrowingParser, Phrase};
 
 /// A valid, non-empty byte string to search for, in whichever encoding it came.
 #[derive(Clone, Debug)]

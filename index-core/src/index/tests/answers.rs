@@ -1,0 +1,128 @@
+//! The property suite: every kind, in every setting, gives the answers of a plain scan.
+
+use lzseek_testkit::corpora::{self, Corpus};
+use lzseek_testkit::{Rng, parses, scan};
+use rand::Rng as _;
+
+use super::*;
+
+const PATTERNS_PER_CORPUS: usize = 120;
+
+#[test]
+fn every_kind_answers_as_a_scan_does() {
+    for &kind in Kind::ALL {
+        check_all_corpora(1, &BuildOptions { kind, ..BuildOptions::default() }, Tuning::default());
+    }
+}
+
+#[test]
+fn many_segments_answer_as_one() {
+    for &kind in Kind::ALL {
+        let options = BuildOptions { kind, segment_bytes: 1000, ..BuildOptions::default() };
+        check_all_corpora(2, &options, Tuning::default());
+    }
+}
+
+#[test]
+fn the_papers_exact_phrase_index_answers_as_a_scan_does() {
+    check_all_corpora(3, &BuildOptions::default(), Tuning { tau: Some(1), uncapped: true });
+}
+
+#[test]
+fn a_phrase_index_answers_as_a_scan_does_for_any_tau() {
+    for tau in [1, 3, u32::MAX] {
+        check_all_corpora(
+            tau.into(),
+            &BuildOptions::default(),
+            Tuning { tau: Some(tau), uncapped: false },
+        );
+    }
+}
+
+#[test]
+fn a_pattern_of_a_tebibyte_is_answered_without_being_expanded() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut distances, mut lengths) = ([1; 257], [u32::MAX; 257]);
+    (distances[0], lengths[0]) = (0, 1);
+    let pattern = Pattern::lz77(b"a", &distances, &lengths).unwrap();
+    for &kind in Kind::ALL {
+        let options = BuildOptions { kind, ..BuildOptions::default() };
+        start_build(folder.path(), &options, &[[b'a'; 5000]; 2]).finish().unwrap();
+        let index = Index::open(&folder).unwrap();
+        assert_eq!(index.count(&pattern), 0);
+        assert_eq!(index.longest_prefix(&pattern), PrefixMatch { length: 5000, count: 2 });
+    }
+}
+
+fn check_all_corpora(seed: u64, options: &BuildOptions, tuning: Tuning) {
+    let mut rng = lzseek_testkit::rng(seed);
+    for corpus in corpora::all(&mut rng) {
+        let folder = tempfile::tempdir().unwrap();
+        let mut builder = IndexBuilder::create(&folder, options).unwrap();
+        builder.tuning = tuning.clone();
+        for (number, document) in corpus.documents.iter().enumerate() {
+            builder.add(&document_name(number), document.as_slice()).unwrap();
+        }
+        let info = builder.finish().unwrap();
+        let index = Index::open_with(&folder, &OpenOptions { mmap: rng.random() }).unwrap();
+        assert_eq!(index.info(), info);
+        check_documents(&index, &corpus, &mut rng);
+        check_searches(&index, &corpus, &mut rng);
+    }
+}
+
+fn check_documents(index: &Index, corpus: &Corpus, rng: &mut Rng) {
+    assert_eq!(index.info().documents, corpus.documents.len() as u64);
+    assert_eq!(index.info().text_bytes, corpus.documents.concat().len() as u64);
+    assert!(index.document("absent").is_none());
+    for (number, text) in corpus.documents.iter().enumerate() {
+        let document = index.document(&document_name(number)).unwrap();
+        let (start, len) = (rng.random_range(0..=text.len()), rng.random_range(0..300));
+        let mut read = Vec::new();
+        document.read(0..u64::MAX, &mut read);
+        document.read(start as u64..(start + len) as u64, &mut read);
+        assert_eq!(read, [text, &text[start..text.len().min(start + len)]].concat());
+    }
+}
+
+fn check_searches(index: &Index, corpus: &Corpus, rng: &mut Rng) {
+    let texts = corpora::patterns(rng, &corpus.documents, PATTERNS_PER_CORPUS);
+    let encoded: Vec<_> = (texts.iter())
+        .map(|text| {
+            let lz77 = [parses::lz77(text, None), parses::lz77(text, Some(rng))];
+            (lz77, [parses::lz78(text, None), parses::lz78(text, Some(rng))])
+        })
+        .collect();
+    let (mut batch, mut counts) = (Vec::new(), Vec::new());
+    for (text, (lz77, lz78)) in texts.iter().zip(&encoded) {
+        let hits = scan::hits(&corpus.documents, text);
+        let mut named: Vec<_> =
+            hits.iter().map(|&(number, at)| (document_name(number), at)).collect();
+        named.sort();
+        let (length, count) = scan::longest_prefix(&corpus.documents, text);
+        let encodings = (lz77.iter().map(|(l, d, n)| Pattern::lz77(l, d, n)))
+            .chain(lz78.iter().map(|(prefixes, letters)| Pattern::lz78(prefixes, letters)))
+            .chain([Pattern::raw(text)]);
+        let located = rng.random_range(0..5);
+        for (encoding, pattern) in encodings.map(Result::unwrap).enumerate() {
+            let case = format!(
+                "{}, encoding {encoding}, {:.80}",
+                corpus.name,
+                text.escape_ascii().to_string()
+            );
+            assert_eq!(index.count(&pattern), hits.len() as u64, "{case}");
+            assert_eq!(index.exists(&pattern), !hits.is_empty(), "{case}");
+            assert_eq!(index.longest_prefix(&pattern), PrefixMatch { length, count }, "{case}");
+            if encoding == located {
+                let found =
+                    index.locate(&pattern).map(|hit| (hit.document.name().to_owned(), hit.offset));
+                let mut found: Vec<_> = found.collect();
+                found.sort();
+                assert_eq!(found, named, "{case}");
+            }
+            batch.push(pattern);
+            counts.push(hits.len() as u64);
+        }
+    }
+    assert_eq!(index.count_batch(&batch), counts, "{}", corpus.name);
+}

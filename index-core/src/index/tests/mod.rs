@@ -1,0 +1,29 @@
+mod answers;
+mod storage;
+
+use std::path::Path;
+
+use lzseek_testkit::corpora::document_name;
+
+use super::*;
+use crate::kinds::Tuning;
+
+fn start_build(
+    folder: &Path,
+    options: &BuildOptions,
+    documents: &[impl AsRef<[u8]>],
+) -> IndexBuilder {
+    let mut builder = IndexBuilder::create(folder, options).unwrap();
+    for (number, document) in documents.iter().enumerate() {
+        builder.add(&document_name(number), document.as_ref()).unwrap();
+    }
+    builder
+}
+
+fn build(folder: &Path, documents: &[impl AsRef<[u8]>]) -> IndexInfo {
+    start_build(folder, &BuildOptions::default(), documents).finish().unwrap()
+}
+
+fn count(index: &Index, pattern: &str) -> u64 {
+    index.count(&Pattern::raw(pattern.as_bytes()).unwrap())
+}

@@ -1,0 +1,17 @@
+//! What a kind is given to build with, besides the text.
+
+/// The options that trade a kind's size for its speed. Each kind reads the ones that it has.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tuning {
+    /// See `BuildOptions::tau`.
+    pub tau: Option<u32>,
+    /// Lifts the `phrase` kind's limits on depth, at the price of a quadratic build. With τ = 1
+    /// this gives the paper's exact structure, which the tests check.
+    pub uncapped: bool,
+}
+
+pub(crate) struct BuildContext<'a> {
+    pub tuning: &'a Tuning,
+    /// Takes the name of the stage that begins, and the share of the segment's work that is done.
+    pub begin_stage: &'a mut dyn FnMut(&'static str, f64),
+}

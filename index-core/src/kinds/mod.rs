@@ -1,0 +1,88 @@
+//! The kinds of index. Each lives in one folder, behind [`Search`], and has one line in the list.
+
+mod context;
+mod phrase;
+mod search;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+pub(crate) use context::{BuildContext, Tuning};
+pub(crate) use search::{Positions, Search};
+pub use search::{PrefixMatch, SearchStats};
+
+use crate::Result;
+use crate::layout::{SectionWriter, Sections};
+use crate::text::{Borders, Collection};
+
+macro_rules! kinds {
+    ($($(#[$attribute:meta])* $variant:ident($name:literal, $build:path, $open:path),)*) => {
+        /// The data structure behind an index. Every kind gives the same answers.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Kind {
+            $($(#[$attribute])* $variant,)*
+        }
+
+        impl Kind {
+            /// Every kind that this build knows.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The kind's name on the command line, on the wire and on disk.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            pub(crate) fn build(
+                self,
+                collection: Collection,
+                context: &mut BuildContext,
+                out: &mut SectionWriter,
+            ) -> Result<()> {
+                match self {
+                    $(Self::$variant => $build(collection, context, out),)*
+                }
+            }
+
+            pub(crate) fn open(self, sections: &Sections, borders: Borders) -> Result<Arc<dyn Search>> {
+                Ok(match self {
+                    $(Self::$variant => Arc::new($open(sections, borders)?),)*
+                })
+            }
+        }
+    };
+}
+
+kinds! {
+    /// Phrase tries and a slice tree over a suffix array: the fastest answers, and the only kind
+    /// that never expands a pattern. It takes about seven times the size of the text.
+    #[default]
+    Phrase("phrase", phrase::build, phrase::PhraseIndex::open),
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A name that is not that of a [`Kind`].
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("unknown kind {0:?}; choose from {known}", known = known_names())]
+pub struct ParseKindError(String);
+
+fn known_names() -> String {
+    Kind::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ")
+}
+
+impl FromStr for Kind {
+    type Err = ParseKindError;
+
+    fn from_str(name: &str) -> Result<Self, ParseKindError> {
+        let kind = Self::ALL.iter().find(|kind| kind.name() == name);
+        kind.copied().ok_or_else(|| ParseKindError(name.to_owned()))
+    }
+}

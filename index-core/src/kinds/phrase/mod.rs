@@ -1,0 +1,108 @@
+//! The `phrase` kind: answers a compressed pattern of z phrases and m bytes in O(z + log m) steps,
+//! without expanding it.
+//!
+//! A search narrows a range of the suffix array in three stages ([`descent`]):
+//!
+//! 1. a [phrase trie](trie) follows the pattern's parse, a whole phrase at a step;
+//! 2. the [slice tree](slices) places the one phrase that the trie lacks, by its fingerprints;
+//! 3. a [binary search](bisect) picks among the at most τ suffixes that are left.
+//!
+//! The first two hold only the strings that occur more than τ times, which keeps them small. They
+//! lead to nodes of one [suffix tree](suffix_tree), and they only give [hints]: each node is
+//! confirmed against the text ([`matcher`]), so a collision costs time and never an answer.
+//!
+//! Bille, Gørtz and Steiner, "String Indexing with Compressed Patterns", ACM Transactions on
+//! Algorithms 19(4), 2023.
+
+mod bisect;
+mod build;
+mod descent;
+mod hints;
+mod matcher;
+mod slices;
+mod suffix_tree;
+mod trie;
+
+pub(super) use build::build;
+use descent::Goal;
+use slices::SliceTree;
+use suffix_tree::SuffixTree;
+use trie::PhraseTrie;
+
+use super::{Positions, PrefixMatch, Search, SearchStats};
+use crate::Result;
+use crate::cpu::{Alone, Interleaved, run_alone, run_interleaved};
+use crate::layout::{Array, Sections};
+use crate::pattern::Pattern;
+use crate::text::{Borders, Lce, Position, Text};
+
+const SUFFIX_ARRAY: &str = "suffix_array";
+const LZ77_TRIE: &str = "trie.lz77";
+const LZ78_TRIE: &str = "trie.lz78";
+
+pub(super) struct PhraseIndex {
+    text: Text,
+    borders: Borders,
+    suffixes: Array<Position>,
+    lce: Lce,
+    tree: SuffixTree<Array<u32>>,
+    lz77_trie: PhraseTrie,
+    lz78_trie: PhraseTrie,
+    slices: SliceTree,
+}
+
+impl PhraseIndex {
+    pub fn open(sections: &Sections, borders: Borders) -> Result<Self> {
+        let text = Text::open(sections, &borders)?;
+        Ok(Self {
+            suffixes: sections.array_of(SUFFIX_ARRAY, borders.symbols())?,
+            lce: Lce::open(sections, text.clone())?,
+            tree: SuffixTree::open(sections)?,
+            lz77_trie: PhraseTrie::open(LZ77_TRIE, sections)?,
+            lz78_trie: PhraseTrie::open(LZ78_TRIE, sections)?,
+            slices: SliceTree::open(sections, text.clone())?,
+            text,
+            borders,
+        })
+    }
+
+    fn find_alone(&self, pattern: &Pattern, goal: Goal) -> descent::Match {
+        run_alone(self.find::<Alone>(pattern, goal, &mut SearchStats::default()))
+    }
+}
+
+impl Search for PhraseIndex {
+    fn exists(&self, pattern: &Pattern) -> bool {
+        self.find_alone(pattern, Goal::AnyOccurrence).rows.len() > 0
+    }
+
+    fn count(&self, pattern: &Pattern, stats: &mut SearchStats) -> u64 {
+        run_alone(self.find::<Alone>(pattern, Goal::AllOccurrences, stats)).rows.len().into()
+    }
+
+    fn count_batch(&self, patterns: &[Pattern], counts: &mut [u64]) {
+        run_interleaved(patterns.iter().zip(counts).map(|(pattern, count)| async move {
+            let mut stats = SearchStats::default();
+            let found = self.find::<Interleaved>(pattern, Goal::AllOccurrences, &mut stats).await;
+            *count += u64::from(found.rows.len());
+        }));
+    }
+
+    fn longest_prefix(&self, pattern: &Pattern) -> PrefixMatch {
+        let found = self.find_alone(pattern, Goal::LongestPrefix);
+        PrefixMatch { length: found.len.into(), count: found.rows.len().into() }
+    }
+
+    fn locate(&self, pattern: &Pattern) -> Positions {
+        let rows = self.find_alone(pattern, Goal::AllOccurrences).rows;
+        let suffixes = self.suffixes.clone();
+        Box::new(rows.indices().map_while(move |row| suffixes.get(row).copied()))
+    }
+
+    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
+        out.extend_from_slice(self.text.slice(start, len));
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,145 @@
+//! Finds the heavy nodes in one pass over the LCP array.
+//!
+//! A node is a run of rows that share a prefix. The runs nest, so a stack holds those that are
+//! open, and each closes after all of its children.
+
+use super::{Branch, Header, NodeId, SuffixTree};
+use crate::text::{Collection, Position, Rows, SortedSuffixes};
+
+/// Which nodes to keep.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::kinds::phrase) struct Pruning {
+    /// A node has more rows than this.
+    pub tau: u32,
+    /// Longer strings are cut to this length, and their node is left with one light branch.
+    pub max_depth: u32,
+}
+
+/// A node whose last row is still to come.
+#[derive(Clone, Copy)]
+struct OpenNode {
+    depth: u32,
+    first_row: usize,
+    /// Where its finished children start in [`Builder::heavy_children`].
+    first_child: usize,
+}
+
+struct Builder<'a> {
+    collection: &'a Collection,
+    starts: &'a [Position],
+    shared: &'a [u32],
+    pruning: Pruning,
+    words: Vec<u32>,
+    /// The finished children of all open nodes.
+    heavy_children: Vec<(NodeId, Header)>,
+    /// The branches of the node that is being written.
+    letters: Vec<u8>,
+    branches: Vec<Branch>,
+}
+
+impl SuffixTree<Vec<u32>> {
+    /// `None` if the tree has more than `max_nodes` nodes, or more than a [`NodeId`] can address.
+    pub fn build(
+        collection: &Collection,
+        suffixes: &SortedSuffixes,
+        pruning: Pruning,
+        max_nodes: usize,
+    ) -> Option<Self> {
+        let mut builder = Builder {
+            collection,
+            starts: &suffixes.starts,
+            shared: &suffixes.shared,
+            pruning,
+            words: Vec::new(),
+            heavy_children: Vec::new(),
+            letters: Vec::new(),
+            branches: Vec::new(),
+        };
+        let root = builder.write_all_nodes(max_nodes)?;
+        Some(Self { words: builder.words, root })
+    }
+}
+
+impl Builder<'_> {
+    fn write_all_nodes(&mut self, mut nodes_left: usize) -> Option<NodeId> {
+        let rows = self.starts.len();
+        let mut innermost = OpenNode { depth: 0, first_row: 0, first_child: 0 };
+        let mut enclosing = Vec::new();
+        for row in 1..=rows {
+            let depth =
+                self.shared.get(row).map_or(0, |&shared| shared.min(self.pruning.max_depth));
+            let mut next =
+                OpenNode { depth, first_row: row - 1, first_child: self.heavy_children.len() };
+            while depth < innermost.depth {
+                let closed = std::mem::replace(&mut innermost, enclosing.pop()?);
+                if row - closed.first_row > self.pruning.tau as usize {
+                    nodes_left = nodes_left.checked_sub(1)?;
+                    self.write_node(closed, row, depth.max(innermost.depth))?;
+                }
+                next = OpenNode { depth, ..closed };
+            }
+            if depth > innermost.depth {
+                enclosing.push(std::mem::replace(&mut innermost, next));
+            }
+        }
+        self.write_node(innermost, rows, 0)
+    }
+
+    fn write_node(&mut self, node: OpenNode, end_row: usize, parent_depth: u32) -> Option<NodeId> {
+        let rows = Rows::new(node.first_row..end_row);
+        let mut row = node.first_row;
+        for child in node.first_child..self.heavy_children.len() {
+            let (id, Header { rows: child_rows, .. }) = self.heavy_children[child];
+            self.add_light_branches(row, child_rows.indices().start, node.depth);
+            self.add_branch(child_rows, node.depth, Branch::Heavy(id));
+            row = child_rows.indices().end;
+        }
+        if node.depth == self.pruning.max_depth {
+            self.letters.push(0);
+            self.branches.push(Branch::Light(rows));
+        } else {
+            self.add_light_branches(row, end_row, node.depth);
+        }
+
+        // With the witness of its likeliest child, the next step down finds the text in the cache.
+        let children = self.heavy_children.drain(node.first_child..).map(|(_, child)| child);
+        let likeliest = children.max_by_key(|child| child.rows.len());
+        let id = NodeId(self.words.len().try_into().ok()?);
+        let header = Header {
+            rows,
+            depth: node.depth,
+            parent_depth,
+            witness: likeliest.map_or(self.starts[node.first_row], |child| child.witness),
+            bottom_start: 0,
+            bottom_len: 0,
+            branches: self.branches.len() as u16,
+        };
+        self.letters.resize(self.letters.len().next_multiple_of(4), 0);
+        self.words.extend_from_slice(bytemuck::cast_slice(&[header]));
+        self.words.extend(self.letters.as_chunks().0.iter().copied().map(u32::from_le_bytes));
+        self.words.extend(self.branches.drain(..).flat_map(Branch::pack));
+        self.letters.clear();
+        self.heavy_children.push((id, header));
+        Some(id)
+    }
+
+    /// Packs the light children in rows `start..end` into branches of at most τ rows.
+    fn add_light_branches(&mut self, mut start: usize, end: usize, depth: u32) {
+        while start < end {
+            // No child is longer than τ, so one starts within that many rows.
+            let furthest = start.saturating_add(self.pruning.tau as usize).min(end);
+            let starts_child = |&row: &usize| row == end || self.shared[row] <= depth;
+            let cut = (start + 1..=furthest).rfind(starts_child).unwrap_or(furthest);
+            let rows = Rows::new(start..cut);
+            start = if self.add_branch(rows, depth, Branch::Light(rows)) { cut } else { start + 1 };
+        }
+    }
+
+    /// Refuses a branch whose first row ends at the node: a separator is no pattern's next letter.
+    fn add_branch(&mut self, rows: Rows, depth: u32, branch: Branch) -> bool {
+        let letter = self.collection.letter(self.starts[rows.indices().start] + depth);
+        self.letters.extend(letter);
+        self.branches.extend(letter.map(|_| branch));
+        letter.is_some()
+    }
+}

@@ -1,0 +1,107 @@
+//! The memory behind an index, and typed arrays that point into it.
+
+#![allow(unsafe_code)]
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut, Range};
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use memmap2::{Mmap, MmapMut};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Zeroed memory, on huge pages where the system has them: random reads then skip most page walks.
+fn allocate(len: usize) -> io::Result<MmapMut> {
+    // Linux aligns a mapping to huge pages only if its length is a multiple of them.
+    let memory =
+        MmapMut::map_anon(if len < HUGE_PAGE { len } else { len.next_multiple_of(HUGE_PAGE) })?;
+    // Only advice: without it everything works, more slowly.
+    #[cfg(target_os = "linux")]
+    let _ = memory.advise(memmap2::Advice::HugePage);
+    Ok(memory)
+}
+
+/// A zeroed array for a build to work in, given back to the system as soon as it is dropped.
+pub(crate) struct Scratch<T> {
+    memory: MmapMut,
+    len: usize,
+    item: PhantomData<T>,
+}
+
+impl<T: Pod> Scratch<T> {
+    pub fn zeroed(len: usize) -> crate::Result<Self> {
+        let bytes = len * size_of::<T>();
+        let memory = allocate(bytes).map_err(|cause| {
+            crate::Error::build(format!("no room for {bytes} more bytes of memory: {cause}"))
+        })?;
+        Ok(Self { memory, len, item: PhantomData })
+    }
+}
+
+impl<T: Pod> Deref for Scratch<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        bytemuck::cast_slice(&self.memory[..self.len * size_of::<T>()])
+    }
+}
+
+impl<T: Pod> DerefMut for Scratch<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.memory[..self.len * size_of::<T>()])
+    }
+}
+
+/// A read-only slice that keeps the memory under it alive, so a structure needs no lifetime.
+#[derive(Clone)]
+pub(crate) struct Array<T> {
+    items: NonNull<[T]>,
+    memory: Arc<Mmap>,
+}
+
+// SAFETY: an `Array` only ever reads, like the `&[T]` that it stands for.
+unsafe impl<T: Sync> Send for Array<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Sync> Sync for Array<T> {}
+
+impl Array<u8> {
+    /// Copies the first `len` bytes of `file` into memory.
+    pub(super) fn load(mut file: &File, len: usize) -> io::Result<Self> {
+        let mut memory = allocate(len)?;
+        file.read_exact(&mut memory[..len])?;
+        Ok(Self::over(memory.make_read_only()?, len))
+    }
+
+    pub(super) fn map(file: &File) -> io::Result<Self> {
+        // SAFETY: a published file is never written again, only replaced or unlinked, and neither
+        // changes a mapping. `OpenOptions::mmap` tells users not to edit one in place.
+        let memory = unsafe { Mmap::map(file)? };
+        let len = memory.len();
+        Ok(Self::over(memory, len))
+    }
+
+    fn over(memory: Mmap, len: usize) -> Self {
+        Self { items: NonNull::from(&memory[..len]), memory: Arc::new(memory) }
+    }
+
+    /// The bytes in `range` as items, unless they are out of bounds, misaligned or a broken number.
+    pub(super) fn view<T: Pod>(&self, range: Range<usize>) -> Option<Array<T>> {
+        let items: &[T] = bytemuck::try_cast_slice(self.get(range)?).ok()?;
+        Some(Array { items: NonNull::from(items), memory: Arc::clone(&self.memory) })
+    }
+}
+
+impl<T> Deref for Array<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: `items` was a valid slice of `memory`, which is read-only, never moves, and
+        // lives as long as `self`.
+        unsafe { self.items.as_ref() }
+    }
+}

@@ -1,0 +1,19 @@
+//! A file of named, aligned, checksummed arrays, written once and read in place.
+//!
+//! The same code searches a mapped file and a loaded one. `docs/format.md` gives the bytes.
+
+mod header;
+mod memory;
+mod reader;
+mod writer;
+
+pub(crate) use header::FileType;
+pub(crate) use memory::{Array, Scratch};
+pub(crate) use reader::{Access, Sections};
+pub(crate) use writer::{FileId, SectionWriter};
+
+#[cfg(target_endian = "big")]
+compile_error!("index files are little-endian and are read in place");
+
+#[cfg(test)]
+pub(crate) mod tests;

@@ -1,0 +1,81 @@
+//! Writes a file one section after another, so a build can free each array once it is written.
+
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use bytemuck::{Pod, Zeroable};
+use xxhash_rust::xxh3::Xxh3;
+
+use super::header::{ALIGNMENT, Entry, FORMAT_VERSION, FileType, Header};
+use crate::{Error, Result};
+
+/// Tells one file's contents from another's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct FileId {
+    pub checksum: u64,
+    pub len: u64,
+}
+
+pub(crate) struct SectionWriter {
+    file: File,
+    path: PathBuf,
+    file_type: FileType,
+    table: Vec<Entry>,
+    len: u64,
+}
+
+impl SectionWriter {
+    pub fn create(path: &Path, file_type: FileType) -> Result<Self> {
+        let file = File::create(path).map_err(Error::io("create", path))?;
+        let mut writer = Self { file, path: path.to_owned(), file_type, table: Vec::new(), len: 0 };
+        writer.append(bytemuck::bytes_of(&Header::zeroed()))?;
+        Ok(writer)
+    }
+
+    pub fn array<T: Pod>(&mut self, name: &str, items: &[T]) -> Result<()> {
+        let bytes: &[u8] = bytemuck::cast_slice(items);
+        let padding = &[0; ALIGNMENT][..bytes.len().next_multiple_of(ALIGNMENT) - bytes.len()];
+        let offset = self.len;
+        let mut hasher = Xxh3::new();
+        for part in [bytes, padding] {
+            hasher.update(part);
+            self.append(part)?;
+        }
+        let (name, len) = (Entry::padded_name(name), bytes.len() as u64);
+        self.table.push(Entry { name, offset, len, checksum: hasher.digest() });
+        Ok(())
+    }
+
+    pub fn value<T: Pod>(&mut self, name: &str, value: T) -> Result<()> {
+        self.array(name, &[value])
+    }
+
+    /// Completes the file and waits until it is on disk.
+    pub fn finish(mut self) -> Result<FileId> {
+        let table = std::mem::take(&mut self.table);
+        self.append(bytemuck::cast_slice(&table))?;
+        let mut header = Header {
+            magic: self.file_type.magic(),
+            version: FORMAT_VERSION,
+            sections: table.len() as u32,
+            file_len: self.len,
+            ..Header::zeroed()
+        };
+        header.checksum = header.checksum_with(&table);
+        self.seal(&header).map_err(Error::io("write", &self.path))?;
+        Ok(FileId { checksum: header.checksum, len: self.len })
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.len += bytes.len() as u64;
+        self.file.write_all(bytes).map_err(Error::io("write", &self.path))
+    }
+
+    fn seal(&mut self, header: &Header) -> io::Result<()> {
+        self.file.rewind()?;
+        self.file.write_all(bytemuck::bytes_of(header))?;
+        self.file.sync_all()
+    }
+}

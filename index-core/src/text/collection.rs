@@ -1,0 +1,77 @@
+//! Documents joined into the one text that a kind builds its index from.
+//!
+//! A separator follows each document. It is a symbol of its own, so no match crosses it, yet it
+//! takes one byte: it is stored as the text's rarest byte value, and sorts just before that value.
+//! Nearly always that value does not occur at all, and bytes and symbols then order alike.
+
+use super::Position;
+
+/// A segment holds at most this many symbols, separators included.
+pub(crate) const MAX_SYMBOLS: usize = i32::MAX as usize;
+
+pub(crate) struct Collection {
+    bytes: Vec<u8>,
+    ends: Vec<Position>,
+    separator: u8,
+    separator_is_spare: bool,
+}
+
+impl Collection {
+    /// `bytes` holds the documents, each followed by a zero byte whose position is in `ends`.
+    pub fn new(mut bytes: Vec<u8>, ends: Vec<Position>) -> Self {
+        let mut counts = byte_counts(&bytes);
+        counts[0] -= ends.len();
+        let separator = (0..=u8::MAX).min_by_key(|&byte| counts[usize::from(byte)]).unwrap_or(0);
+        for end in &ends {
+            bytes[end.index()] = separator;
+        }
+        Self { bytes, ends, separator, separator_is_spare: counts[usize::from(separator)] == 0 }
+    }
+
+    #[cfg(test)]
+    pub fn of(documents: &[impl AsRef<[u8]>]) -> Self {
+        let (mut bytes, mut ends) = (Vec::new(), Vec::new());
+        for document in documents {
+            bytes.extend_from_slice(document.as_ref());
+            ends.push(Position(bytes.len() as u32));
+            bytes.push(0);
+        }
+        Self::new(bytes, ends)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The position of each document's separator.
+    pub fn ends(&self) -> &[Position] {
+        &self.ends
+    }
+
+    /// The byte that separators are stored as.
+    pub fn separator(&self) -> u8 {
+        self.separator
+    }
+
+    /// Whether no document holds that byte.
+    pub fn separator_is_spare(&self) -> bool {
+        self.separator_is_spare
+    }
+
+    /// The byte at `position`, or `None` for a separator.
+    pub fn letter(&self, position: Position) -> Option<u8> {
+        let byte = self.bytes[position.index()];
+        (byte != self.separator || self.ends.binary_search(&position).is_err()).then_some(byte)
+    }
+}
+
+fn byte_counts(bytes: &[u8]) -> [usize; 256] {
+    // Several tables, so that a run of one byte does not wait on one counter.
+    let mut tables = [[0; 256]; 4];
+    for chunk in bytes.chunks(tables.len()) {
+        for (table, &byte) in tables.iter_mut().zip(chunk) {
+            table[usize::from(byte)] += 1;
+        }
+    }
+    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+}

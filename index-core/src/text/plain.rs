@@ -1,0 +1,52 @@
+//! A segment's text, stored as it is.
+
+use super::{Borders, Collection, Position};
+use crate::Result;
+use crate::cpu::prefetch;
+use crate::layout::{Array, SectionWriter, Sections};
+
+#[derive(Clone)]
+pub(crate) struct Text {
+    bytes: Array<u8>,
+    separator: u8,
+}
+
+impl Text {
+    pub fn write(collection: &Collection, out: &mut SectionWriter) -> Result<()> {
+        out.array("text", collection.bytes())?;
+        out.value("text.separator", collection.separator())
+    }
+
+    pub fn open(sections: &Sections, borders: &Borders) -> Result<Self> {
+        let bytes = sections.array_of("text", borders.symbols())?;
+        Ok(Self { bytes, separator: sections.value("text.separator")? })
+    }
+
+    /// The byte that separators are stored as. A string without it cannot match across a border.
+    pub fn separator(&self) -> u8 {
+        self.separator
+    }
+
+    /// The text from `start` to the segment's end.
+    #[inline(always)]
+    pub fn suffix(&self, start: Position) -> &[u8] {
+        self.bytes.get(start.index()..).unwrap_or_default()
+    }
+
+    /// `len` bytes from `start`, or as many as there are.
+    #[inline(always)]
+    pub fn slice(&self, start: Position, len: u32) -> &[u8] {
+        let suffix = self.suffix(start);
+        &suffix[..suffix.len().min(len as usize)]
+    }
+
+    #[inline(always)]
+    pub fn byte(&self, position: Position) -> u8 {
+        self.bytes.get(position.index()).copied().unwrap_or(self.separator)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, position: Position) {
+        prefetch(&self.bytes, position.index());
+    }
+}

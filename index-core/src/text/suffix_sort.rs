@@ -1,0 +1,86 @@
+//! Sorts a collection's suffixes, and measures how much neighbours share.
+
+use libsais::{SmallAlphabet, SuffixArrayConstruction, SupportsPlcpOutputFor};
+
+use super::{Collection, Position};
+use crate::cpu::prefetch;
+use crate::layout::Scratch;
+use crate::{Error, Result};
+
+/// How many iterations ahead a loop prefetches its random access.
+const AHEAD: usize = 32;
+
+/// The suffix array of a collection, and its LCP array.
+pub(crate) struct SortedSuffixes {
+    /// For each row, where its suffix starts.
+    pub starts: Scratch<Position>,
+    /// For each row, the bytes that its suffix shares with the one above, up to a separator.
+    pub shared: Scratch<u32>,
+}
+
+impl SortedSuffixes {
+    /// Takes 12 bytes of memory a symbol at its peak, and keeps 8.
+    pub fn of(collection: &Collection) -> Result<Self> {
+        let len = collection.bytes().len();
+        let (mut starts, mut by_position) = (Scratch::zeroed(len)?, Scratch::zeroed(len)?);
+        if collection.separator_is_spare() {
+            sort(collection.bytes(), &mut starts, &mut by_position)?;
+        } else {
+            sort(&wide_symbols(collection)?, &mut starts, &mut by_position)?;
+        }
+        stop_at_separators(&mut by_position, collection.ends());
+        let shared = in_row_order(&by_position, &starts)?;
+        Ok(Self { starts, shared })
+    }
+}
+
+/// Fills in the suffix array, and the LCP values in the order of the text.
+fn sort<Symbol>(symbols: &[Symbol], starts: &mut [Position], shared: &mut [u32]) -> Result<()>
+where
+    Symbol: SmallAlphabet,
+    i32: SupportsPlcpOutputFor<Symbol>,
+{
+    if symbols.is_empty() {
+        return Ok(());
+    }
+    let failed = |error| Error::build(format!("suffix sorting failed: {error}"));
+    let sorted = SuffixArrayConstruction::for_text(symbols)
+        .in_borrowed_buffer::<i32>(bytemuck::cast_slice_mut(starts))
+        .single_threaded()
+        .run()
+        .map_err(failed)?;
+    let lcp = sorted.plcp_construction().in_borrowed_buffer(bytemuck::cast_slice_mut(shared));
+    lcp.single_threaded().run().map(drop).map_err(failed)
+}
+
+fn stop_at_separators(shared: &mut [u32], ends: &[Position]) {
+    let mut start = 0;
+    for end in ends {
+        for (shared, bytes_left) in shared[start..=end.index()].iter_mut().rev().zip(0..) {
+            *shared = bytes_left.min(*shared);
+        }
+        start = end.index() + 1;
+    }
+}
+
+fn in_row_order(by_position: &[u32], starts: &[Position]) -> Result<Scratch<u32>> {
+    let mut by_row = Scratch::zeroed(starts.len())?;
+    for (row, (value, start)) in by_row.iter_mut().zip(starts).enumerate() {
+        prefetch(by_position, starts.get(row + AHEAD).map_or(0, |start| start.index()));
+        *value = by_position[start.index()];
+    }
+    Ok(by_row)
+}
+
+/// The text with a value made free for the separator.
+fn wide_symbols(collection: &Collection) -> Result<Scratch<u16>> {
+    let separator = collection.separator();
+    let mut symbols = Scratch::zeroed(collection.bytes().len())?;
+    for (symbol, &byte) in symbols.iter_mut().zip(collection.bytes()) {
+        *symbol = u16::from(byte) + u16::from(byte >= separator);
+    }
+    for end in collection.ends() {
+        symbols[end.index()] = separator.into();
+    }
+    Ok(symbols)
+}
