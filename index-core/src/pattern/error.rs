@@ -1,6 +1,6 @@
 //! The ways in which a pattern can be malformed.
 
-/// Why a pattern was refused. LZ77 steps count from 0 and LZ78 phrases from 1.
+/// Why a pattern was refused. LZ77 steps and byte offsets count from 0, LZ78 phrases from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its variant and its fields mean")]
@@ -19,4 +19,16 @@ pub enum PatternError {
     UnevenLz78 { prefixes: usize, letters: usize },
     #[error("LZ78 phrase {phrase} extends phrase {prefix}, which does not come before it")]
     PrefixNotEarlier { phrase: usize, prefix: u32 },
+    #[error("the LZ4 block is cut short: the {part} at byte {offset} would pass its end")]
+    Lz4CutShort { offset: usize, part: &'static str },
+    #[error("the LZ4 copy at byte {offset} has distance 0")]
+    Lz4ZeroDistance { offset: usize },
+    #[error(
+        "the LZ4 copy at byte {offset} starts {distance} bytes back, but only {available} precede it"
+    )]
+    Lz4CopyBeforeStart { offset: usize, distance: u16, available: u64 },
+    #[error("the pattern has {len} bytes, but at most {max} can be encoded")]
+    TooLongToEncode { len: usize, max: usize },
+    #[error("there is not enough memory to encode a pattern of {len} bytes")]
+    OutOfMemory { len: usize },
 }

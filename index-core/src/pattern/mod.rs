@@ -1,15 +1,19 @@
 //! Patterns in each encoding: validation, encoding and decoding.
 //!
 //! A [`Pattern`] is a parse that has been checked from end to end, so a search can trust it. It
-//! borrows its arrays and never holds the bytes that they expand to.
+//! borrows its arrays and never holds the bytes that they expand to. [`Lz77::encode`],
+//! [`Lz78::encode`] and [`encode_lz4`] go the other way, from bytes to what a client sends.
 
 mod decode;
+mod encode;
 mod error;
+mod lz4;
 mod lz77;
 mod lz78;
 #[cfg(feature = "index")]
 mod phrases;
 
+pub use encode::{Lz77, Lz78, encode_lz4};
 pub use error::PatternError;
 pub(crate) use lz77::Lz77Parse;
 pub(crate) use lz78::Lz78Parse;
@@ -70,6 +74,14 @@ impl<'a> Pattern<'a> {
     pub fn lz78(prefixes: &'a [u32], letters: &'a [u8]) -> Result<Self, PatternError> {
         let (parse, len) = Lz78Parse::validate(prefixes, letters)?;
         Self::non_empty(Parse::Lz78(parse), len)
+    }
+
+    /// One block of the LZ4 block format, with no frame and no size prefix.
+    ///
+    /// The block is read as an LZ77 parse, in time and memory linear in its own size.
+    pub fn lz4(block: &'a [u8]) -> Result<Self, PatternError> {
+        let (parse, len) = lz4::read_block(block)?;
+        Self::non_empty(Parse::Lz77(parse), len)
     }
 
     fn non_empty(parse: Parse<'a>, len: u64) -> Result<Self, PatternError> {
