@@ -20,6 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "ingest")]
+pub mod ingest;
 pub mod pattern;
 
 // From the bottom up: each of these uses only `pattern` and those before it.

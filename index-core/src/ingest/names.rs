@@ -1,0 +1,26 @@
+//! Paths as text: for the names of documents, and for messages.
+
+use std::ffi::OsStr;
+
+/// The path itself, with each byte that is not UTF-8 written as `\xNN`.
+pub(super) fn to_utf8(path: impl AsRef<OsStr>) -> String {
+    let mut text = String::new();
+    for chunk in path.as_ref().as_encoded_bytes().utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    text
+}
+
+/// The same with control characters escaped too, so that it is safe in a terminal or a log.
+pub(super) fn printable(path: impl AsRef<OsStr>) -> String {
+    let mut text = String::new();
+    for character in to_utf8(path).chars() {
+        if character.is_control() {
+            text.extend(character.escape_default());
+        } else {
+            text.push(character);
+        }
+    }
+    text
+}
