@@ -7,16 +7,11 @@ use std::array;
 
 use super::lz77::Parser;
 
-pub(super) const MAX_LEN: usize = 32 * 64;
+pub(super) const MAX_LEN: usize = 16 * 64;
 
 /// Parses a whole text of at most [`MAX_LEN`] bytes.
 pub(super) fn parse(parser: &mut Parser) {
-    match parser.text.len().div_ceil(64) {
-        ..=1 => parse_with::<1>(parser),
-        2..=4 => parse_with::<4>(parser),
-        5..=16 => parse_with::<16>(parser),
-        _ => parse_with::<32>(parser),
-    }
+    if parser.text.len() <= 4 * 64 { parse_with::<4>(parser) } else { parse_with::<16>(parser) }
 }
 
 fn parse_with<const WORDS: usize>(parser: &mut Parser) {

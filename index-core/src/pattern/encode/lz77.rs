@@ -1,9 +1,10 @@
-//! The canonical LZ77 parse, and the choice among three ways to find it.
+//! The canonical LZ77 parse, and the choice among the ways to find it.
 //!
-//! Short texts go to [`bit_sets`]. A longer one is parsed by [`scan`] for as long as that is cheap,
-//! which is to the end if it has few phrases. [`suffix_tree`] finishes any other in linear time.
+//! Short texts go to [`one_word`] or [`bit_sets`]. A longer one is parsed by [`scan`] for as long as
+//! that is cheap, which is to the end if it has few phrases. [`suffix_tree`] finishes any other in
+//! linear time.
 
-use super::{PatternError, bit_sets, check_len, scan, suffix_tree};
+use super::{PatternError, bit_sets, check_len, one_word, scan, suffix_tree};
 
 /// An LZ77 parse, as the arrays that [`Pattern::lz77`](crate::pattern::Pattern::lz77) takes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +35,9 @@ impl Lz77 {
     /// ```
     pub fn encode(bytes: &[u8]) -> Result<Self, PatternError> {
         check_len(bytes)?;
+        if bytes.len() <= one_word::MAX_LEN {
+            return Ok(one_word::parse(bytes));
+        }
         let mut parser = Parser::new(bytes);
         if bytes.len() <= bit_sets::MAX_LEN {
             bit_sets::parse(&mut parser);
@@ -116,8 +120,8 @@ mod tests {
 
     use super::*;
 
-    /// `encode` gives each method only some texts, but each must be right on all.
-    fn assert_canonical(method: impl Fn(&mut Parser)) {
+    /// `encode` gives each method only some texts, but each must be right on all that it can take.
+    fn assert_canonical(max_len: usize, method: impl Fn(&mut Parser)) {
         let rng = &mut rng(1);
         let every_short_text = (1..=10).flat_map(|len| {
             (0..1 << len).map(move |bits| (0..len).map(|at| (bits >> at & 1) as u8).collect())
@@ -127,7 +131,7 @@ mod tests {
             texts.extend(corpora::patterns(rng, &corpus.documents, 60));
         }
         for mut text in texts {
-            text.truncate(bit_sets::MAX_LEN);
+            text.truncate(max_len);
             let mut parser = Parser::new(&text);
             method(&mut parser);
             let Lz77 { literals, distances, lengths } = parser.parse;
@@ -136,19 +140,24 @@ mod tests {
     }
 
     #[test]
+    fn one_word_finds_the_canonical_parse() {
+        assert_canonical(one_word::MAX_LEN, |parser| parser.parse = one_word::parse(parser.text));
+    }
+
+    #[test]
     fn bit_sets_find_the_canonical_parse() {
-        assert_canonical(bit_sets::parse);
+        assert_canonical(bit_sets::MAX_LEN, bit_sets::parse);
     }
 
     #[test]
     fn scans_find_the_canonical_parse() {
-        assert_canonical(|parser| scan::parse_within(parser, u64::MAX));
+        assert_canonical(2000, |parser| scan::parse_within(parser, u64::MAX));
     }
 
     #[test]
     fn suffix_tree_finishes_the_canonical_parse_wherever_scans_stop() {
         for budget in [0, 1_000, 10_000] {
-            assert_canonical(|parser| {
+            assert_canonical(2000, |parser| {
                 scan::parse_within(parser, budget);
                 suffix_tree::parse_rest(parser).unwrap();
             });

@@ -32,6 +32,7 @@ impl Lz78 {
     /// ```
     pub fn encode(bytes: &[u8]) -> Result<Self, PatternError> {
         check_len(bytes)?;
+        // Enough for short texts never to grow their arrays.
         let capacity = bytes.len().min(512);
         let mut parse =
             Self { prefixes: Vec::with_capacity(capacity), letters: Vec::with_capacity(capacity) };

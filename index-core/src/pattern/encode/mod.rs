@@ -3,6 +3,7 @@
 mod bit_sets;
 mod lz77;
 mod lz78;
+mod one_word;
 mod scan;
 mod suffix_tree;
 
