@@ -44,6 +44,7 @@ pub(crate) struct Step<'a> {
     pub literals: &'a [u8],
 }
 
+#[cfg(feature = "index")]
 impl<'a> Step<'a> {
     pub fn of_literals(literals: &'a [u8]) -> Self {
         Self { literals, ..Self::default() }
