@@ -1,0 +1,110 @@
+//! The command line's grammar.
+
+use std::ffi::OsString;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use lzseek::{Encoding, Pattern};
+
+const AFTER_HELP: &str = "\
+Examples:
+  lzseek count 'fn main'
+  lzseek locate GATTACA --index genomes --limit 10 --context 20
+  lzseek extract src/main.rs --offset 100 --length 80
+  lzseek count -- --starts-with-a-dash
+
+The exit status is 0 for a match, 1 for none and 2 for an error.";
+
+/// Finds exact byte strings in the indexes of an lzseek server.
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// The server, as HOST:PORT or http://HOST:PORT
+    #[arg(long, global = true, env = "LZSEEK_SERVER", value_name = "URL")]
+    #[arg(default_value = lzseek_proto::DEFAULT_ADDRESS, help_heading = "Server")]
+    pub server: String,
+
+    /// The index to search; needed if the server has several
+    #[arg(long, global = true, env = "LZSEEK_INDEX", value_name = "NAME", help_heading = "Server")]
+    pub index: Option<String>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print how often the pattern occurs
+    Count(Query),
+    /// Print whether the pattern occurs
+    Exists(Query),
+    /// Print the document and offset of each occurrence
+    Locate(Locate),
+    /// Print the length of the pattern's longest prefix that occurs, and its count
+    Prefix(Query),
+    /// Print a document, or part of one
+    Extract(Extract),
+    /// List the server's indexes
+    Indexes {
+        /// Print one JSON object a line
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct Query {
+    /// The exact bytes to find
+    pattern: OsString,
+
+    /// How the pattern travels; auto picks the fewest bytes
+    #[arg(long, default_value_t, value_parser = encodings())]
+    encoding: Encoding,
+
+    /// Print one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Query {
+    pub fn bytes(&self) -> &[u8] {
+        self.pattern.as_encoded_bytes()
+    }
+
+    pub fn encode(&self) -> lzseek::Result<Pattern> {
+        Pattern::new(self.bytes(), self.encoding)
+    }
+}
+
+#[derive(Args)]
+pub struct Locate {
+    #[command(flatten)]
+    pub query: Query,
+
+    /// Print at most N hits; 0 prints them all
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub limit: u64,
+
+    /// Print each hit with this much text on either side
+    #[arg(long, value_name = "BYTES")]
+    pub context: Option<u32>,
+}
+
+#[derive(Args)]
+pub struct Extract {
+    /// The document's name, as locate prints it
+    pub document: String,
+
+    /// Start at this byte, counted from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub offset: u64,
+
+    /// Print at most N bytes [default: to the end]
+    #[arg(long, value_name = "N")]
+    pub length: Option<u64>,
+}
+
+fn encodings() -> impl TypedValueParser<Value = Encoding> {
+    let names = Encoding::ALL.iter().map(|encoding| encoding.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Encoding>())
+}

@@ -1,0 +1,46 @@
+//! Output for programs: one JSON object a line.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use lzseek::{Hit, IndexInfo};
+use serde_json::{Value, json};
+
+pub fn hit(hit: &Hit, with_context: bool) -> Value {
+    let mut object = json!({ "document": hit.document, "offset": hit.offset });
+    if with_context {
+        set_text(&mut object, "before", &hit.before);
+        set_text(&mut object, "after", &hit.after);
+    }
+    object
+}
+
+pub fn index(info: &IndexInfo) -> Value {
+    json!({
+        "name": info.name,
+        "kind": info.kind,
+        "documents": info.documents,
+        "text_bytes": info.text_bytes,
+        "index_bytes": info.index_bytes,
+        "segments": info.segments,
+    })
+}
+
+/// A JSON string holds only Unicode, so other bytes are also given exactly, as `KEY_base64`.
+fn set_text(object: &mut Value, key: &str, bytes: &[u8]) {
+    object[key] = String::from_utf8_lossy(bytes).into();
+    if str::from_utf8(bytes).is_err() {
+        object[format!("{key}_base64")] = BASE64_STANDARD.encode(bytes).into();
+    }
+}
+
+/// Also escapes DEL and the C1 controls, which JSON allows but terminals obey.
+pub fn line(object: &Value) -> String {
+    let mut line = String::new();
+    for character in object.to_string().chars() {
+        if character.is_control() {
+            line += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            line.push(character);
+        }
+    }
+    line
+}

@@ -1,0 +1,154 @@
+//! The connection to a server.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use lzseek_proto::v1;
+use lzseek_proto::v1::index_service_client::IndexServiceClient;
+use lzseek_proto::v1::search_service_client::SearchServiceClient;
+use tonic::transport::{Channel, Endpoint};
+use tonic::{Response, Status};
+
+use crate::{Error, ErrorKind, Index, Result};
+
+/// A call that hears nothing for this long pings the server, so that a dead one ends in an error.
+const PING_AFTER: Duration = Duration::from_secs(30);
+
+/// What the server may send ahead on one stream that is not being read.
+const STREAM_WINDOW: u32 = 1 << 20;
+
+/// The most that HTTP/2 allows. With the usual few megabytes, three unread streams would use it up
+/// and stall every other call on the connection.
+const CONNECTION_WINDOW: u32 = (1 << 31) - 1;
+
+/// How to connect.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ConnectOptions {
+    /// How long to wait for the server to accept the connection. 10 seconds by default.
+    pub connect_timeout: Duration,
+}
+
+impl Default for ConnectOptions {
+    fn default() -> Self {
+        Self { connect_timeout: Duration::from_secs(10) }
+    }
+}
+
+/// A connection to a server, which is made again if it breaks.
+///
+/// Clones share the connection, and their calls run side by side.
+#[derive(Clone, Debug)]
+pub struct Client {
+    channel: Channel,
+    address: Arc<str>,
+}
+
+/// What a server says about one of its indexes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct IndexInfo {
+    /// The name to give to [`Client::index`].
+    pub name: String,
+    /// The data structure, as `lzseek-server build --kind` spells it.
+    pub kind: String,
+    /// The number of documents.
+    pub documents: u64,
+    /// The total length of the documents.
+    pub text_bytes: u64,
+    /// The size of the index, on disk and in memory alike.
+    pub index_bytes: u64,
+    /// The number of segments. A search visits each one.
+    pub segments: u32,
+}
+
+impl Client {
+    /// Connects to `HOST:PORT` or `http://HOST:PORT`.
+    pub async fn connect(address: &str) -> Result<Self> {
+        Self::connect_with(address, &ConnectOptions::default()).await
+    }
+
+    /// Like [`Client::connect`], with options.
+    pub async fn connect_with(address: &str, options: &ConnectOptions) -> Result<Self> {
+        let channel = endpoint(address)?
+            .connect_timeout(options.connect_timeout)
+            .http2_keep_alive_interval(PING_AFTER)
+            .initial_stream_window_size(STREAM_WINDOW)
+            .initial_connection_window_size(CONNECTION_WINDOW)
+            .tcp_nodelay(true)
+            .connect()
+            .await
+            .map_err(|error| Error::unreachable(address, &error))?;
+        Ok(Self { channel, address: address.into() })
+    }
+
+    /// The index of that name. Whether it exists shows at the first call.
+    pub fn index(&self, name: impl Into<String>) -> Index {
+        Index::new(self.clone(), name.into())
+    }
+
+    /// The server's only index. Calls to it fail if the server has none or several.
+    pub fn only_index(&self) -> Index {
+        self.index("")
+    }
+
+    /// Describes the indexes that the server has loaded, in order of name.
+    pub async fn list_indexes(&self) -> Result<Vec<IndexInfo>> {
+        let mut service = IndexServiceClient::new(self.channel.clone());
+        let reply = self.reply(service.list_indexes(v1::ListIndexesRequest {}).await)?;
+        let describe = |info: v1::IndexInfo| IndexInfo {
+            name: info.name,
+            kind: info.kind,
+            documents: info.documents,
+            text_bytes: info.text_bytes,
+            index_bytes: info.index_bytes,
+            segments: info.segments,
+        };
+        Ok(reply.indexes.into_iter().map(describe).collect())
+    }
+
+    pub(crate) fn search_service(&self) -> SearchServiceClient<Channel> {
+        SearchServiceClient::new(self.channel.clone())
+    }
+
+    pub(crate) fn reply<T>(&self, outcome: Result<Response<T>, Status>) -> Result<T> {
+        outcome.map(Response::into_inner).map_err(|status| self.error(status))
+    }
+
+    pub(crate) fn error(&self, status: Status) -> Error {
+        Error::from_status(status, &self.address)
+    }
+}
+
+fn endpoint(address: &str) -> Result<Endpoint> {
+    let invalid = || {
+        let message = format!("\"{address}\" is not an address like HOST:PORT or http://HOST:PORT");
+        Error::new(ErrorKind::InvalidInput, message)
+    };
+    let authority = address.strip_prefix("http://").unwrap_or(address).trim_end_matches('/');
+    let endpoint = Endpoint::from_shared(format!("http://{authority}")).map_err(|_| invalid())?;
+    let uri = endpoint.uri();
+    let host = uri.host().filter(|host| !host.is_empty()).ok_or_else(invalid)?;
+    // Left alone, another scheme or a mistyped port would quietly mean port 80.
+    let is_host_and_port = uri.path() == "/" && (uri.port().is_some() || host == authority);
+    if is_host_and_port { Ok(endpoint) } else { Err(invalid()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_scheme_may_be_left_out() {
+        for address in ["127.0.0.1:7", "http://127.0.0.1:7", "http://127.0.0.1:7/", "[::1]:7"] {
+            assert_eq!(endpoint(address).unwrap().uri().port_u16(), Some(7), "{address}");
+        }
+    }
+
+    #[test]
+    fn a_malformed_address_is_refused() {
+        for address in ["", ":7", "https://host:7", "host:port", "host:70000", "host:7/x", "a b"] {
+            assert_eq!(endpoint(address).unwrap_err().kind(), ErrorKind::InvalidInput, "{address}");
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The one error type, and how a gRPC status becomes one.
+
+use std::error::Error as StdError;
+
+use tonic::{Code, Status};
+
+use crate::printable;
+
+/// The result of any call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. Its message names the cause, and is safe to print on a terminal.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", printable(.message))]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The kinds of failure that a program may want to tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The server could not be reached, or the connection broke.
+    Connection,
+    /// An empty pattern, a malformed address, or no index name where one is needed.
+    InvalidInput,
+    /// The server has no such index or document.
+    NotFound,
+    /// The offset is past the document's end.
+    OutOfRange,
+    /// The request is past one of the server's limits.
+    LimitExceeded,
+    /// The server knows the index but cannot serve it, for example because it is damaged.
+    Unavailable,
+    /// Anything else. A later version may give some of these a kind of their own.
+    Other,
+}
+
+impl Error {
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl ToString) -> Self {
+        Self { kind, message: message.to_string() }
+    }
+
+    pub(crate) fn unreachable(address: &str, error: &dyn StdError) -> Self {
+        let message = format!("cannot reach a server at {address}: {}", root_cause(error));
+        Self::new(ErrorKind::Connection, message)
+    }
+
+    /// Not a `From` impl, which would make tonic part of the public API.
+    pub(crate) fn from_status(status: Status, address: &str) -> Self {
+        // A status that the server sent has no source; one made from a transport error has.
+        if let Some(error) = status.source() {
+            let message = format!("the connection to {address} failed: {}", root_cause(error));
+            return Self::new(ErrorKind::Connection, message);
+        }
+        let kind = match status.code() {
+            Code::InvalidArgument => ErrorKind::InvalidInput,
+            Code::NotFound => ErrorKind::NotFound,
+            Code::OutOfRange => ErrorKind::OutOfRange,
+            Code::ResourceExhausted => ErrorKind::LimitExceeded,
+            Code::Unavailable => ErrorKind::Unavailable,
+            code => {
+                let message = format!("{address} answered {code:?}: {}", status.message());
+                return Self::new(ErrorKind::Other, message);
+            }
+        };
+        Self::new(kind, status.message())
+    }
+}
+
+/// The outer layers say only "transport error"; the innermost says "Connection refused".
+fn root_cause(mut error: &dyn StdError) -> &dyn StdError {
+    while let Some(source) = error.source() {
+        error = source;
+    }
+    error
+}

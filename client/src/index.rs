@@ -1,0 +1,153 @@
+//! The questions that can be asked of an index.
+
+use std::ops::RangeBounds;
+
+use lzseek_proto::{DEFAULT_MAX_BATCH_PATTERNS, DEFAULT_MAX_REQUEST_BYTES, v1};
+
+use crate::extract::Span;
+use crate::{Client, Error, ErrorKind, Hits, LocateOptions, Pattern, Result, Text};
+
+/// One of a server's indexes: a set of named documents.
+///
+/// Occurrences may overlap, and none crosses from one document into another.
+#[derive(Clone, Debug)]
+pub struct Index {
+    client: Client,
+    name: String,
+}
+
+/// The longest prefix of a pattern that occurs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PrefixMatch {
+    /// In bytes; 0 if not even the first byte occurs.
+    pub length: u64,
+    /// How often the prefix occurs; 0 if `length` is 0.
+    pub count: u64,
+}
+
+/// The work that one search did, summed over the index's segments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SearchStats {
+    /// Whether the server expanded the pattern before searching.
+    pub decompressed: bool,
+    /// Edges followed in the phrase trie.
+    pub trie_steps: u64,
+    /// Fingerprint look-ups in the slice tree.
+    pub slice_probes: u64,
+    /// Longest-common-extension queries on the text.
+    pub lce_queries: u64,
+    /// Steps of binary search in the suffix array.
+    pub suffix_array_steps: u64,
+}
+
+impl Index {
+    pub(crate) fn new(client: Client, name: String) -> Self {
+        Self { client, name }
+    }
+
+    /// Tells whether the pattern occurs.
+    pub async fn exists(&self, pattern: &Pattern) -> Result<bool> {
+        let request =
+            v1::ExistsRequest { index: self.name.clone(), pattern: Some(pattern.to_wire()) };
+        Ok(self.client.reply(self.client.search_service().exists(request).await)?.exists)
+    }
+
+    /// Counts the pattern's occurrences.
+    pub async fn count(&self, pattern: &Pattern) -> Result<u64> {
+        Ok(self.send_count(pattern, false).await?.count)
+    }
+
+    /// Counts the pattern's occurrences, and reports the work that it took.
+    pub async fn explain(&self, pattern: &Pattern) -> Result<(u64, SearchStats)> {
+        let reply = self.send_count(pattern, true).await?;
+        let stats = reply.stats.unwrap_or_default();
+        let stats = SearchStats {
+            decompressed: stats.decompressed,
+            trie_steps: stats.trie_steps,
+            slice_probes: stats.slice_probes,
+            lce_queries: stats.lce_queries,
+            suffix_array_steps: stats.suffix_array_steps,
+        };
+        Ok((reply.count, stats))
+    }
+
+    async fn send_count(&self, pattern: &Pattern, explain: bool) -> Result<v1::CountResponse> {
+        let pattern = Some(pattern.to_wire());
+        let request = v1::CountRequest { index: self.name.clone(), pattern, explain };
+        self.client.reply(self.client.search_service().count(request).await)
+    }
+
+    /// Counts each pattern, which is much faster than one call each.
+    ///
+    /// Any number may be given: they travel in as many requests as a server's default limits need.
+    pub async fn count_batch(&self, mut patterns: &[Pattern]) -> Result<Vec<u64>> {
+        let mut counts = Vec::with_capacity(patterns.len());
+        while !patterns.is_empty() {
+            let (batch, rest) = patterns.split_at(self.fitting_in_one_request(patterns));
+            let request = v1::CountBatchRequest {
+                index: self.name.clone(),
+                patterns: batch.iter().map(Pattern::to_wire).collect(),
+            };
+            let reply =
+                self.client.reply(self.client.search_service().count_batch(request).await)?;
+            if reply.counts.len() != batch.len() {
+                let (got, asked) = (reply.counts.len(), batch.len());
+                let message = format!("the server sent {got} counts for {asked} patterns");
+                return Err(Error::new(ErrorKind::Other, message));
+            }
+            counts.extend(reply.counts);
+            patterns = rest;
+        }
+        Ok(counts)
+    }
+
+    /// At least 1, so that a pattern too large for any request gets the server's own refusal.
+    fn fitting_in_one_request(&self, patterns: &[Pattern]) -> usize {
+        let field_bytes = |len: usize| 1 + prost::length_delimiter_len(len) + len;
+        let mut bytes = field_bytes(self.name.len());
+        let fitting = patterns.iter().take(DEFAULT_MAX_BATCH_PATTERNS).take_while(|pattern| {
+            bytes += field_bytes(pattern.wire_bytes());
+            bytes <= DEFAULT_MAX_REQUEST_BYTES
+        });
+        fitting.count().max(1)
+    }
+
+    /// Finds the longest prefix of the pattern that occurs.
+    pub async fn longest_prefix(&self, pattern: &Pattern) -> Result<PrefixMatch> {
+        let request =
+            v1::LongestPrefixRequest { index: self.name.clone(), pattern: Some(pattern.to_wire()) };
+        let reply =
+            self.client.reply(self.client.search_service().longest_prefix(request).await)?;
+        Ok(PrefixMatch { length: reply.length, count: reply.count })
+    }
+
+    /// Streams the pattern's occurrences, in no particular order.
+    pub async fn locate(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
+        let request = v1::LocateRequest {
+            index: self.name.clone(),
+            pattern: Some(pattern.to_wire()),
+            limit: options.limit,
+            context: options.context,
+        };
+        let parts = self.client.reply(self.client.search_service().locate(request).await)?;
+        Ok(Hits::new(self.client.clone(), parts))
+    }
+
+    /// Streams a range of a document's bytes; `..` is all of it.
+    ///
+    /// The range is cut at the document's end, but it is an error if it starts past the end.
+    pub async fn extract(&self, document: &str, range: impl RangeBounds<u64>) -> Result<Text> {
+        let span = Span::of(range)?;
+        let request = v1::ExtractRequest {
+            index: self.name.clone(),
+            document: document.to_owned(),
+            offset: span.offset,
+            // On the wire 0 means "to the end", so an empty range asks for a byte and drops it.
+            length: span.length.max(1),
+        };
+        let parts = self.client.reply(self.client.search_service().extract(request).await)?;
+        Ok(Text::new(self.client.clone(), parts, span))
+    }
+}

@@ -1,0 +1,36 @@
+//! The client of lzseek, a service that finds exact byte strings in large collections.
+//!
+//! A [`Pattern`] is compressed once, here, and the server searches for it without expanding it.
+//! Calls run on a Tokio runtime.
+//!
+//! ```no_run
+//! use lzseek::{Client, Encoding, LocateOptions, Pattern, printable};
+//!
+//! # async fn example() -> Result<(), lzseek::Error> {
+//! let index = Client::connect("127.0.0.1:50051").await?.index("code");
+//! let pattern = Pattern::new("fn main()", Encoding::Auto)?;
+//! println!("{} hits", index.count(&pattern).await?);
+//!
+//! let mut hits = index.locate(&pattern, &LocateOptions::default().limit(10)).await?;
+//! while let Some(hit) = hits.try_next().await? {
+//!     println!("{}:{}", printable(&hit.document), hit.offset);
+//! }
+//! # Ok(())
+//! # }
+//! ```
+
+mod client;
+mod error;
+mod extract;
+mod index;
+mod locate;
+mod pattern;
+mod printable;
+
+pub use client::{Client, ConnectOptions, IndexInfo};
+pub use error::{Error, ErrorKind, Result};
+pub use extract::Text;
+pub use index::{Index, PrefixMatch, SearchStats};
+pub use locate::{Hit, Hits, LocateOptions};
+pub use pattern::{Encoding, Pattern};
+pub use printable::printable;

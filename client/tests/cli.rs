@@ -1,0 +1,212 @@
+//! The `lzseek` binary, against a real server on loopback.
+
+use std::io::Read;
+use std::net::SocketAddr;
+use std::process::{Command, Stdio};
+
+use assert_cmd::assert::{Assert, OutputAssertExt};
+use lzseek::Encoding;
+use lzseek_core::{BuildOptions, IndexBuilder};
+use lzseek_server::{ServeOptions, Server};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tokio::net::{TcpListener, TcpSocket};
+use tokio::runtime::Runtime;
+
+const ODD_NAME: &str = "odd\x1b[2J\n\u{9b}";
+const ODD_TEXT: &[u8] = b"\x1b\x7f\xc2\x9bkey\xff\0\n";
+
+/// A server with the indexes `odd` and `words`.
+struct Fixture {
+    server: Server,
+    _runtime: Runtime,
+    _data_dir: TempDir,
+}
+
+impl Fixture {
+    fn start() -> Self {
+        let data_dir = tempfile::tempdir().unwrap();
+        let many = "z".repeat(100_000);
+        let indexes = [
+            ("words", vec![("sky", "sun and sunset".as_bytes()), ("many", many.as_bytes())]),
+            ("odd", vec![(ODD_NAME, ODD_TEXT)]),
+        ];
+        for (index, documents) in indexes {
+            let folder = data_dir.path().join(index);
+            let mut builder = IndexBuilder::create(folder, &BuildOptions::default()).unwrap();
+            for (name, text) in documents {
+                builder.add(name, text).unwrap();
+            }
+            builder.finish().unwrap();
+        }
+        let runtime = Runtime::new().unwrap();
+        let server = runtime.block_on(async {
+            let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+            Server::start(&data_dir, listener, &ServeOptions::default()).await.unwrap()
+        });
+        Self { server, _runtime: runtime, _data_dir: data_dir }
+    }
+
+    fn command(&self, line: &str) -> Command {
+        lzseek(self.server.address(), line)
+    }
+
+    fn run(&self, line: &str) -> Assert {
+        self.command(line).assert()
+    }
+}
+
+fn lzseek(server: SocketAddr, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_lzseek"));
+    command.env("LZSEEK_SERVER", server.to_string()).env("LZSEEK_INDEX", "words");
+    command.env("NO_COLOR", "1").args(line.split(' '));
+    command
+}
+
+/// A port that refuses connections, and that nothing else can take while it is held.
+fn closed_port() -> TcpSocket {
+    let socket = TcpSocket::new_v4().unwrap();
+    socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    socket
+}
+
+fn stdout(run: Assert) -> String {
+    String::from_utf8(run.success().get_output().stdout.clone()).unwrap()
+}
+
+#[track_caller]
+fn assert_error(run: Assert, words: &str) {
+    let run = run.code(2).stdout("");
+    let message = String::from_utf8_lossy(&run.get_output().stderr);
+    assert!(message.contains(words), "{message}");
+}
+
+#[test]
+fn count_prints_the_number_alone_in_every_encoding() {
+    let server = Fixture::start();
+    for encoding in Encoding::ALL {
+        server.run(&format!("count sun --encoding {encoding}")).code(0).stdout("2\n").stderr("");
+    }
+}
+
+#[test]
+fn the_exit_status_is_0_for_a_match_and_1_for_none() {
+    let server = Fixture::start();
+    server.run("count moon").code(1).stdout("0\n");
+    server.run("exists sun").code(0).stdout("true\n");
+    server.run("exists moon").code(1).stdout("false\n");
+    server.run("prefix sunny").code(0).stdout("3\t2\n");
+    server.run("prefix moon").code(1).stdout("0\t0\n");
+    server.run("locate set").code(0).stdout("sky:11\n");
+    server.run("locate moon").code(1).stdout("");
+}
+
+#[test]
+fn the_exit_status_is_2_for_an_error_which_is_named() {
+    let server = Fixture::start();
+    assert_error(server.run("count sun --index absent"), "no index named \"absent\"");
+    assert_error(server.run("count sun --encoding zip"), "lz77");
+    assert_error(server.command("count").arg("").assert(), "the pattern is empty");
+    assert_error(server.command("count sun").env_remove("LZSEEK_INDEX").assert(), "name one");
+    assert_error(server.run("extract sky --offset 99"), "past the end");
+    assert_error(server.run("locate sun --context 100000"), "limit");
+}
+
+#[test]
+fn json_is_one_object_a_line() {
+    let server = Fixture::start();
+    let objects = |line| -> Vec<Value> {
+        stdout(server.run(line)).lines().map(|line| line.parse().unwrap()).collect()
+    };
+    assert_eq!(objects("count sun --json"), [json!({"count": 2})]);
+    assert_eq!(objects("exists sun --json"), [json!({"exists": true})]);
+    assert_eq!(objects("prefix sunny --json"), [json!({"length": 3, "count": 2})]);
+    let mut hits = objects("locate sun --json");
+    hits.sort_by_key(|hit| hit["offset"].as_u64());
+    assert_eq!(hits, [0, 8].map(|offset| json!({"document": "sky", "offset": offset})));
+    let indexes = objects("indexes --json");
+    assert_eq!((&indexes[1]["name"], &indexes[1]["documents"]), (&json!("words"), &json!(2)));
+}
+
+#[test]
+fn locate_shows_context_and_says_when_its_limit_left_hits_out() {
+    let server = Fixture::start();
+    server.run("locate and --context 2").stdout("sky:4:n and s\n").stderr("");
+    let run =
+        server.run("locate z --limit 3").stderr("lzseek: there are more hits than --limit 3\n");
+    assert_eq!(stdout(run).lines().count(), 3);
+}
+
+#[test]
+fn control_bytes_are_escaped_for_a_terminal() {
+    let server = Fixture::start();
+    let shown = stdout(server.run("locate key --index odd --context 9"));
+    assert_eq!(shown, concat!(r"odd\x1b[2J\n\u{9b}:4:\x1b\x7f\u{9b}key\xff\x00\n", "\n"));
+}
+
+#[test]
+fn json_holds_no_raw_control_character_and_loses_no_byte() {
+    let server = Fixture::start();
+    let line = stdout(server.run("locate key --index odd --context 9 --json"));
+    assert!(!line.trim_end().contains(char::is_control), "{line:?}");
+    let expected = json!({
+        "document": ODD_NAME,
+        "offset": 4,
+        "before": "\x1b\x7f\u{9b}",
+        "after": "\u{fffd}\0\n",
+        "after_base64": "/wAK",
+    });
+    assert_eq!(line.parse::<Value>().unwrap(), expected);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_pattern_need_not_be_utf8() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let (server, pattern) = (Fixture::start(), std::ffi::OsStr::from_bytes(b"y\xff"));
+    server.command("count --index odd").arg(pattern).assert().code(0).stdout("1\n");
+}
+
+#[test]
+fn extract_gives_a_pipe_the_exact_bytes() {
+    let server = Fixture::start();
+    server.command("extract --index odd").arg(ODD_NAME).assert().code(0).stdout(ODD_TEXT);
+    server.run("extract sky --offset 4 --length 3").code(0).stdout("and");
+    server.run("extract sky --offset 8").code(0).stdout("sunset");
+    server.run("extract sky --length 0").code(0).stdout("");
+}
+
+#[test]
+fn indexes_prints_a_row_for_each() {
+    let table = stdout(Fixture::start().run("indexes"));
+    let rows: Vec<Vec<_>> = table.lines().map(|row| row.split_whitespace().collect()).collect();
+    assert_eq!(rows.len(), 3);
+    assert_eq!(rows[2][..4], ["words", "phrase", "2", "100014"]);
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let server = Fixture::start();
+    for line in ["locate z", "locate z --json", "extract many"] {
+        let mut command = server.command(line);
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+        child.wait_with_output().unwrap().assert().code(0).stderr("");
+    }
+}
+
+#[test]
+fn a_server_that_is_down_gets_its_address_and_how_to_start_one() {
+    let port = closed_port();
+    let address = port.local_addr().unwrap();
+    assert_error(lzseek(address, "count sun").assert(), &address.to_string());
+    assert_error(lzseek(address, "indexes").assert(), "lzseek-server serve");
+}
+
+#[test]
+fn a_flag_wins_over_its_variable() {
+    let (server, port) = (Fixture::start(), closed_port());
+    let line = format!("count key --server http://{} --index odd", server.server.address());
+    lzseek(port.local_addr().unwrap(), &line).assert().code(0).stdout("1\n");
+}

@@ -1,0 +1,23 @@
+//! The gRPC API of lzseek, generated from its `.proto` files.
+//!
+//! Most programs want the `lzseek` crate, which wraps this one and encodes patterns.
+
+/// The messages, clients and servers of the `lzseek.v1` package.
+#[allow(missing_docs, reason = "generated from the .proto files, which are the reference")]
+pub mod v1 {
+    include!(concat!(env!("OUT_DIR"), "/lzseek.v1.rs"));
+}
+
+/// The API as an encoded `FileDescriptorSet`, which gRPC reflection serves.
+pub const FILE_DESCRIPTOR_SET: &[u8] =
+    include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.binpb"));
+
+/// Where a server listens, and a client connects, unless told otherwise.
+pub const DEFAULT_ADDRESS: &str = "127.0.0.1:50051";
+
+/// The largest request that a server takes by default: 16 MiB, with room for the fields around a
+/// pattern of that size.
+pub const DEFAULT_MAX_REQUEST_BYTES: usize = (16 << 20) + (64 << 10);
+
+/// The most patterns that a server takes in one batch by default.
+pub const DEFAULT_MAX_BATCH_PATTERNS: usize = 100_000;

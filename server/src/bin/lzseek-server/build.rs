@@ -1,0 +1,107 @@
+//! `lzseek-server build`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use lzseek_core::ingest::{self, Format, IngestOptions, InputFile};
+use lzseek_core::{BuildOptions, IndexBuilder, IndexInfo, Kind};
+
+use crate::size::Size;
+use crate::{note, words};
+
+const BAR: &str =
+    "{spinner:.cyan} [{bar:30.cyan}] {percent:>3}% of {total_bytes}, {elapsed}: {msg}";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Where to write the index; one that is there is replaced once the new one is whole
+    index_dir: PathBuf,
+
+    /// Files and folders to index; a document's name is its path as typed
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    /// The data structure
+    #[arg(long, default_value_t, value_parser = kinds())]
+    kind: Kind,
+
+    /// How files become documents; `bytes` takes each file exactly as it is
+    #[arg(long, default_value_t)]
+    format: Format,
+
+    /// For `phrase`: keep strings that occur over N times in the tries; lower is faster and larger
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    tau: Option<u32>,
+
+    /// Text in one segment, such as 64M; larger searches faster and takes more memory to build
+    #[arg(long, value_name = "SIZE", default_value_t = Size(BuildOptions::default().segment_bytes))]
+    segment_size: Size,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let started = Instant::now();
+    let files = find_files(&args.paths, args.format, vec![args.index_dir.clone()])?;
+
+    let mut options = BuildOptions::default();
+    options.kind = args.kind;
+    options.tau = args.tau;
+    options.segment_bytes = args.segment_size.0;
+    let info = index_files(&args.index_dir, &files, &options, |name| name)?;
+
+    let (folder, took) = (words::path(&args.index_dir), words::duration(started.elapsed()));
+    Ok(writeln!(io::stdout(), "Built {folder} in {took}: {}", words::index(&info))?)
+}
+
+/// Lists the files to index, and warns of those passed over.
+pub fn find_files(
+    paths: &[PathBuf],
+    format: Format,
+    exclude: Vec<PathBuf>,
+) -> Result<Vec<InputFile>> {
+    let mut options = IngestOptions::default();
+    options.format = format;
+    options.exclude = exclude;
+    let inputs = ingest::find(paths, &options)?;
+    for warning in &inputs.warnings {
+        note(format_args!("warning: {warning}"));
+    }
+    if inputs.files.is_empty() {
+        note("warning: found no files; in a folder, hidden and ignored ones are left out");
+    }
+    Ok(inputs.files)
+}
+
+/// Builds an index, with a progress bar if standard error is a terminal.
+pub fn index_files(
+    index_dir: &Path,
+    files: &[InputFile],
+    options: &BuildOptions,
+    rename: impl Fn(&str) -> &str,
+) -> Result<IndexInfo> {
+    let mut builder = IndexBuilder::create(index_dir, options)?;
+    let bar = ProgressBar::new(files.iter().map(InputFile::size).sum())
+        .with_style(ProgressStyle::with_template(BAR)?.progress_chars("=> "))
+        .with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(100));
+    builder.on_progress({
+        let bar = bar.clone();
+        move |progress| {
+            bar.set_position(progress.bytes_done);
+            bar.set_message(progress.stage);
+        }
+    });
+    for file in files {
+        bar.set_message("reading files");
+        file.read(|name, content| anyhow::Ok(builder.add(rename(name), content)?))?;
+    }
+    Ok(builder.finish()?)
+}
+
+fn kinds() -> impl TypedValueParser<Value = Kind> {
+    let names = Kind::ALL.iter().map(|kind| kind.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Kind>())
+}

@@ -1,0 +1,97 @@
+//! `lzseek-server demo`: builds an index, starts the real server, and asks it with the real client.
+
+mod report;
+mod subject;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use lzseek::{Client, Encoding, Index, LocateOptions, Pattern};
+use lzseek_server::{ServeOptions, Server};
+use tokio::net::TcpListener;
+
+use self::report::{CONTEXT_BYTES, Report};
+use self::subject::Subject;
+
+const SHOWN_HITS: u64 = 8;
+const LONG_PATTERN_BYTES: usize = 1 << 20;
+const ENCODINGS: [Encoding; 3] = [Encoding::Lz77, Encoding::Lz78, Encoding::Raw];
+
+/// Each time shown is the median of this many calls.
+const TIMED_CALLS: usize = 9;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file or folder to index [default: lzseek's own sources]
+    path: Option<PathBuf>,
+
+    /// The bytes to find [default: some that occur]
+    pattern: Option<OsString>,
+}
+
+/// One question, asked in one encoding.
+struct Trial {
+    pattern: Pattern,
+    round_trip: Duration,
+    answer: u64,
+}
+
+#[tokio::main(flavor = "current_thread")]
+pub async fn run(args: &Args) -> Result<()> {
+    let given = args.pattern.as_ref().map(|pattern| pattern.as_encoded_bytes().to_vec());
+    ensure!(given.as_ref().is_none_or(|bytes| !bytes.is_empty()), "the pattern is empty");
+    let subject = Subject::choose(args.path.as_deref());
+    let mut report = Report::new();
+
+    let data_dir = tempfile::tempdir()?;
+    let started = Instant::now();
+    let built = subject.build(&data_dir.path().join("demo"))?;
+    report.indexed(&subject, &built.info, started.elapsed())?;
+
+    let listener = TcpListener::bind("127.0.0.1:0").await?;
+    let server = Server::start(&data_dir, listener, &ServeOptions::default()).await?;
+    let index = Client::connect(&server.address().to_string()).await?.only_index();
+    report.serving(server.address())?;
+
+    let bytes = match given {
+        Some(bytes) => bytes,
+        None => subject.suggest_pattern(&index, built.largest_document.as_deref()).await?,
+    };
+    let counts = in_each_encoding(&bytes, async |pattern| index.count(pattern).await).await?;
+    report.search(&bytes, &first_hits(&index, &counts[0].pattern).await?, &counts)?;
+
+    let long: Vec<u8> = bytes.iter().copied().cycle().take(LONG_PATTERN_BYTES).collect();
+    let prefix_length = async |pattern: &Pattern| Ok(index.longest_prefix(pattern).await?.length);
+    report.long_pattern(long.len(), &in_each_encoding(&long, prefix_length).await?)?;
+
+    Ok(report.next_steps()?)
+}
+
+async fn first_hits(index: &Index, pattern: &Pattern) -> Result<Vec<lzseek::Hit>> {
+    let options = LocateOptions::default().limit(SHOWN_HITS).context(CONTEXT_BYTES);
+    let mut hits = index.locate(pattern, &options).await?.read_all().await?;
+    hits.sort_by(|a, b| (&a.document, a.offset).cmp(&(&b.document, b.offset)));
+    Ok(hits)
+}
+
+async fn in_each_encoding(
+    bytes: &[u8],
+    ask: impl AsyncFn(&Pattern) -> lzseek::Result<u64>,
+) -> Result<Vec<Trial>> {
+    let mut trials = Vec::new();
+    for encoding in ENCODINGS {
+        let pattern = Pattern::new(bytes, encoding)?;
+        let mut calls = Vec::new();
+        for _ in 0..TIMED_CALLS {
+            let started = Instant::now();
+            let answer = ask(&pattern).await?;
+            calls.push((started.elapsed(), answer));
+        }
+        calls.sort();
+        let (round_trip, answer) = calls[TIMED_CALLS / 2];
+        trials.push(Trial { pattern, round_trip, answer });
+    }
+    Ok(trials)
+}

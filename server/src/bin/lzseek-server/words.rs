@@ -1,0 +1,36 @@
+//! Numbers and names as a person reads them.
+
+use std::fmt::Display;
+use std::path::Path;
+use std::time::Duration;
+
+use indicatif::{HumanBytes, HumanCount};
+use lzseek_core::IndexInfo;
+
+pub fn path(path: &Path) -> impl Display {
+    lzseek::printable(path.as_os_str().as_encoded_bytes())
+}
+
+/// "1 hit", "1,200 hits".
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", HumanCount(number), if number == 1 { "" } else { "s" })
+}
+
+pub fn duration(duration: Duration) -> String {
+    match duration.as_micros() {
+        micros @ ..1_000 => format!("{micros} µs"),
+        ..1_000_000 => format!("{:.1} ms", duration.as_secs_f64() * 1e3),
+        _ => format!("{:.1} s", duration.as_secs_f64()),
+    }
+}
+
+pub fn index(info: &IndexInfo) -> String {
+    format!(
+        "{}, {} of text; {} index of {} in {}",
+        count(info.documents, "document"),
+        HumanBytes(info.text_bytes),
+        info.kind,
+        HumanBytes(info.index_bytes),
+        count(info.segments.into(), "segment"),
+    )
+}

@@ -1,0 +1,26 @@
+//! The ways in which a server can fail to start or to go on.
+
+use std::io;
+use std::path::PathBuf;
+
+/// Why a server could not start, or has stopped. A damaged index is neither: the others are served.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its variant and its fields mean")]
+pub enum Error {
+    #[error("cannot list the indexes in {data_dir:?}: {cause}")]
+    UnreadableDataDir { data_dir: PathBuf, cause: io::Error },
+    #[error(
+        "{data_dir:?} is itself an index; serve the folder that holds it, \
+         in which each subfolder is an index of that name"
+    )]
+    DataDirIsAnIndex { data_dir: PathBuf },
+    #[error("the server failed: {cause}")]
+    Failed { cause: Box<dyn std::error::Error + Send + Sync> },
+}
+
+impl Error {
+    pub(crate) fn failed(cause: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self::Failed { cause: Box::new(cause) }
+    }
+}

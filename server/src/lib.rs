@@ -1,0 +1,30 @@
+//! Serves lzseek indexes over gRPC.
+//!
+//! Most people want the `lzseek-server` binary. This library runs the same server inside another
+//! program.
+//!
+//! ```
+//! use lzseek_server::{ServeOptions, Server};
+//! use tokio::net::TcpListener;
+//!
+//! # #[tokio::main]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let data_dir = tempfile::tempdir()?;
+//! let listener = TcpListener::bind("127.0.0.1:0").await?;
+//! let server = Server::start(&data_dir, listener, &ServeOptions::default()).await?;
+//!
+//! let client = lzseek::Client::connect(&server.address().to_string()).await?;
+//! assert!(client.list_indexes().await?.is_empty());
+//! # Ok(())
+//! # }
+//! ```
+
+mod error;
+mod options;
+mod registry;
+mod server;
+mod service;
+
+pub use error::Error;
+pub use options::{Limits, ServeOptions};
+pub use server::Server;

@@ -1,0 +1,125 @@
+//! `lzseek.v1.SearchService`.
+
+use std::sync::Arc;
+
+use futures_util::TryStreamExt;
+use lzseek_core::pattern::Pattern;
+use lzseek_core::{Index, SearchStats};
+use lzseek_proto::v1;
+use lzseek_proto::v1::search_service_server::SearchService;
+use tonic::codegen::BoxStream;
+use tonic::{Request, Response};
+
+use super::batch::Batch;
+use super::error::CallError;
+use super::extract::Extract;
+use super::locate::Locate;
+use super::workers::{Cost, Job, Workers};
+use super::{Reply, pattern};
+use crate::Limits;
+use crate::registry::{Registry, Served};
+
+pub(super) struct Search {
+    registry: Arc<Registry>,
+    workers: Workers,
+    limits: Limits,
+}
+
+impl Search {
+    pub fn new(registry: Arc<Registry>, limits: Limits) -> Self {
+        Self { registry, workers: Workers::new(limits.heavy_searches), limits }
+    }
+
+    fn find(&self, index: &str) -> Result<Served, CallError> {
+        self.registry.get(index).map_err(CallError::Lookup)
+    }
+
+    /// Validates one pattern and runs `search` on it, on whichever thread suits its size.
+    async fn ask<T: Send + 'static>(
+        &self,
+        served: Served,
+        wire: Option<v1::Pattern>,
+        search: impl FnOnce(&Index, &Pattern) -> T + Send + 'static,
+    ) -> Result<T, CallError> {
+        let wire = wire.ok_or(CallError::MissingPattern)?;
+        let cost = Cost::of(&served, pattern::rough_bytes(&wire));
+        self.workers.run(cost, move || Ok(search(&served.index, &pattern::validate(&wire)?))).await
+    }
+
+    fn stream<J: Job>(&self, first: Cost, job: J) -> Reply<BoxStream<J::Part>> {
+        Ok(Response::new(Box::pin(self.workers.parts(first, job).err_into())))
+    }
+}
+
+#[tonic::async_trait]
+impl SearchService for Search {
+    type LocateStream = BoxStream<v1::LocateResponse>;
+    type ExtractStream = BoxStream<v1::ExtractResponse>;
+
+    async fn exists(&self, request: Request<v1::ExistsRequest>) -> Reply<v1::ExistsResponse> {
+        let v1::ExistsRequest { index, pattern } = request.into_inner();
+        let exists = self.ask(self.find(&index)?, pattern, Index::exists).await?;
+        Ok(Response::new(v1::ExistsResponse { exists }))
+    }
+
+    async fn count(&self, request: Request<v1::CountRequest>) -> Reply<v1::CountResponse> {
+        let v1::CountRequest { index, pattern, explain } = request.into_inner();
+        let (count, stats) = self.ask(self.find(&index)?, pattern, Index::explain).await?;
+        Ok(Response::new(v1::CountResponse { count, stats: explain.then(|| describe(stats)) }))
+    }
+
+    async fn count_batch(
+        &self,
+        request: Request<v1::CountBatchRequest>,
+    ) -> Reply<v1::CountBatchResponse> {
+        let v1::CountBatchRequest { index, patterns } = request.into_inner();
+        let limit = self.limits.batch_patterns;
+        if patterns.len() > limit {
+            return Err(CallError::BatchTooLarge { patterns: patterns.len(), limit }.into());
+        }
+        let served = self.find(&index)?;
+        let batch = Batch::new(served.index.clone(), patterns);
+        let cost = Cost::of(&served, batch.rough_bytes());
+        let counts = self.workers.parts(cost, batch).try_concat().await?;
+        Ok(Response::new(v1::CountBatchResponse { counts }))
+    }
+
+    async fn locate(&self, request: Request<v1::LocateRequest>) -> Reply<Self::LocateStream> {
+        let v1::LocateRequest { index, pattern, limit, context } = request.into_inner();
+        if context > self.limits.context_bytes {
+            let limit = self.limits.context_bytes;
+            return Err(CallError::ContextTooLarge { bytes: context, limit }.into());
+        }
+        let served = self.find(&index)?;
+        let first = Cost::of(&served, (context as usize).saturating_mul(2));
+        let search = move |index: &Index, p: &Pattern| Locate::new(index, p, limit, context);
+        self.stream(first, self.ask(served, pattern, search).await?)
+    }
+
+    async fn longest_prefix(
+        &self,
+        request: Request<v1::LongestPrefixRequest>,
+    ) -> Reply<v1::LongestPrefixResponse> {
+        let v1::LongestPrefixRequest { index, pattern } = request.into_inner();
+        let found = self.ask(self.find(&index)?, pattern, Index::longest_prefix).await?;
+        Ok(Response::new(v1::LongestPrefixResponse { length: found.length, count: found.count }))
+    }
+
+    async fn extract(&self, request: Request<v1::ExtractRequest>) -> Reply<Self::ExtractStream> {
+        let request = request.into_inner();
+        let served = self.find(&request.index)?;
+        let (index, cost) = (served.index.clone(), Cost::of(&served, request.document.len()));
+        let job = self.workers.run(cost, move || Extract::new(&index, request)).await?;
+        self.stream(Cost::of(&served, job.unsent_bytes()), job)
+    }
+}
+
+fn describe(stats: SearchStats) -> v1::SearchStats {
+    v1::SearchStats {
+        decompressed: stats.decompressed,
+        trie_steps: stats.trie_steps,
+        slice_probes: stats.slice_probes,
+        lce_queries: stats.lce_queries,
+        suffix_array_steps: stats.suffix_array_steps,
+    }
+}

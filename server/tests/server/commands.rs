@@ -1,0 +1,248 @@
+//! The `lzseek-server` binary.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Lines, Write};
+use std::path::Path;
+use std::process::{Child, ChildStderr, Command, Stdio};
+
+use assert_cmd::assert::OutputAssertExt;
+use lzseek::{Client, ErrorKind, LocateOptions};
+use lzseek_core::pattern::Pattern;
+use lzseek_core::{Index, Kind};
+use tempfile::TempDir;
+
+use crate::fixture::{self, pattern};
+
+/// A folder to run the binary in.
+struct Shell(TempDir);
+
+impl Shell {
+    fn with_files(files: &[(&str, &str)]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            let path = folder.path().join(name);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+        }
+        Self(folder)
+    }
+
+    fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_lzseek-server"));
+        command.current_dir(self.path()).args(line.split(' '));
+        command.env("LZSEEK_LISTEN", "127.0.0.1:0").env_remove("LZSEEK_MMAP").env("NO_COLOR", "1");
+        command
+    }
+
+    /// Returns standard output.
+    #[track_caller]
+    fn succeeds(&self, line: &str) -> String {
+        let run = self.command(line).assert().success();
+        String::from_utf8(run.get_output().stdout.clone()).unwrap()
+    }
+
+    #[track_caller]
+    fn fails(&self, line: &str, words: &str) {
+        let run = self.command(line).assert().failure();
+        let message = String::from_utf8_lossy(&run.get_output().stderr);
+        assert!(message.contains(words), "{message}");
+    }
+
+    fn count(&self, index: &str, text: &str) -> u64 {
+        Index::open(self.path().join(index)).unwrap().count(&Pattern::raw(text.as_bytes()).unwrap())
+    }
+}
+
+/// A `serve` process, which is killed when this is dropped.
+struct Serving {
+    process: Child,
+    log: Lines<BufReader<ChildStderr>>,
+    seen: Vec<String>,
+}
+
+impl Serving {
+    fn start(command: &mut Command) -> Self {
+        let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
+        let log = BufReader::new(process.stderr.take().unwrap()).lines();
+        Self { process, log, seen: Vec::new() }
+    }
+
+    /// Waits for a line of the log that `is_wanted`.
+    fn logged(&mut self, is_wanted: impl Fn(&str) -> bool) -> String {
+        loop {
+            if let Some(line) = self.seen.iter().find(|line| is_wanted(line)) {
+                return line.clone();
+            }
+            let line = self.log.next().unwrap_or_else(|| panic!("it ended: {:?}", self.seen));
+            self.seen.push(line.unwrap());
+        }
+    }
+
+    async fn connect(&mut self) -> Client {
+        let line = self.logged(|line| line.contains("listening"));
+        Client::connect(line.split_once("address=").unwrap().1).await.unwrap()
+    }
+}
+
+impl Drop for Serving {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+#[tokio::test]
+async fn what_is_built_is_served_under_the_paths_as_typed() {
+    let shell = Shell::with_files(&[("src/a.txt", "sunset"), ("src/b.txt", "sun"), ("c", "sun")]);
+    let summary = shell.succeeds("build data/code src c --format bytes --tau 1 --segment-size 8");
+    assert!(summary.contains("3 documents, 12 B of text"), "{summary}");
+
+    let mut server = Serving::start(&mut shell.command("serve data"));
+    let client = server.connect().await;
+    assert!(client.list_indexes().await.unwrap()[0].segments > 1);
+    let mut hits = client.index("code").locate(&pattern("sun"), &Default::default()).await.unwrap();
+    let hits = hits.read_all().await.unwrap();
+    let mut names: Vec<_> = hits.iter().map(|hit| Path::new(&hit.document)).collect();
+    names.sort();
+    assert_eq!(names, ["c", "src/a.txt", "src/b.txt"].map(Path::new));
+}
+
+#[tokio::test]
+async fn a_stream_cut_off_by_a_killed_server_ends_in_an_error() {
+    let shell = Shell::with_files(&[("a", &"a".repeat(100_000))]);
+    shell.succeeds("build data/runs a");
+    let mut server = Serving::start(&mut shell.command("serve data"));
+    let index = server.connect().await.only_index();
+
+    let gigabytes = LocateOptions::default().context(64 << 10);
+    let mut hits = index.locate(&pattern("a"), &gigabytes).await.unwrap();
+    assert!(hits.try_next().await.unwrap().is_some());
+    drop(server);
+    assert_eq!(hits.read_all().await.unwrap_err().kind(), ErrorKind::Connection);
+}
+
+#[test]
+fn every_kind_builds_and_verifies() {
+    let shell = Shell::with_files(&[("a", "sunset")]);
+    for kind in Kind::ALL {
+        shell.succeeds(&format!("build index a --kind {kind}"));
+        assert!(shell.succeeds("verify index").contains(&format!("{kind} index")));
+    }
+}
+
+#[test]
+fn an_index_inside_the_indexed_folder_does_not_index_itself() {
+    let shell = Shell::with_files(&[("a", "sunset")]);
+    for _ in 0..2 {
+        assert!(shell.succeeds("build data/all .").contains("1 document,"));
+    }
+}
+
+#[test]
+fn a_build_that_is_refused_names_the_cause_and_keeps_the_old_index() {
+    let shell = Shell::with_files(&[("a", "sunset")]);
+    shell.succeeds("build index a");
+    shell.fails("build index a missing.txt", "missing.txt");
+    shell.fails("build index a --kind btree", "phrase");
+    shell.fails("build index a --format pdf", "bytes");
+    shell.fails("build index a --tau 0", "--tau");
+    shell.fails("build index a --segment-size big", "--segment-size");
+    assert_eq!(shell.count("index", "sunset"), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_build_warns_of_what_it_passes_over() {
+    let shell = Shell::with_files(&[("src/a", "sunset")]);
+    std::os::unix::fs::symlink("a", shell.path().join("src/link")).unwrap();
+    let run = shell.command("build index src").assert().success();
+    assert!(
+        String::from_utf8_lossy(&run.get_output().stderr).contains("warning: skipped src/link")
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_killed_build_leaves_the_old_index() {
+    let shell = Shell::with_files(&[("old", "old text"), ("a", "new text"), ("b", "new text")]);
+    shell.succeeds("build index old");
+
+    let mut command = shell.command("build index a b /dev/stdin --segment-size 4");
+    let mut build = command.stdin(Stdio::piped()).spawn().unwrap();
+    // No pipe holds this much, so once it is written the build has reached its last file.
+    build.stdin.as_mut().unwrap().write_all(&vec![b'x'; 4 << 20]).unwrap();
+    assert_eq!(fixture::segment_files(&shell.path().join("index")).len(), 2);
+    build.kill().unwrap();
+    build.wait().unwrap();
+
+    shell.succeeds("verify index");
+    assert_eq!((shell.count("index", "old"), shell.count("index", "new")), (1, 0));
+    shell.succeeds("build index a b");
+    assert_eq!((shell.count("index", "old"), shell.count("index", "new")), (0, 2));
+}
+
+#[test]
+fn verify_names_a_truncated_or_damaged_file() {
+    let shell = Shell::with_files(&[("a", &"sunset".repeat(1000))]);
+    let changes: [fn(&mut Vec<u8>); 3] =
+        [|bytes| bytes.truncate(bytes.len() / 2), Vec::clear, |bytes| fixture::flip_a_bit(bytes)];
+    for change in changes {
+        shell.succeeds("build index a");
+        shell.succeeds("verify index");
+        shell.fails("verify index", &fixture::damage(&shell.path().join("index"), change));
+    }
+    shell.fails("verify .", "holds no index");
+}
+
+#[tokio::test]
+async fn a_mapped_index_that_proves_damaged_is_withdrawn() {
+    let shell = Shell::with_files(&[("a", &"sunset".repeat(1000))]);
+    shell.succeeds("build data/good a");
+    shell.succeeds("build data/bad a");
+    let file = fixture::damage(&shell.path().join("data/bad"), |bytes| fixture::flip_a_bit(bytes));
+
+    let mut server = Serving::start(shell.command("serve data").env("LZSEEK_MMAP", "1"));
+    let client = server.connect().await;
+    let verdict = server.logged(|line| line.contains(r#"index="bad""#) && !line.contains("opened"));
+    assert!(verdict.contains(&file), "{verdict}");
+    assert!(server.seen.iter().any(|line| line.contains(r#"opened index="bad""#)));
+
+    let error = client.index("bad").count(&pattern("sun")).await.unwrap_err();
+    assert!(error.kind() == ErrorKind::Unavailable && error.to_string().contains(&file), "{error}");
+    assert_eq!(client.index("good").count(&pattern("sun")).await.unwrap(), 1000);
+}
+
+#[test]
+fn a_server_that_cannot_start_says_why() {
+    let shell = Shell::with_files(&[("a", "sunset")]);
+    shell.succeeds("build data/code a");
+    shell.fails("serve data/code", "is itself an index");
+    shell.fails("serve missing", "missing");
+
+    let taken = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap();
+    shell.fails(&format!("serve data --listen {address}"), &format!("cannot listen on {address}"));
+}
+
+#[test]
+fn the_demo_finds_something_in_its_own_sources_from_any_folder() {
+    let shown = Shell::with_files(&[]).succeeds("demo");
+    assert!(shown.contains("own sources") && !shown.contains("Found 0 "), "{shown}");
+    for words in ["lz77", "lz78", "bytes on the wire", "round trip"] {
+        assert!(shown.contains(words), "{shown}");
+    }
+}
+
+#[test]
+fn the_demo_shows_a_given_pattern_with_offset_and_escaped_context() {
+    let shell = Shell::with_files(&[("notes", "one\n\x1b[2Jneedle in hay\ntwo"), ("empty", "")]);
+    let shown = shell.succeeds("demo notes needle");
+    assert!(shown.contains("notes:8") && shown.contains("\\x1b[2Jneedle in hay\n"), "{shown}");
+    assert!(shell.succeeds("demo notes absent").contains("Found 0 hits"));
+    assert!(shell.succeeds("demo notes").contains("Found 1 hit "));
+    shell.fails("demo empty", "no text");
+}
