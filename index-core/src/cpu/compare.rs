@@ -1,19 +1,24 @@
 //! The length of the prefix that two byte strings share.
 
-use super::{VECTOR, differing_bytes};
+use super::intrinsics::{VECTOR, differing_bytes};
+
+/// The number of leading bytes of one vector in which `a[i..]` and `b[j..]` agree, if both are
+/// that long.
+#[inline(always)]
+pub(crate) fn vector_prefix(a: &[u8], i: usize, b: &[u8], j: usize) -> Option<usize> {
+    let (a, b) = (a.get(i..i + VECTOR)?.first_chunk()?, b.get(j..j + VECTOR)?.first_chunk()?);
+    Some((differing_bytes(a, b) | 1 << VECTOR).trailing_zeros() as usize)
+}
 
 /// The number of leading bytes, at most `limit`, in which `a` and `b` agree.
 ///
 /// Pass the slices uncut: looking a whole vector ahead is what makes a short compare cheap.
 #[inline(always)]
 pub(crate) fn common_prefix(a: &[u8], b: &[u8], limit: usize) -> usize {
-    if let (Some(a), Some(b)) = (a.first_chunk(), b.first_chunk()) {
-        let shared = (differing_bytes(a, b) | 1 << VECTOR).trailing_zeros() as usize;
-        if shared < VECTOR || limit <= VECTOR {
-            return shared.min(limit);
-        }
+    match vector_prefix(a, 0, b, 0) {
+        Some(shared) if (shared < VECTOR) | (limit <= VECTOR) => shared.min(limit),
+        _ => long_common_prefix(a, b, limit),
     }
-    long_common_prefix(a, b, limit)
 }
 
 fn long_common_prefix(a: &[u8], b: &[u8], limit: usize) -> usize {

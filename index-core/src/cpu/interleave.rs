@@ -7,33 +7,16 @@
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
-/// Searches in flight. It takes about this many turns for a line to arrive from memory.
-const LANES: usize = 16;
-
 /// Whether a search has others to give way to.
-pub(crate) trait Pace {
+pub(crate) trait Pace: Copy {
     /// A search that runs alone does well to prefetch lines that it may not need.
     const ALONE: bool;
 
     /// Call after a prefetch, before reading what it fetches.
     #[inline(always)]
-    fn pause() -> Pause {
+    fn pause(self) -> Pause {
         Pause { over: Self::ALONE }
     }
-}
-
-/// The pace of a search given to [`run_alone`].
-pub(crate) struct Alone;
-
-/// The pace of a search given to [`run_interleaved`].
-pub(crate) struct Interleaved;
-
-impl Pace for Alone {
-    const ALONE: bool = true;
-}
-
-impl Pace for Interleaved {
-    const ALONE: bool = false;
 }
 
 /// Gives up one turn.
@@ -50,27 +33,49 @@ impl Future for Pause {
     }
 }
 
-/// Runs one search to its end.
-#[inline]
-pub(crate) fn run_alone<F: Future>(search: F) -> F::Output {
-    let mut search = pin!(search);
-    loop {
-        if let Poll::Ready(output) = search.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
-            return output;
+/// The pace of a search with no other to give way to. Its pauses compile away.
+#[derive(Clone, Copy)]
+pub(crate) struct Alone;
+
+impl Pace for Alone {
+    const ALONE: bool = true;
+}
+
+impl Alone {
+    #[inline]
+    pub fn run<F: Future>(search: F) -> F::Output {
+        let (mut search, mut context) = (pin!(search), Context::from_waker(Waker::noop()));
+        loop {
+            if let Poll::Ready(output) = search.as_mut().poll(&mut context) {
+                return output;
+            }
         }
     }
 }
 
-/// Runs every search to its end, several at a time and in no fixed order.
-pub(crate) fn run_interleaved<F: Future<Output = ()>>(searches: impl IntoIterator<Item = F>) {
-    let mut waiting = searches.into_iter().fuse();
-    let mut lanes: Vec<Pin<Box<F>>> = waiting.by_ref().take(LANES).map(Box::pin).collect();
-    let mut context = Context::from_waker(Waker::noop());
-    while !lanes.is_empty() {
-        lanes.retain_mut(|lane| {
-            lane.as_mut().poll(&mut context).is_pending()
-                || waiting.next().map(|next| lane.set(next)).is_some()
-        });
+/// The pace of searches that take turns.
+#[derive(Clone, Copy)]
+pub(crate) struct Interleaved;
+
+impl Pace for Interleaved {
+    const ALONE: bool = false;
+}
+
+impl Interleaved {
+    /// Runs every search to its end, `lanes` at a time and in no fixed order.
+    ///
+    /// A round of turns should last as long as a miss. More lanes than that do harm, because a
+    /// core drops prefetches once about two dozen are outstanding.
+    pub fn run<F: Future<Output = ()>>(lanes: usize, searches: impl IntoIterator<Item = F>) {
+        let mut waiting = searches.into_iter().fuse();
+        let mut lanes: Vec<Pin<Box<F>>> = waiting.by_ref().take(lanes).map(Box::pin).collect();
+        let mut context = Context::from_waker(Waker::noop());
+        while !lanes.is_empty() {
+            lanes.retain_mut(|lane| {
+                lane.as_mut().poll(&mut context).is_pending()
+                    || waiting.next().map(|next| lane.set(next)).is_some()
+            });
+        }
     }
 }
 
@@ -83,14 +88,17 @@ mod tests {
     #[test]
     fn searches_take_turns_and_all_finish() {
         let log = &RefCell::new(Vec::new());
-        run_interleaved((0..100).map(|search| async move {
-            for _ in 0..=search % 5 {
-                Interleaved::pause().await;
-                log.borrow_mut().push(search);
-            }
-        }));
+        Interleaved::run(
+            8,
+            (0..100).map(|search| async move {
+                for _ in 0..=search % 5 {
+                    Interleaved.pause().await;
+                    log.borrow_mut().push(search);
+                }
+            }),
+        );
         let log = log.borrow();
-        assert_eq!(log[..LANES], Vec::from_iter(0..LANES));
+        assert_eq!(log[..8], Vec::from_iter(0..8));
         assert_eq!(log.len(), 20 * (1 + 2 + 3 + 4 + 5));
     }
 }

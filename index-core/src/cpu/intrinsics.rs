@@ -40,6 +40,29 @@ fn portable_differing_bytes(a: &[u8; VECTOR], b: &[u8; VECTOR]) -> u32 {
     (0..VECTOR).fold(0, |mask, i| mask | u32::from(a[i] != b[i]) << i)
 }
 
+/// A mask whose bit `i` is set if `words[i]` is `wanted`.
+#[inline(always)]
+pub(crate) fn equal_words(words: [u32; 8], wanted: u32) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE2 is part of x86-64, and these instructions touch no memory.
+    unsafe {
+        let [low, high]: [x86::__m128i; 2] = bytemuck::cast(words);
+        let wanted = x86::_mm_set1_epi32(wanted as i32);
+        let equal = x86::_mm_packs_epi32(
+            x86::_mm_cmpeq_epi32(low, wanted),
+            x86::_mm_cmpeq_epi32(high, wanted),
+        );
+        x86::_mm_movemask_epi8(x86::_mm_packs_epi16(equal, x86::_mm_setzero_si128())) as u32
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    portable_equal_words(words, wanted)
+}
+
+#[cfg(any(test, not(target_arch = "x86_64")))]
+fn portable_equal_words(words: [u32; 8], wanted: u32) -> u32 {
+    (0..8).fold(0, |mask, i| mask | u32::from(words[i] == wanted) << i)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -50,6 +73,9 @@ mod tests {
             let other = std::array::from_fn(|i| (mask >> i & 1) as u8 * 0x80);
             assert_eq!(differing_bytes(&[0; VECTOR], &other), mask);
             assert_eq!(portable_differing_bytes(&[0; VECTOR], &other), mask);
+            let words = std::array::from_fn(|i| (mask >> i & 1) << 31);
+            assert_eq!(equal_words(words, 1 << 31), mask & 0xFF);
+            assert_eq!(portable_equal_words(words, 1 << 31), mask & 0xFF);
         }
     }
 }

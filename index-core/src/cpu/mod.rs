@@ -4,6 +4,6 @@ mod compare;
 mod interleave;
 mod intrinsics;
 
-pub(crate) use compare::common_prefix;
-pub(crate) use interleave::{Alone, Interleaved, Pace, run_alone, run_interleaved};
-pub(crate) use intrinsics::{VECTOR, differing_bytes, prefetch};
+pub(crate) use compare::{common_prefix, vector_prefix};
+pub(crate) use interleave::{Alone, Interleaved, Pace};
+pub(crate) use intrinsics::{VECTOR, equal_words, prefetch};

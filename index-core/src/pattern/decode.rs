@@ -1,6 +1,12 @@
 //! Expands a parse back into bytes.
 
-use super::Step;
+/// A copy of earlier bytes, then literal bytes. Either part may be empty, but not both.
+pub(super) struct Step<'a> {
+    /// How far back the copy starts. The copy overlaps itself if it is longer than this.
+    pub distance: u64,
+    pub copied: u32,
+    pub literals: &'a [u8],
+}
 
 /// Most copies are short. Moving this many bytes whatever their length avoids a branch on it.
 const WIDE_COPY: usize = 16;

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{PatternError, Step};
+use super::PatternError;
+use super::decode::Step;
 
 /// Borrows its arrays from the caller, or owns them when they were read out of an LZ4 block.
 #[derive(Clone, Debug)]
@@ -42,15 +43,16 @@ impl<'a> Lz77Parse<'a> {
         Ok((Self { literals, distances, lengths }, available))
     }
 
-    #[cfg(feature = "index")]
-    pub fn literals(&self) -> &[u8] {
-        &self.literals
+    /// Literals, distances and lengths.
+    #[inline(always)]
+    pub fn arrays(&self) -> (&[u8], &[u32], &[u32]) {
+        (&self.literals, &self.distances, &self.lengths)
     }
 
     #[inline]
-    pub fn steps(&self) -> impl Iterator<Item = Step<'_>> + Clone {
-        let mut unread: &[u8] = &self.literals;
-        self.distances.iter().zip(self.lengths.iter()).map(move |(&distance, &length)| {
+    pub(super) fn steps(&self) -> impl Iterator<Item = Step<'_>> {
+        let (mut unread, distances, lengths) = self.arrays();
+        distances.iter().zip(lengths).map(move |(&distance, &length)| {
             let taken = if distance == 0 { length } else { 0 };
             let (literals, rest) = unread.split_at(taken as usize);
             unread = rest;

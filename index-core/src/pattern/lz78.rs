@@ -1,6 +1,9 @@
 //! A checked LZ78 parse, and the steps that it spells.
 
-use super::{PatternError, Step};
+use std::ops::Range;
+
+use super::PatternError;
+use super::decode::Step;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lz78Parse<'a> {
@@ -35,27 +38,28 @@ impl<'a> Lz78Parse<'a> {
         Ok((Self { prefixes, letters, bounds }, end))
     }
 
-    #[cfg(feature = "index")]
-    pub fn letters(&self) -> &[u8] {
-        self.letters
+    /// Prefixes and letters.
+    #[inline(always)]
+    pub fn arrays(&self) -> (&'a [u32], &'a [u8]) {
+        (self.prefixes, self.letters)
     }
 
-    /// Each phrase as the earlier phrase that it extends, and its last letter.
-    #[cfg(feature = "index")]
-    pub(super) fn pairs(&self) -> impl Iterator<Item = (u32, u8)> {
-        self.prefixes.iter().copied().zip(self.letters.iter().copied())
+    /// Where a phrase lies in the pattern.
+    #[inline(always)]
+    pub fn span(&self, phrase: u32) -> Range<u64> {
+        let bounds = &self.bounds[phrase as usize..phrase as usize + 2];
+        bounds[0]..bounds[1]
     }
 
     #[inline]
-    pub fn steps(&self) -> impl Iterator<Item = Step<'_>> + Clone {
-        let bounds = self.bounds.as_slice();
-        let phrases = self.prefixes.iter().zip(self.letters).zip(&bounds[1..]);
-        phrases.map(move |((&prefix, letter), &start)| {
-            let source = &bounds[prefix as usize..][..2];
+    pub(super) fn steps(&self) -> impl Iterator<Item = Step<'_>> {
+        let (prefixes, letters) = self.arrays();
+        prefixes.iter().zip(letters).zip(&self.bounds[1..]).map(|((&prefix, letter), &start)| {
+            let source = self.span(prefix);
             Step {
-                distance: start - source[0],
+                distance: start - source.start,
                 // Phrase `i` is at most `i` bytes long, so this fits.
-                copied: (source[1] - source[0]) as u32,
+                copied: (source.end - source.start) as u32,
                 literals: std::slice::from_ref(letter),
             }
         })

@@ -34,23 +34,6 @@ pub(crate) enum Parse<'a> {
     Lz78(Lz78Parse<'a>),
 }
 
-/// The unit that every encoding is read in: a copy of earlier bytes, then literal bytes.
-/// Either part may be empty, but not both.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Step<'a> {
-    /// How far back the copy starts. The copy overlaps itself if it is longer than this.
-    pub distance: u64,
-    pub copied: u32,
-    pub literals: &'a [u8],
-}
-
-#[cfg(feature = "index")]
-impl<'a> Step<'a> {
-    pub fn of_literals(literals: &'a [u8]) -> Self {
-        Self { literals, ..Self::default() }
-    }
-}
-
 impl<'a> Pattern<'a> {
     /// The bytes themselves.
     pub fn raw(bytes: &'a [u8]) -> Result<Self, PatternError> {

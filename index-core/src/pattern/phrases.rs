@@ -3,6 +3,8 @@
 //! A pattern's phrases are read off its parse. A trie's are found by a [`GrowingParser`], which
 //! follows a string down a tree and gives the phrases that the encoders would.
 
+use std::hint::select_unpredictable;
+
 use memchr::memmem;
 
 use super::{Lz77Parse, Lz78Parse};
@@ -30,19 +32,34 @@ impl Phrase {
 
 impl Lz77Parse<'_> {
     /// A step of several literals is as many phrases.
-    #[inline]
-    pub fn phrases(&self) -> impl Iterator<Item = Phrase> {
-        self.steps().flat_map(|step| {
-            let copy = (step.copied > 0).then(|| Phrase::copy(step.distance as u32, step.copied));
-            copy.into_iter().chain(step.literals.iter().copied().map(Phrase::literal))
+    #[inline(always)]
+    pub fn phrases(&self) -> impl Iterator<Item = Phrase> + Clone {
+        let (literals, distances, lengths) = self.arrays();
+        let lengths = &lengths[..distances.len()];
+        let (mut step, mut literal, mut given_of_step) = (0, 0, 0);
+        // Literals and copies alternate at random, so the choice must not be a branch.
+        std::iter::from_fn(move || {
+            let (&distance, &len) = (distances.get(step)?, lengths.get(step)?);
+            let is_copy = distance != 0;
+            let letter = literals.get(literal).copied().unwrap_or_default();
+            literal += usize::from(!is_copy);
+            let ends_step = is_copy | (given_of_step + 1 == len);
+            step += usize::from(ends_step);
+            given_of_step = select_unpredictable(ends_step, 0, given_of_step + 1);
+            Some(select_unpredictable(
+                is_copy,
+                Phrase::copy(distance, len),
+                Phrase::literal(letter),
+            ))
         })
     }
 }
 
 impl Lz78Parse<'_> {
-    #[inline]
-    pub fn phrases(&self) -> impl Iterator<Item = Phrase> {
-        self.pairs().map(|(prefix, letter)| Phrase::extension(prefix, letter))
+    #[inline(always)]
+    pub fn phrases(&self) -> impl Iterator<Item = Phrase> + Clone {
+        let (prefixes, letters) = self.arrays();
+        prefixes.iter().zip(letters).map(|(&prefix, &letter)| Phrase::extension(prefix, letter))
     }
 }
 

@@ -7,7 +7,7 @@
 
 use super::{Position, SortedSuffixes, Text};
 use crate::Result;
-use crate::cpu::{VECTOR, common_prefix};
+use crate::cpu::{VECTOR, common_prefix, vector_prefix};
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::succinct::RangeMin;
 
@@ -70,14 +70,14 @@ impl Lce {
     /// whom that matters sets `limit` at the document's end.
     #[inline(always)]
     pub fn query(&self, a: Position, b: Position, known: u32, limit: u32) -> u32 {
-        if known >= PERIOD {
-            return self.long_query(a, b, known, limit);
+        let text = self.text.suffix(Position(0));
+        if known < PERIOD
+            && let Some(seen) = vector_prefix(text, (a + known).index(), text, (b + known).index())
+            && (seen < VECTOR) | (limit - known <= VECTOR as u32)
+        {
+            return limit.min(known + seen as u32);
         }
-        let first_look = limit.min(known + VECTOR as u32);
-        match self.compare(a, b, known, first_look) {
-            shared if shared < first_look || shared == limit => shared,
-            shared => self.long_query(a, b, shared, limit),
-        }
+        self.long_query(a, b, known, limit)
     }
 
     fn long_query(&self, a: Position, b: Position, known: u32, limit: u32) -> u32 {
@@ -99,7 +99,6 @@ impl Lce {
         shift.saturating_add(self.shared.min(a.min(b) + 1..a.max(b) + 1)).clamp(known, limit)
     }
 
-    #[inline(always)]
     fn compare(&self, a: Position, b: Position, known: u32, limit: u32) -> u32 {
         let (a, b) = (self.text.suffix(a + known), self.text.suffix(b + known));
         known + common_prefix(a, b, (limit - known) as usize) as u32

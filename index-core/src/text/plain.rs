@@ -45,8 +45,11 @@ impl Text {
         self.bytes.get(position.index()).copied().unwrap_or(self.separator)
     }
 
+    /// Prefetches the bytes around offset `known` of the string at `start`. A compare reads on from
+    /// there, and a short copy reads a little way back.
     #[inline(always)]
-    pub fn prefetch(&self, position: Position) {
-        prefetch(&self.bytes, position.index());
+    pub fn prefetch(&self, start: Position, known: u32) {
+        prefetch(&self.bytes, (start + known.saturating_sub(24)).index());
+        prefetch(&self.bytes, (start + known + 24).index());
     }
 }

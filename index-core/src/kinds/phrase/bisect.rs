@@ -3,18 +3,16 @@
 //! Each probe is one LCE query against the best match so far, and the pattern is read only on a
 //! tie, from where it stopped. This is Manber and Myers's method with LCE queries for its tables.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::cursor::Cursor;
 use super::matcher::Matcher;
 use super::suffix_tree::{NodeId, SuffixTree};
-use crate::cpu::{Pace, VECTOR};
+use crate::cpu::Pace;
 use crate::kinds::SearchStats;
 use crate::layout::Array;
-use crate::pattern::Step;
 use crate::text::{Borders, Position, Text};
-
-/// A search that runs alone fetches all of its candidates at once, when this few are left.
-const FETCH_TOGETHER: usize = 64;
 
 /// Strings of the text, in sorted order.
 pub(super) trait Sorted {
@@ -75,108 +73,137 @@ impl Sorted for Labels<'_> {
 }
 
 /// The strings that share the most with the pattern include `inner`, and lie within `outer`.
+#[derive(Default)]
 pub(super) struct Bracket {
     pub inner: Range<usize>,
     outer: Range<usize>,
     /// What every string in `outer` shares with the pattern.
     known: u32,
+    lookahead: Lookahead,
 }
 
-#[inline(always)]
-fn prefetch_string(text: &Text, start: Position, known: u32) {
-    text.prefetch(start + known);
-    text.prefetch(start + known + (VECTOR as u32 - 1));
+/// A search that runs alone fetches the strings of its next three probes together, whichever way
+/// each goes. That wastes four lines in seven, and is still cheaper than waiting three times.
+#[derive(Default)]
+struct Lookahead {
+    /// The probes that are fetched and not yet made.
+    probes: u32,
+    /// A stretch that was short enough to fetch whole.
+    whole: Range<usize>,
 }
 
-impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
+impl Lookahead {
+    const WHOLE: usize = 12;
+
+    /// Call before each probe of `low..high`.
+    #[inline(always)]
+    fn fetch<P: Pace>(
+        &mut self,
+        text: &Text,
+        strings: &impl Sorted,
+        low: usize,
+        high: usize,
+        known: u32,
+    ) {
+        let fetch = |index: usize| text.prefetch(strings.get(index).0, known);
+        if !P::ALONE {
+            return fetch(low.midpoint(high));
+        }
+        if (self.probes > 0) | (self.whole.start <= low) & (high <= self.whole.end) {
+            self.probes = self.probes.saturating_sub(1);
+            return;
+        }
+        if high - low <= Self::WHOLE {
+            (low..high).for_each(fetch);
+            self.whole = low..high;
+        } else {
+            let middle = low.midpoint(high);
+            fetch(middle);
+            for (low, high) in [(low, middle), (middle + 1, high)] {
+                let middle = low.midpoint(high);
+                [middle, low.midpoint(middle), high.midpoint(middle + 1)]
+                    .into_iter()
+                    .for_each(fetch);
+            }
+            self.probes = 2;
+        }
+    }
+}
+
+impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
     /// Finds the longest match among the first `len` strings, which all share `known` bytes with
     /// the pattern. `None` if none shares more.
     #[inline(always)]
-    pub async fn seek<P: Pace, S: Sorted>(
+    pub async fn seek<S: Sorted>(
         &mut self,
         strings: &S,
         len: usize,
         known: u32,
     ) -> Option<Bracket> {
         let text = &self.index.text;
-        let (mut low, mut high) = (0, len);
-        let (mut shared_low, mut shared_high) = (known, known);
-        let (mut best, mut bracket) = (known, Bracket { inner: 0..0, outer: 0..0, known });
-        let mut all_fetched = false;
-        while low < high {
-            let (middle, known) = (low.midpoint(high), shared_low.min(shared_high));
-            if P::ALONE && !all_fetched && high - low <= FETCH_TOGETHER {
-                (low..high).for_each(|index| text.prefetch(strings.get(index).0 + known));
-                all_fetched = true;
-            }
-            let (start, limit) = strings.get(middle);
-            prefetch_string(text, start, known);
-            P::pause().await;
+        // Each bound, with what the string just outside it shares with the pattern.
+        let (mut low, mut high) = ((0, known), (len, known));
+        let (mut best, mut bracket) = (known, Bracket::default());
+        while low.0 < high.0 {
+            let (middle, known) = (low.0.midpoint(high.0), low.1.min(high.1));
+            bracket.lookahead.fetch::<P>(text, strings, low.0, high.0, known);
+            self.pace.pause().await;
             S::count_probe(self.stats);
-            let shared = self.shared_with(start, limit, known);
+            let (start, limit) = strings.get(middle);
+            let (shared, letter) = self.shared_with(start, limit, known);
             if shared > best {
-                (best, bracket) =
-                    (shared, Bracket { inner: middle..middle + 1, outer: low..high, known });
+                best = shared;
+                (bracket.inner, bracket.outer, bracket.known) =
+                    (middle..middle + 1, low.0..high.0, known);
             }
-            let Some(letter) = self.letter(shared) else { break };
+            let Some(letter) = letter else { break };
             let precedes = if shared == limit {
                 strings.end_precedes(letter)
             } else {
                 text.byte(start + shared) < letter
             };
-            if precedes {
-                (low, shared_low) = (middle + 1, shared);
-            } else {
-                (high, shared_high) = (middle, shared);
-            }
+            low = select_unpredictable(precedes, (middle + 1, shared), low);
+            high = select_unpredictable(precedes, high, (middle, shared));
         }
         (best > known).then_some(bracket)
     }
 
     /// The first string of the bracket that starts with the matched prefix.
     #[inline(always)]
-    pub async fn first_match<P: Pace>(
-        &mut self,
-        strings: &impl Sorted,
-        bracket: &Bracket,
-    ) -> usize {
-        self.border::<P, _>(strings, bracket.outer.start..bracket.inner.start, bracket.known, false)
-            .await
+    pub async fn first_match(&mut self, strings: &impl Sorted, bracket: &mut Bracket) -> usize {
+        self.border(strings, bracket.outer.start..bracket.inner.start, bracket, false).await
     }
 
     /// All the strings of the bracket that start with the matched prefix.
     #[inline(always)]
-    pub async fn all_matches<P: Pace>(
+    pub async fn all_matches(
         &mut self,
         strings: &impl Sorted,
-        bracket: &Bracket,
+        bracket: &mut Bracket,
     ) -> Range<usize> {
-        let after = bracket.inner.end..bracket.outer.end;
-        self.first_match::<P>(strings, bracket).await
-            ..self.border::<P, _>(strings, after, bracket.known, true).await
+        let first = self.first_match(strings, bracket).await;
+        first..self.border(strings, bracket.inner.end..bracket.outer.end, bracket, true).await
     }
 
     /// Where in `range` the matches end if `matches_first`, or else where they start.
     #[inline(always)]
-    async fn border<P: Pace, S: Sorted>(
+    async fn border<S: Sorted>(
         &mut self,
         strings: &S,
-        range: Range<usize>,
-        known: u32,
+        Range { start: mut low, end: mut high }: Range<usize>,
+        bracket: &mut Bracket,
         matches_first: bool,
     ) -> usize {
-        let (mut low, mut high) = (range.start, range.end);
+        bracket.lookahead.probes = 0;
         while low < high {
+            bracket.lookahead.fetch::<P>(&self.index.text, strings, low, high, bracket.known);
+            self.pace.pause().await;
+            S::count_probe(self.stats);
             let middle = low.midpoint(high);
             let (start, limit) = strings.get(middle);
-            prefetch_string(&self.index.text, start, known);
-            P::pause().await;
-            S::count_probe(self.stats);
-            if (self.shared_with_matched(start, limit, known) == self.matched) == matches_first {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
+            let matches = self.shared_with_matched(start, limit, bracket.known) == self.matched;
+            (low, high) =
+                select_unpredictable(matches == matches_first, (middle + 1, high), (low, middle));
         }
         low
     }

@@ -7,11 +7,12 @@ use memchr::memchr;
 
 use super::PhraseIndex;
 use super::bisect::{Labels, Suffixes};
-use super::matcher::{Matcher, Unread};
+use super::cursor::{Cursor, Lz77Cursor, Lz78Cursor, RawCursor, Unread};
+use super::matcher::Matcher;
 use super::suffix_tree::{Branch, NodeId};
 use crate::cpu::{Pace, prefetch};
 use crate::kinds::SearchStats;
-use crate::pattern::{Parse, Pattern, Step};
+use crate::pattern::{Parse, Pattern};
 use crate::text::Rows;
 
 /// A piece this short is walked a letter at a time, which costs less than its fingerprints.
@@ -45,36 +46,39 @@ enum Outcome {
 
 impl PhraseIndex {
     #[inline(always)]
-    pub(super) async fn find<P: Pace>(
+    pub(super) async fn find(
         &self,
         pattern: &Pattern<'_>,
         goal: Goal,
+        pace: impl Pace,
         stats: &mut SearchStats,
     ) -> Match {
         match pattern.parse() {
             Parse::Raw(bytes) => {
-                let steps = std::iter::once(Step::of_literals(bytes));
-                Matcher::new(self, steps, stats).run::<P>(None, bytes, goal).await
+                Matcher::new(self, RawCursor(bytes), pace, stats).run(None, bytes, goal).await
             }
             Parse::Lz77(parse) => {
-                let hint = self.lz77_trie.walk::<P>(parse.phrases(), stats).await;
-                Matcher::new(self, parse.steps(), stats)
-                    .run::<P>(hint, parse.literals(), goal)
+                let hint = self.lz77_trie.walk(parse.phrases(), pace, stats).await;
+                let padded = &mut [0; _];
+                Matcher::new(self, Lz77Cursor::new(parse, padded), pace, stats)
+                    .run(hint, parse.arrays().0, goal)
                     .await
             }
             Parse::Lz78(parse) => {
-                let hint = self.lz78_trie.walk::<P>(parse.phrases(), stats).await;
-                Matcher::new(self, parse.steps(), stats).run::<P>(hint, parse.letters(), goal).await
+                let hint = self.lz78_trie.walk(parse.phrases(), pace, stats).await;
+                Matcher::new(self, Lz78Cursor::new(parse), pace, stats)
+                    .run(hint, parse.arrays().1, goal)
+                    .await
             }
         }
     }
 }
 
-impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
+impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
     /// `letters` holds every byte value that the pattern does.
     #[inline(always)]
-    async fn run<P: Pace>(&mut self, hint: Option<NodeId>, letters: &[u8], goal: Goal) -> Match {
-        let (above, candidates) = match self.descend::<P>(hint).await {
+    async fn run(&mut self, hint: Option<NodeId>, letters: &[u8], goal: Goal) -> Match {
+        let (above, candidates) = match self.descend(hint).await {
             Outcome::Settled(rows) => {
                 return self.conclude(Match { len: self.matched, rows }, goal);
             }
@@ -82,8 +86,8 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
         };
         let index = self.index;
         let starts = index.suffixes.get(candidates.indices()).unwrap_or_default();
-        for line in (0..starts.len().min(80)).step_by(16).chain(starts.len().checked_sub(1)) {
-            prefetch(starts, line);
+        for line in 0..5 {
+            prefetch(starts, (line * 16).min(starts.len().saturating_sub(1)));
         }
         let separator = index.text.separator();
         let suffixes = Suffixes {
@@ -91,18 +95,18 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
             separator,
             borders: memchr(separator, letters).map(|_| &index.borders),
         };
-        P::pause().await;
+        self.pace.pause().await;
 
-        let Some(bracket) = self.seek::<P, _>(&suffixes, starts.len(), above.len).await else {
+        let Some(mut bracket) = self.seek(&suffixes, starts.len(), above.len).await else {
             return self.conclude(above, goal);
         };
         let found = match goal {
-            Goal::AnyOccurrence | Goal::AllOccurrences if self.unread().is_some() => {
+            Goal::AnyOccurrence | Goal::AllOccurrences if self.next_letter.is_some() => {
                 return Match::default();
             }
             Goal::AnyOccurrence => bracket.inner,
             Goal::AllOccurrences | Goal::LongestPrefix => {
-                self.all_matches::<P>(&suffixes, &bracket).await
+                self.all_matches(&suffixes, &mut bracket).await
             }
         };
         let first = candidates.indices().start;
@@ -111,13 +115,13 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
 
     fn conclude(&self, longest: Match, goal: Goal) -> Match {
         let is_wanted =
-            if goal == Goal::LongestPrefix { longest.len > 0 } else { self.unread().is_none() };
+            if goal == Goal::LongestPrefix { longest.len > 0 } else { self.next_letter.is_none() };
         if is_wanted { longest } else { Match::default() }
     }
 
     /// Goes down the suffix tree, first to the trie's `hint`.
     #[inline(always)]
-    async fn descend<P: Pace>(&mut self, hint: Option<NodeId>) -> Outcome {
+    async fn descend(&mut self, hint: Option<NodeId>) -> Outcome {
         let (tree, text) = (&self.index.tree, &self.index.text);
         let mut node = tree.node(tree.root());
         let mut proposal = hint;
@@ -126,15 +130,14 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
         for _ in 0..MAX_HOPS {
             if let Some(id) = proposal {
                 tree.prefetch(id);
-                P::pause().await;
+                self.pace.pause().await;
                 let next = tree.node(id);
                 // Only a collision proposes a node that is not below this one, or not on the way.
                 if !node.rows.contains(next.rows) || next.depth < self.matched {
                     break;
                 }
-                text.prefetch(next.witness);
-                text.prefetch(next.witness + next.depth + 15);
-                P::pause().await;
+                text.prefetch(next.witness, self.matched.max(next.depth.min(24)));
+                self.pace.pause().await;
                 self.advance(next.witness, next.depth);
                 if self.matched <= next.parent_depth {
                     break;
@@ -144,10 +147,7 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
                 }
                 node = next;
             }
-            let (Some(unread), Some(letter)) = (self.unread(), self.next_letter()) else {
-                return Outcome::Settled(node.rows);
-            };
-            proposal = Some(match node.branch(letter) {
+            proposal = Some(match self.next_letter.and_then(|letter| node.branch(letter)) {
                 None => return Outcome::Settled(node.rows),
                 Some(Branch::Light(candidates)) => {
                     return Outcome::Unsettled {
@@ -155,10 +155,12 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
                         candidates,
                     };
                 }
-                Some(Branch::Heavy(child)) if unread.len() <= SHORT_PIECE => child,
-                Some(Branch::Heavy(child)) => {
-                    self.cross_slices::<P>(child, unread, &mut jumped_to).await
-                }
+                Some(Branch::Heavy(child)) => match self.unread() {
+                    Some(unread) if unread.len() > SHORT_PIECE => {
+                        self.cross_slices(child, unread, &mut jumped_to).await
+                    }
+                    _ => child,
+                },
             });
         }
         Outcome::Unsettled {
@@ -169,7 +171,7 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
 
     /// Proposes a node for a long piece that goes on towards `child`: first by its fingerprints,
     /// and when those have been used, from the bottom tree that they led to.
-    async fn cross_slices<P: Pace>(
+    async fn cross_slices(
         &mut self,
         child: NodeId,
         unread: Unread<'a>,
@@ -179,7 +181,7 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
         if self.matched >= *jumped_to {
             *jumped_to = self.matched.saturating_add(unread.len());
             if let Some(node) =
-                slices.jump::<P>(self.anchor, self.matched, unread, self.stats).await
+                slices.jump(self.anchor, self.matched, unread, self.pace, self.stats).await
             {
                 return node;
             }
@@ -190,9 +192,9 @@ impl<'a, Steps: Iterator<Item = Step<'a>>> Matcher<'a, Steps> {
         }
         nodes.iter().take(16).for_each(|&node| tree.prefetch(node));
         let labels = Labels { tree, nodes };
-        match self.seek::<P, _>(&labels, nodes.len(), self.matched).await {
+        match self.seek(&labels, nodes.len(), self.matched).await {
             // The first in preorder is the highest, and so the node at or below the match's end.
-            Some(bracket) => nodes[self.first_match::<P>(&labels, &bracket).await],
+            Some(mut bracket) => nodes[self.first_match(&labels, &mut bracket).await],
             None => child,
         }
     }

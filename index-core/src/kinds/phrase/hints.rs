@@ -7,16 +7,16 @@ use bytemuck::{Pod, Zeroable};
 
 use super::suffix_tree::NodeId;
 use crate::Result;
-use crate::cpu::prefetch;
+use crate::cpu::{equal_words, prefetch};
 use crate::layout::{Array, SectionWriter, Sections};
 
 const SLOTS: usize = 8;
 
-/// At this load about one bucket in eight is full and spills into the next.
-const KEYS_PER_BUCKET: usize = 5;
+/// At this load about one bucket in twenty is full and spills into the next.
+const KEYS_PER_BUCKET: usize = 4;
 
 /// Bounds a look-up. A key that would land further away is dropped, as it is only a hint.
-const MAX_SPILL: usize = 64;
+const MAX_SPILL: usize = 16;
 
 /// A well-mixed hash of a sequence of numbers. The default is that of the empty sequence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -29,9 +29,10 @@ impl Key {
         Self(product as u64 ^ (product >> 64) as u64)
     }
 
+    /// The first bucket where the key may be. The table's last buckets only take spills.
     #[inline(always)]
-    fn bucket(self, buckets: usize) -> usize {
-        ((u128::from(self.0) * buckets as u128) >> 64) as usize
+    fn home(self, buckets: usize) -> usize {
+        ((u128::from(self.0) * buckets.saturating_sub(MAX_SPILL) as u128) >> 64) as usize
     }
 
     /// Never 0, which marks an empty slot.
@@ -60,21 +61,16 @@ pub(super) struct HintTable {
     pub buckets: Array<Bucket>,
 }
 
-/// The buckets where `key` may be, in order.
-#[inline(always)]
-fn probe_order(key: Key, buckets: usize) -> impl Iterator<Item = usize> {
-    let home = key.bucket(buckets);
-    (home..buckets).chain(0..home).take(MAX_SPILL)
-}
-
 impl HintTable {
     pub fn write(name: &str, hints: &[(Key, Hint)], out: &mut SectionWriter) -> Result<()> {
-        let mut buckets = vec![Bucket::zeroed(); hints.len().div_ceil(KEYS_PER_BUCKET)];
+        let len = hints.len().div_ceil(KEYS_PER_BUCKET) + MAX_SPILL;
+        let mut buckets = vec![Bucket::zeroed(); len];
         for &(key, hint) in hints {
-            let free_slot = |at: usize| Some((at, buckets[at].marks.iter().position(|&m| m == 0)?));
-            if let Some((at, slot)) = probe_order(key, buckets.len()).find_map(free_slot) {
-                buckets[at].marks[slot] = key.tag() << 8 | u32::from(hint.skip);
-                buckets[at].nodes[slot] = hint.node;
+            let nearby = buckets[key.home(len)..].iter_mut().take(MAX_SPILL);
+            let mut slots =
+                nearby.flat_map(|bucket| bucket.marks.iter_mut().zip(&mut bucket.nodes));
+            if let Some((mark, node)) = slots.find(|(mark, _)| **mark == 0) {
+                (*mark, *node) = (key.tag() << 8 | u32::from(hint.skip), hint.node);
             }
         }
         out.array(name, &buckets)
@@ -86,15 +82,14 @@ impl HintTable {
 
     #[inline(always)]
     pub fn prefetch(&self, key: Key) {
-        prefetch(&self.buckets, key.bucket(self.buckets.len()));
+        prefetch(&self.buckets, key.home(self.buckets.len()));
     }
 
     #[inline(always)]
     pub fn get(&self, key: Key) -> Option<Hint> {
-        for bucket in probe_order(key, self.buckets.len()).map(|at| &self.buckets[at]) {
-            // A mask rather than a search, so that no branch depends on the slot.
-            let is_match = |slot: usize| u32::from(bucket.marks[slot] >> 8 == key.tag());
-            let matches = (0..SLOTS).fold(0, |mask, slot| mask | is_match(slot) << slot);
+        let home = key.home(self.buckets.len());
+        for bucket in self.buckets.get(home..home + MAX_SPILL)? {
+            let matches = equal_words(bucket.marks.map(|mark| mark >> 8), key.tag());
             if matches != 0 {
                 let slot = matches.trailing_zeros() as usize % SLOTS;
                 return Some(Hint { node: bucket.nodes[slot], skip: bucket.marks[slot] as u8 });

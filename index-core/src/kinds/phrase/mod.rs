@@ -9,13 +9,14 @@
 //!
 //! The first two hold only the strings that occur more than τ times, which keeps them small. They
 //! lead to nodes of one [suffix tree](suffix_tree), and they only give [hints]: each node is
-//! confirmed against the text ([`matcher`]), so a collision costs time and never an answer.
+//! confirmed against the text ([`cursor`]), so a collision costs time and never an answer.
 //!
 //! Bille, Gørtz and Steiner, "String Indexing with Compressed Patterns", ACM Transactions on
 //! Algorithms 19(4), 2023.
 
 mod bisect;
 mod build;
+mod cursor;
 mod descent;
 mod hints;
 mod matcher;
@@ -31,7 +32,7 @@ use trie::PhraseTrie;
 
 use super::{Positions, PrefixMatch, Search, SearchStats};
 use crate::Result;
-use crate::cpu::{Alone, Interleaved, run_alone, run_interleaved};
+use crate::cpu::{Alone, Interleaved};
 use crate::layout::{Array, Sections};
 use crate::pattern::Pattern;
 use crate::text::{Borders, Lce, Position, Text};
@@ -39,6 +40,9 @@ use crate::text::{Borders, Lce, Position, Text};
 const SUFFIX_ARRAY: &str = "suffix_array";
 const LZ77_TRIE: &str = "trie.lz77";
 const LZ78_TRIE: &str = "trie.lz78";
+
+/// Searches of a batch in flight. Each turn is long and fetches several lines, so few are enough.
+const LANES: usize = 8;
 
 pub(super) struct PhraseIndex {
     text: Text,
@@ -67,7 +71,7 @@ impl PhraseIndex {
     }
 
     fn find_alone(&self, pattern: &Pattern, goal: Goal) -> descent::Match {
-        run_alone(self.find::<Alone>(pattern, goal, &mut SearchStats::default()))
+        Alone::run(self.find(pattern, goal, Alone, &mut SearchStats::default()))
     }
 }
 
@@ -77,15 +81,18 @@ impl Search for PhraseIndex {
     }
 
     fn count(&self, pattern: &Pattern, stats: &mut SearchStats) -> u64 {
-        run_alone(self.find::<Alone>(pattern, Goal::AllOccurrences, stats)).rows.len().into()
+        Alone::run(self.find(pattern, Goal::AllOccurrences, Alone, stats)).rows.len().into()
     }
 
     fn count_batch(&self, patterns: &[Pattern], counts: &mut [u64]) {
-        run_interleaved(patterns.iter().zip(counts).map(|(pattern, count)| async move {
-            let mut stats = SearchStats::default();
-            let found = self.find::<Interleaved>(pattern, Goal::AllOccurrences, &mut stats).await;
-            *count += u64::from(found.rows.len());
-        }));
+        Interleaved::run(
+            LANES,
+            patterns.iter().zip(counts).map(|(pattern, count)| async move {
+                let mut stats = SearchStats::default();
+                let found = self.find(pattern, Goal::AllOccurrences, Interleaved, &mut stats).await;
+                *count += u64::from(found.rows.len());
+            }),
+        );
     }
 
     fn longest_prefix(&self, pattern: &Pattern) -> PrefixMatch {

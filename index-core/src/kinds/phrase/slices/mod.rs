@@ -14,8 +14,8 @@ mod piece;
 
 use piece::Piece;
 
+use super::cursor::Unread;
 use super::hints::{Hint, HintTable, Key};
-use super::matcher::Unread;
 use super::suffix_tree::{Node, NodeId};
 use crate::Result;
 use crate::cpu::Pace;
@@ -67,11 +67,12 @@ impl SliceTree {
     /// Follows `unread` through the levels and a top tree, to a node that is not confirmed.
     ///
     /// The `matched` bytes of the pattern before it occur at `anchor`, and end at a node.
-    pub async fn jump<P: Pace>(
+    pub async fn jump(
         &self,
         anchor: Position,
         matched: u32,
         unread: Unread<'_>,
+        pace: impl Pace,
         stats: &mut SearchStats,
     ) -> Option<NodeId> {
         let piece = Piece::new(&self.fingerprints, anchor, matched, unread);
@@ -84,7 +85,7 @@ impl SliceTree {
         let mut on_long_edge = false;
         while level <= reach {
             let longer = piece.extend(found, level as u32);
-            let Some(hint) = self.probe::<P>(longer, stats).await else { break };
+            let Some(hint) = self.probe(longer, pace, stats).await else { break };
             (found, node, on_long_edge) = (longer, Some(hint.node), hint.skip > 0);
             level <<= hint.skip.clamp(1, 31);
         }
@@ -95,7 +96,7 @@ impl SliceTree {
         let mut ceiling = reach.min(level - 1) as u32;
         while found.len < ceiling {
             let longer = piece.extend(found, ceiling - (ceiling - found.len) / 2);
-            match self.probe::<P>(longer, stats).await {
+            match self.probe(longer, pace, stats).await {
                 Some(hint) => (found, node) = (longer, Some(hint.node)),
                 None => ceiling = longer.len - 1,
             }
@@ -104,11 +105,16 @@ impl SliceTree {
     }
 
     #[inline(always)]
-    async fn probe<P: Pace>(&self, prefix: Prefix, stats: &mut SearchStats) -> Option<Hint> {
+    async fn probe(
+        &self,
+        prefix: Prefix,
+        pace: impl Pace,
+        stats: &mut SearchStats,
+    ) -> Option<Hint> {
         let key = prefix.key();
         stats.slice_probes += 1;
         self.strings.prefetch(key);
-        P::pause().await;
+        pace.pause().await;
         self.strings.get(key)
     }
 }

@@ -1,7 +1,7 @@
 //! Fingerprints of a pattern's prefixes, taken from its parse and the text alone.
 
 use super::Prefix;
-use crate::kinds::phrase::matcher::Unread;
+use crate::kinds::phrase::cursor::Unread;
 use crate::text::{Position, PrefixFingerprints, Repetition};
 
 /// The stretch of the pattern that the slice tree is placing.

@@ -25,7 +25,7 @@ use crate::layout::Sections;
 use crate::pattern::Phrase;
 
 /// The phrases whose edges are fetched together. Most walks end within the first round.
-const LOOKAHEAD: usize = 12;
+const LOOKAHEAD: usize = 10;
 
 pub(super) struct PhraseTrie {
     pub edges: HintTable,
@@ -38,33 +38,63 @@ impl PhraseTrie {
 
     /// Follows all but the last of `phrases` as far as they go, to a node that is not confirmed.
     #[inline(always)]
-    pub async fn walk<P: Pace>(
+    pub async fn walk(
         &self,
-        mut phrases: impl Iterator<Item = Phrase>,
+        mut phrases: impl Iterator<Item = Phrase> + Clone,
+        pace: impl Pace,
         stats: &mut SearchStats,
     ) -> Option<NodeId> {
         // Keys trail the phrases by one, which leaves out the last.
-        let mut path = Key::default().then(phrases.next()?.0);
-        let (mut reached, mut next_edge) = (None, 0);
+        let path = Key::default().then(phrases.next()?.0);
+        let mut walk = Walk { phrases, path, keys: [path; LOOKAHEAD], next_edge: 0, reached: None };
         loop {
-            let (mut keys, mut len) = ([path; LOOKAHEAD], 0);
-            for (key, following) in keys.iter_mut().zip(&mut phrases) {
-                self.edges.prefetch(path);
-                *key = path;
-                path = path.then(following.0);
-                len += 1;
+            let fetched = walk.fetch(&self.edges);
+            pace.pause().await;
+            if !walk.follow(&self.edges, fetched, stats) {
+                return walk.reached;
             }
-            P::pause().await;
-            while next_edge < len {
-                let Some(edge) = self.edges.get(keys[next_edge]) else { return reached };
-                stats.trie_steps += 1;
-                reached = Some(edge.node);
-                next_edge += 1 + usize::from(edge.skip);
-            }
-            if len < LOOKAHEAD {
-                return reached;
-            }
-            next_edge -= LOOKAHEAD;
         }
+    }
+}
+
+struct Walk<Phrases> {
+    phrases: Phrases,
+    /// The key of all the phrases read so far.
+    path: Key,
+    /// The key after each phrase of this round.
+    keys: [Key; LOOKAHEAD],
+    /// The place in `keys` of the next edge's first phrase.
+    next_edge: usize,
+    reached: Option<NodeId>,
+}
+
+impl<Phrases: Iterator<Item = Phrase> + Clone> Walk<Phrases> {
+    /// Starts a round, and returns its number of keys.
+    #[inline(never)]
+    fn fetch(&mut self, edges: &HintTable) -> usize {
+        // Copies, so that the loop runs in registers.
+        let (mut phrases, mut path, mut fetched) = (self.phrases.clone(), self.path, 0);
+        while fetched < LOOKAHEAD
+            && let Some(following) = phrases.next()
+        {
+            edges.prefetch(path);
+            self.keys[fetched] = path;
+            (path, fetched) = (path.then(following.0), fetched + 1);
+        }
+        (self.phrases, self.path) = (phrases, path);
+        fetched
+    }
+
+    /// Follows this round's edges, and tells whether the walk goes on.
+    #[inline(never)]
+    fn follow(&mut self, edges: &HintTable, fetched: usize, stats: &mut SearchStats) -> bool {
+        while let Some(&key) = self.keys[..fetched].get(self.next_edge) {
+            let Some(edge) = edges.get(key) else { return false };
+            stats.trie_steps += 1;
+            self.reached = Some(edge.node);
+            self.next_edge += 1 + usize::from(edge.skip);
+        }
+        self.next_edge -= fetched;
+        fetched == LOOKAHEAD
     }
 }
