@@ -24,7 +24,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
     fs::write(out_dir.join("descriptors.binpb"), compiler.encode_file_descriptor_set())?;
 
-    let generator = tonic_prost_build::configure().build_transport(false);
+    let generator = tonic_prost_build::configure()
+        .build_transport(false)
+        .extern_path(".lzseek.v1.CountBatchRequest", "crate::v1::CountBatchRequest");
     let generator = SHARED_PAYLOADS.iter().fold(generator, |generator, path| generator.bytes(path));
     Ok(generator.compile_fds(compiler.file_descriptor_set())?)
 }

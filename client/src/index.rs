@@ -50,7 +50,7 @@ impl Index {
     /// Tells whether the pattern occurs.
     pub async fn exists(&self, pattern: &Pattern) -> Result<bool> {
         let request =
-            v1::ExistsRequest { index: self.name.clone(), pattern: Some(pattern.to_wire()) };
+            v1::ExistsRequest { index: self.name.clone(), pattern: Some(pattern.wire().clone()) };
         Ok(self.client.reply(self.client.search_service().exists(request).await)?.exists)
     }
 
@@ -74,7 +74,7 @@ impl Index {
     }
 
     async fn send_count(&self, pattern: &Pattern, explain: bool) -> Result<v1::CountResponse> {
-        let pattern = Some(pattern.to_wire());
+        let pattern = Some(pattern.wire().clone());
         let request = v1::CountRequest { index: self.name.clone(), pattern, explain };
         self.client.reply(self.client.search_service().count(request).await)
     }
@@ -88,7 +88,7 @@ impl Index {
             let (batch, rest) = patterns.split_at(self.fitting_in_one_request(patterns));
             let request = v1::CountBatchRequest {
                 index: self.name.clone(),
-                patterns: batch.iter().map(Pattern::to_wire).collect(),
+                patterns: batch.iter().map(Pattern::wire).collect(),
             };
             let reply =
                 self.client.reply(self.client.search_service().count_batch(request).await)?;
@@ -116,8 +116,10 @@ impl Index {
 
     /// Finds the longest prefix of the pattern that occurs.
     pub async fn longest_prefix(&self, pattern: &Pattern) -> Result<PrefixMatch> {
-        let request =
-            v1::LongestPrefixRequest { index: self.name.clone(), pattern: Some(pattern.to_wire()) };
+        let request = v1::LongestPrefixRequest {
+            index: self.name.clone(),
+            pattern: Some(pattern.wire().clone()),
+        };
         let reply =
             self.client.reply(self.client.search_service().longest_prefix(request).await)?;
         Ok(PrefixMatch { length: reply.length, count: reply.count })
@@ -127,7 +129,7 @@ impl Index {
     pub async fn locate(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
         let request = v1::LocateRequest {
             index: self.name.clone(),
-            pattern: Some(pattern.to_wire()),
+            pattern: Some(pattern.wire().clone()),
             limit: options.limit,
             context: options.context,
         };

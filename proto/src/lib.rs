@@ -2,9 +2,13 @@
 //!
 //! Most programs want the `lzseek` crate, which wraps this one and encodes patterns.
 
+mod batch;
+
 /// The messages, clients and servers of the `lzseek.v1` package.
 #[allow(missing_docs, reason = "generated from the .proto files, which are the reference")]
 pub mod v1 {
+    pub use crate::batch::{CountBatchRequest, Decoded, PatternView, Patterns};
+
     include!(concat!(env!("OUT_DIR"), "/lzseek.v1.rs"));
 }
 

@@ -50,8 +50,8 @@ impl Pattern {
         self.wire_bytes
     }
 
-    pub(crate) fn to_wire(&self) -> v1::Pattern {
-        self.wire.clone()
+    pub(crate) fn wire(&self) -> &v1::Pattern {
+        &self.wire
     }
 
     fn encode(bytes: &[u8], encoding: Encoding) -> Result<Self, PatternError> {

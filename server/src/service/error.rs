@@ -18,6 +18,8 @@ pub(super) enum CallError {
     MissingPattern,
     #[error(transparent)]
     BadPattern(#[from] PatternError),
+    #[error(transparent)]
+    BadMessage(#[from] prost::DecodeError),
     #[error("patterns[{position}]: {cause}")]
     InBatch { position: usize, cause: Box<CallError> },
     #[error("{}", describe(.0))]
@@ -46,6 +48,7 @@ impl CallError {
             Self::InBatch { cause, .. } => cause.code(),
             Self::MissingPattern
             | Self::BadPattern(_)
+            | Self::BadMessage(_)
             | Self::Lookup(LookupError::SeveralIndexes { .. }) => Code::InvalidArgument,
             Self::Lookup(LookupError::Unknown { .. } | LookupError::NoIndexes)
             | Self::UnknownDocument { .. } => Code::NotFound,

@@ -1,44 +1,45 @@
 //! Turns a pattern on the wire into one that the core can search for, without copying it.
 
 use lzseek_core::pattern::Pattern;
-use lzseek_proto::v1;
-use lzseek_proto::v1::pattern::Encoding;
+use lzseek_proto::v1::{self, PatternView};
 
 use super::error::CallError;
 
 /// Checks the whole of a pattern.
-pub(super) fn validate(wire: &v1::Pattern) -> Result<Pattern<'_>, CallError> {
-    Ok(match wire.encoding.as_ref().ok_or(CallError::MissingPattern)? {
-        Encoding::Raw(bytes) => Pattern::raw(bytes),
-        Encoding::Text(text) => Pattern::raw(text.as_bytes()),
-        Encoding::Lz77(parse) => Pattern::lz77(&parse.literals, &parse.distances, &parse.lengths),
-        Encoding::Lz78(parse) => Pattern::lz78(&parse.prefixes, &parse.letters),
-        Encoding::Lz4Block(block) => Pattern::lz4(block),
+#[inline]
+pub(super) fn validate(wire: Option<PatternView<'_>>) -> Result<Pattern<'_>, CallError> {
+    Ok(match wire {
+        Some(PatternView::Raw(bytes)) => Pattern::raw(bytes),
+        Some(PatternView::Lz77 { literals, distances, lengths }) => {
+            Pattern::lz77(literals, distances, lengths)
+        }
+        Some(PatternView::Lz78 { prefixes, letters }) => Pattern::lz78(prefixes, letters),
+        Some(PatternView::Lz4Block(block)) => Pattern::lz4(block),
+        _ => return Err(CallError::MissingPattern),
     }?)
 }
 
 /// Checks part of a batch, whose first pattern is at `first_position` in the request.
-pub(super) fn validate_all(
-    wire: &[v1::Pattern],
+pub(super) fn validate_all<'a>(
+    wire: &'a v1::Decoded,
     first_position: usize,
-) -> Result<Vec<Pattern<'_>>, CallError> {
-    let mut patterns = Vec::with_capacity(wire.len());
-    for (position, pattern) in (first_position..).zip(wire) {
+) -> Result<Vec<Pattern<'a>>, CallError> {
+    let mut patterns = Vec::with_capacity(wire.iter().len());
+    for (position, pattern) in (first_position..).zip(wire.iter()) {
         let named = |cause| CallError::InBatch { position, cause: Box::new(cause) };
-        patterns.push(validate(pattern).map_err(named)?);
+        patterns.push(pattern.map_err(CallError::from).and_then(validate).map_err(named)?);
     }
     Ok(patterns)
 }
 
 /// About how many bytes a pattern took on the wire, in constant time.
 pub(super) fn rough_bytes(wire: &v1::Pattern) -> usize {
-    match &wire.encoding {
-        None => 0,
-        Some(Encoding::Raw(bytes) | Encoding::Lz4Block(bytes)) => bytes.len(),
-        Some(Encoding::Text(text)) => text.len(),
-        Some(Encoding::Lz77(parse)) => {
-            parse.literals.len() + parse.distances.len() + parse.lengths.len()
+    match wire.view() {
+        Some(PatternView::Raw(bytes) | PatternView::Lz4Block(bytes)) => bytes.len(),
+        Some(PatternView::Lz77 { literals, distances, lengths }) => {
+            literals.len() + distances.len() + lengths.len()
         }
-        Some(Encoding::Lz78(parse)) => parse.prefixes.len() + parse.letters.len(),
+        Some(PatternView::Lz78 { prefixes, letters }) => prefixes.len() + letters.len(),
+        _ => 0,
     }
 }

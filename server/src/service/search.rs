@@ -43,7 +43,9 @@ impl Search {
     ) -> Result<T, CallError> {
         let wire = wire.ok_or(CallError::MissingPattern)?;
         let cost = Cost::of(&served, pattern::rough_bytes(&wire));
-        self.workers.run(cost, move || Ok(search(&served.index, &pattern::validate(&wire)?))).await
+        self.workers
+            .run(cost, move || Ok(search(&served.index, &pattern::validate(wire.view())?)))
+            .await
     }
 
     fn stream<J: Job>(&self, first: Cost, job: J) -> Reply<BoxStream<J::Part>> {

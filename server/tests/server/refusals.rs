@@ -56,7 +56,8 @@ async fn a_bad_pattern_in_a_batch_is_named_by_its_position() {
     for position in [0, 3, 20_000] {
         let mut patterns = vec![text("a"); position + 2];
         patterns[position] = text("");
-        let request = v1::CountBatchRequest { patterns, ..Default::default() };
+        let request =
+            v1::CountBatchRequest { patterns: patterns.iter().collect(), ..Default::default() };
         let words = format!("patterns[{position}]: the pattern is empty");
         assert_status(server.stub().count_batch(request).await, Code::InvalidArgument, &words);
     }
@@ -124,8 +125,10 @@ async fn a_request_past_a_limit_is_told_the_limit() {
     let options = LocateOptions::default().context((64 << 10) + 1);
     assert_error(index.locate(&pattern("s"), &options).await, exceeded, "65536");
 
-    let request =
-        v1::CountBatchRequest { patterns: vec![text("s"); 100_001], ..Default::default() };
+    let request = v1::CountBatchRequest {
+        patterns: std::iter::repeat_n(&text("s"), 100_001).collect(),
+        ..Default::default()
+    };
     assert_status(server.stub().count_batch(request).await, Code::ResourceExhausted, "100000");
 
     assert_eq!(index.count(&pattern("s")).await.unwrap(), 1);

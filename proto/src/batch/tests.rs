@@ -1,0 +1,75 @@
+use rand::Rng;
+
+use super::*;
+use crate::v1::pattern::Encoding;
+use crate::v1::{Lz77, Lz78};
+
+/// What the generator would have made.
+#[derive(Clone, PartialEq, Message)]
+struct Generated {
+    #[prost(string, tag = "1")]
+    index: String,
+    #[prost(message, repeated, tag = "2")]
+    patterns: Vec<Pattern>,
+}
+
+fn sample() -> Generated {
+    let lz77 = |distances: &[u32], lengths: &[u32]| {
+        Encoding::Lz77(Lz77 {
+            literals: "ab".into(),
+            distances: distances.into(),
+            lengths: lengths.into(),
+        })
+    };
+    let encodings = [
+        Some(Encoding::Raw(vec![0xFF; 130].into())),
+        Some(Encoding::Text("é".into())),
+        Some(lz77(&[0, 2], &[2, 4])),
+        Some(lz77(&[0, 300], &[2, u32::MAX])),
+        Some(lz77(&[], &[1])),
+        Some(Encoding::Lz78(Lz78 { prefixes: vec![0, 1, 128], letters: "abc".into() })),
+        Some(Encoding::Lz4Block("\x10a".into())),
+        None,
+    ];
+    Generated {
+        index: "name".into(),
+        patterns: encodings.map(|encoding| Pattern { encoding }).into(),
+    }
+}
+
+#[test]
+fn it_is_written_as_generated_code_would_write_it() {
+    let generated = sample();
+    let request =
+        CountBatchRequest { index: "name".into(), patterns: generated.patterns.iter().collect() };
+    let bytes = generated.encode_to_vec();
+    assert_eq!((request.encode_to_vec(), request.encoded_len()), (bytes.clone(), bytes.len()));
+    for cut in 0..bytes.len() {
+        let in_two_buffers = Buf::chain(&bytes[..cut], &bytes[cut..]);
+        assert_eq!(CountBatchRequest::decode(in_two_buffers).unwrap(), request);
+    }
+}
+
+#[test]
+fn any_bytes_are_read_or_refused_as_generated_code_would() {
+    let mut rng = lzseek_testkit::rng(1);
+    let intact = sample().encode_to_vec();
+    for round in 0..30_000 {
+        let mut bytes = intact.clone();
+        for _ in 0..round % 3 {
+            bytes[rng.random_range(0..intact.len())] = rng.random::<u8>() >> rng.random_range(0..4);
+        }
+        let generated = Generated::decode(bytes.as_slice()).ok();
+        let expected = (generated.as_ref()).map(|request| {
+            (&request.index, Vec::from_iter(request.patterns.iter().map(Pattern::view)))
+        });
+        let request = CountBatchRequest::decode(bytes.as_slice()).ok();
+        let decoded = request
+            .as_ref()
+            .map(|request| (&request.index, request.patterns.decode(0..usize::MAX)));
+        let found = (decoded.as_ref()).and_then(|(index, decoded)| {
+            Some((*index, decoded.iter().collect::<Result<_, _>>().ok()?))
+        });
+        assert_eq!(found, expected, "{bytes:?}");
+    }
+}
