@@ -1,0 +1,43 @@
+//! Measures lzseek beside its peers, and prints Markdown tables. `bench/run` starts it.
+
+mod peers;
+mod server;
+mod suites;
+mod table;
+mod timing;
+mod workload;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Parser;
+
+use suites::Suite;
+use workload::Corpus;
+
+#[derive(Parser)]
+#[command(name = "bench/run")]
+pub struct Args {
+    /// What to measure [default: everything]
+    suites: Vec<Suite>,
+    /// The texts to measure on
+    #[arg(long, value_delimiter = ',', default_value = "english,dna,sources,repetitive")]
+    texts: Vec<String>,
+    /// The folder that corpora.sh filled
+    #[arg(long, hide = true)]
+    corpora: PathBuf,
+    /// The server, as a plain release build makes it
+    #[arg(long, hide = true)]
+    server: PathBuf,
+}
+
+fn main() -> Result<()> {
+    let args = Args::parse();
+    let corpora: Vec<Corpus> =
+        args.texts.iter().map(|name| Corpus::read(&args.corpora, name)).collect::<Result<_>>()?;
+    let all = <Suite as clap::ValueEnum>::value_variants();
+    for suite in if args.suites.is_empty() { all } else { &args.suites } {
+        suite.run(&corpora, &args.server)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,105 @@
+//! The real `lzseek-server`, run as a process of its own so that its costs can be read alone.
+
+use std::net::TcpListener;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use lzseek::Client;
+use lzseek_core::Kind;
+use nix::time::clock_getcpuclockid;
+use nix::unistd::Pid;
+use tokio::runtime::Runtime;
+
+const START_TIME_LIMIT: Duration = Duration::from_secs(120);
+
+pub struct BuildCost {
+    pub seconds: f64,
+    pub peak_bytes: u64,
+}
+
+/// Indexes one file into `folder`. The cost includes reading it, and syncing the index to disk.
+pub fn build(
+    binary: &Path,
+    folder: &Path,
+    file: &Path,
+    kind: Kind,
+    flags: &[&str],
+) -> Result<BuildCost> {
+    let mut command = Command::new(binary);
+    command
+        .arg("build")
+        .args([folder, file])
+        .args(["--format", "bytes", "--kind", kind.name()])
+        .args(flags);
+    let start = Instant::now();
+    let mut process = command.stdout(Stdio::null()).spawn()?;
+    let mut peak_bytes = 0;
+    let status = loop {
+        if let Some(status) = process.try_wait()? {
+            break status;
+        }
+        peak_bytes = peak_memory(&process).unwrap_or(peak_bytes);
+        std::thread::sleep(Duration::from_millis(5));
+    };
+    ensure!(status.success(), "the build of {file:?} failed");
+    Ok(BuildCost { seconds: start.elapsed().as_secs_f64(), peak_bytes })
+}
+
+/// The most that has been resident so far. `getrusage` would count this large parent's memory too.
+fn peak_memory(process: &Child) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", process.id())).ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
+}
+
+/// A server on a loopback port, with a client connected to it.
+pub struct Server {
+    pub client: Client,
+    runtime: Runtime,
+    process: StopOnDrop,
+}
+
+struct StopOnDrop(Child);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+impl Server {
+    pub fn start(binary: &Path, data_dir: &Path) -> Result<Self> {
+        let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
+        let mut command = Command::new(binary);
+        command.arg("serve").arg(data_dir).args(["--listen", &address]);
+        let process = StopOnDrop(command.stderr(Stdio::null()).spawn()?);
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let start = Instant::now();
+        loop {
+            let answering = runtime.block_on(async {
+                let client = Client::connect(&address).await?;
+                client.list_indexes().await.map(|_| client)
+            });
+            match answering {
+                Ok(client) => return Ok(Self { client, runtime, process }),
+                Err(_) if start.elapsed() < START_TIME_LIMIT => {
+                    std::thread::sleep(Duration::from_millis(100))
+                }
+                Err(error) => return Err(error).context("the server did not start"),
+            }
+        }
+    }
+
+    /// The result of `calls`, and the CPU time, user and system, that the server spent meanwhile.
+    pub fn charge<T>(
+        &self,
+        calls: impl Future<Output = lzseek::Result<T>>,
+    ) -> Result<(T, Duration)> {
+        let clock = clock_getcpuclockid(Pid::from_raw(self.process.0.id().try_into()?))?;
+        let before = clock.now()?;
+        let result = self.runtime.block_on(calls)?;
+        Ok((result, (clock.now()? - before).into()))
+    }
+}

@@ -1,0 +1,39 @@
+//! One module for each question that the benchmark answers.
+
+mod batch;
+mod build;
+mod encodings;
+mod periodic;
+mod single;
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::workload::Corpus;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Suite {
+    /// Size, build time and build memory of `phrase`
+    Build,
+    /// One pattern at a time, in process
+    Single,
+    /// CountBatch through the server
+    Batch,
+    /// Long patterns that compress well, in process
+    Periodic,
+    /// Bytes on the wire and encoding time
+    Encodings,
+}
+
+impl Suite {
+    pub fn run(self, corpora: &[Corpus], server: &Path) -> Result<()> {
+        match self {
+            Self::Build => build::run(corpora, server),
+            Self::Batch => batch::run(corpora, server),
+            Self::Encodings => encodings::run(corpora),
+            Self::Single => single::run(corpora),
+            Self::Periodic => periodic::run(corpora),
+        }
+    }
+}

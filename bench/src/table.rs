@@ -1,0 +1,24 @@
+//! Markdown tables, printed a row at a time so that a long run shows progress.
+
+pub fn begin(title: &str, columns: &[&str]) {
+    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+/// A row of labels, then figures.
+pub fn row(labels: &[&str], figures: &[f64]) {
+    let figures: Vec<String> = figures.iter().copied().map(three_digits).collect();
+    println!("| {} | {} |", labels.join(" | "), figures.join(" | "));
+}
+
+fn three_digits(figure: f64) -> String {
+    let decimals = [100.0, 10.0].iter().filter(|&&bound| figure < bound).count();
+    format!("{figure:.decimals$}")
+}
+
+pub fn size_label(bytes: usize) -> String {
+    match bytes {
+        ..1024 => format!("{bytes} B"),
+        1024..0x10_0000 => format!("{} KiB", bytes >> 10),
+        _ => format!("{} MiB", bytes >> 20),
+    }
+}
