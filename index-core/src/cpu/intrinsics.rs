@@ -9,6 +9,10 @@ use std::arch::x86_64 as x86;
 /// The bytes compared at once.
 pub(crate) const VECTOR: usize = 16;
 
+/// How many turns ahead a loop over independent searches prefetches. Each turn may fetch two
+/// lines, and a core drops prefetches once about two dozen are outstanding.
+pub(crate) const AHEAD: usize = 16;
+
 /// Starts loading the cache line of `items[index]`. An index out of range is harmless.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {
@@ -38,6 +42,12 @@ pub(crate) fn differing_bytes(a: &[u8; VECTOR], b: &[u8; VECTOR]) -> u32 {
 #[cfg(any(test, not(target_arch = "x86_64")))]
 fn portable_differing_bytes(a: &[u8; VECTOR], b: &[u8; VECTOR]) -> u32 {
     (0..VECTOR).fold(0, |mask, i| mask | u32::from(a[i] != b[i]) << i)
+}
+
+/// A mask whose bit `i` is set if `bytes[i]` is `wanted`.
+#[inline(always)]
+pub(crate) fn equal_bytes(bytes: &[u8; VECTOR], wanted: u8) -> u32 {
+    differing_bytes(bytes, &[wanted; VECTOR]) ^ 0xFFFF
 }
 
 /// A mask whose bit `i` is set if `words[i]` is `wanted`.

@@ -14,6 +14,11 @@ pub struct BuildOptions {
     ///
     /// The default, `None`, is 64, or more for a text that would otherwise make them too large.
     pub tau: Option<u32>,
+    /// For the FM kinds: one text position in this many is stored, from 1 to 4,096. Halving it
+    /// halves the time to locate a hit, and doubles the size of the samples.
+    ///
+    /// The default, `None`, is 32 for `fm`.
+    pub sample_rate: Option<u32>,
     /// A new segment begins when the text passes this size. A longer document gets a segment to
     /// itself. Every search visits each segment, so larger is faster, but the build's memory grows
     /// with it. The default is 512 MiB, and the most is just under 2 GiB.
@@ -22,13 +27,13 @@ pub struct BuildOptions {
 
 impl Default for BuildOptions {
     fn default() -> Self {
-        Self { kind: Kind::default(), tau: None, segment_bytes: 512 << 20 }
+        Self { kind: Kind::default(), tau: None, sample_rate: None, segment_bytes: 512 << 20 }
     }
 }
 
 impl BuildOptions {
     pub(super) fn tuning(&self) -> Tuning {
-        Tuning { tau: self.tau, ..Tuning::default() }
+        Tuning { tau: self.tau, sample_rate: self.sample_rate, ..Tuning::default() }
     }
 }
 

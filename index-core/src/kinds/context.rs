@@ -8,6 +8,14 @@ pub(crate) struct Tuning {
     /// Lifts the `phrase` kind's limits on depth, at the price of a quadratic build. With τ = 1
     /// this gives the paper's exact structure, which the tests check.
     pub uncapped: bool,
+    /// See `BuildOptions::sample_rate`.
+    pub sample_rate: Option<u32>,
+}
+
+#[cfg(test)]
+impl Tuning {
+    /// `default()`, for constants.
+    pub const DEFAULT: Self = Self { tau: None, uncapped: false, sample_rate: None };
 }
 
 pub(crate) struct BuildContext<'a> {

@@ -1,14 +1,17 @@
 //! The kinds of index. Each lives in one folder, behind [`Search`], and has one line in the list.
 
 mod context;
+mod fm;
 mod phrase;
 mod search;
+mod self_index;
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
 pub(crate) use context::{BuildContext, Tuning};
+pub(crate) use fm::MAX_SAMPLE_RATE;
 pub(crate) use search::{Positions, Search};
 pub use search::{PrefixMatch, SearchStats};
 
@@ -61,6 +64,8 @@ kinds! {
     /// that never expands a pattern. It takes about seven times the size of the text.
     #[default]
     Phrase("phrase", phrase::build, phrase::PhraseIndex::open),
+    /// An FM-index laid out for speed: fast counts in less space than the text.
+    Fm("fm", fm::Fast::build, fm::Fast::open),
 }
 
 impl fmt::Display for Kind {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 
 use bytemuck::{Pod, Zeroable};
@@ -79,6 +79,12 @@ impl Sections {
 
     pub fn value<T: Pod>(&self, name: &str) -> Result<T> {
         Ok(self.array_of(name, 1)?[0])
+    }
+
+    /// A number that a search relies on, even in a file whose checksums are not known to hold.
+    pub fn value_in(&self, name: &str, valid: RangeInclusive<u32>) -> Result<u32> {
+        let value = self.value(name)?;
+        if valid.contains(&value) { Ok(value) } else { Err(self.malformed(name)) }
     }
 
     /// The name and size in bytes of each section.

@@ -13,7 +13,7 @@ pub(crate) struct Collection {
     bytes: Vec<u8>,
     ends: Vec<Position>,
     separator: u8,
-    separator_is_spare: bool,
+    letter_counts: [usize; 256],
 }
 
 impl Collection {
@@ -25,7 +25,7 @@ impl Collection {
         for end in &ends {
             bytes[end.index()] = separator;
         }
-        Self { bytes, ends, separator, separator_is_spare: counts[usize::from(separator)] == 0 }
+        Self { bytes, ends, separator, letter_counts: counts }
     }
 
     #[cfg(test)]
@@ -55,10 +55,16 @@ impl Collection {
 
     /// Whether no document holds that byte.
     pub fn separator_is_spare(&self) -> bool {
-        self.separator_is_spare
+        self.letter_counts[usize::from(self.separator)] == 0
+    }
+
+    /// How often the documents hold each byte.
+    pub fn letter_counts(&self) -> &[usize; 256] {
+        &self.letter_counts
     }
 
     /// The byte at `position`, or `None` for a separator.
+    #[inline]
     pub fn letter(&self, position: Position) -> Option<u8> {
         let byte = self.bytes[position.index()];
         (byte != self.separator || self.ends.binary_search(&position).is_err()).then_some(byte)

@@ -14,4 +14,4 @@ pub(crate) use fingerprint::{Fingerprint, PrefixFingerprints, Repetition};
 pub(crate) use lce::Lce;
 pub(crate) use plain::Text;
 pub(crate) use position::{Position, Row, Rows};
-pub(crate) use suffix_sort::SortedSuffixes;
+pub(crate) use suffix_sort::{SortedSuffixes, suffix_array};

@@ -41,6 +41,13 @@ impl Sub<u32> for Position {
 #[repr(transparent)]
 pub(crate) struct Row(pub u32);
 
+impl Row {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// A run of rows, such as the suffixes that start with one string.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]

@@ -10,6 +10,15 @@ use crate::{Error, Result};
 /// How many iterations ahead a loop prefetches its random access.
 const AHEAD: usize = 32;
 
+/// For each row, where its suffix starts.
+///
+/// It takes 4 bytes of memory a symbol, and 2 more meanwhile if the text holds every byte value.
+pub(crate) fn suffix_array(collection: &Collection) -> Result<Scratch<Position>> {
+    let mut starts = Scratch::zeroed(collection.bytes().len())?;
+    sort(collection, &mut starts, None)?;
+    Ok(starts)
+}
+
 /// The suffix array of a collection, and its LCP array.
 pub(crate) struct SortedSuffixes {
     /// For each row, where its suffix starts.
@@ -23,19 +32,31 @@ impl SortedSuffixes {
     pub fn of(collection: &Collection) -> Result<Self> {
         let len = collection.bytes().len();
         let (mut starts, mut by_position) = (Scratch::zeroed(len)?, Scratch::zeroed(len)?);
-        if collection.separator_is_spare() {
-            sort(collection.bytes(), &mut starts, &mut by_position)?;
-        } else {
-            sort(&wide_symbols(collection)?, &mut starts, &mut by_position)?;
-        }
+        sort(collection, &mut starts, Some(&mut by_position))?;
         stop_at_separators(&mut by_position, collection.ends());
         let shared = in_row_order(&by_position, &starts)?;
         Ok(Self { starts, shared })
     }
 }
 
-/// Fills in the suffix array, and the LCP values in the order of the text.
-fn sort<Symbol>(symbols: &[Symbol], starts: &mut [Position], shared: &mut [u32]) -> Result<()>
+/// Fills in the suffix array and, if asked, the LCP values in the order of the text.
+fn sort(
+    collection: &Collection,
+    starts: &mut [Position],
+    shared: Option<&mut [u32]>,
+) -> Result<()> {
+    if collection.separator_is_spare() {
+        sort_symbols(collection.bytes(), starts, shared)
+    } else {
+        sort_symbols(&wide_symbols(collection)?, starts, shared)
+    }
+}
+
+fn sort_symbols<Symbol>(
+    symbols: &[Symbol],
+    starts: &mut [Position],
+    shared: Option<&mut [u32]>,
+) -> Result<()>
 where
     Symbol: SmallAlphabet,
     i32: SupportsPlcpOutputFor<Symbol>,
@@ -49,6 +70,7 @@ where
         .single_threaded()
         .run()
         .map_err(failed)?;
+    let Some(shared) = shared else { return Ok(()) };
     let lcp = sorted.plcp_construction().in_borrowed_buffer(bytemuck::cast_slice_mut(shared));
     lcp.single_threaded().run().map(drop).map_err(failed)
 }

@@ -25,7 +25,11 @@ fn many_segments_answer_as_one() {
 
 #[test]
 fn the_papers_exact_phrase_index_answers_as_a_scan_does() {
-    check_all_corpora(3, &BuildOptions::default(), Tuning { tau: Some(1), uncapped: true });
+    check_all_corpora(
+        3,
+        &BuildOptions::default(),
+        Tuning { tau: Some(1), uncapped: true, ..Tuning::default() },
+    );
 }
 
 #[test]
@@ -34,7 +38,19 @@ fn a_phrase_index_answers_as_a_scan_does_for_any_tau() {
         check_all_corpora(
             tau.into(),
             &BuildOptions::default(),
-            Tuning { tau: Some(tau), uncapped: false },
+            Tuning { tau: Some(tau), ..Tuning::default() },
+        );
+    }
+}
+
+#[test]
+fn an_fm_index_answers_as_a_scan_does_at_any_sample_rate() {
+    let options = BuildOptions { kind: Kind::Fm, ..BuildOptions::default() };
+    for rate in [1, 7, 100] {
+        check_all_corpora(
+            rate.into(),
+            &options,
+            Tuning { sample_rate: Some(rate), ..Tuning::default() },
         );
     }
 }

@@ -14,8 +14,8 @@ use crate::layout::tests::round_trip;
 use crate::pattern::{GrowingLz77, GrowingLz78, GrowingParser, Parse, Phrase};
 use crate::text::{Collection, SortedSuffixes};
 
-const DEFAULT: Tuning = Tuning { tau: None, uncapped: false };
-const EXACT: Tuning = Tuning { tau: Some(1), uncapped: true };
+const DEFAULT: Tuning = Tuning::DEFAULT;
+const EXACT: Tuning = Tuning { tau: Some(1), uncapped: true, ..Tuning::DEFAULT };
 
 fn sections(documents: &[impl AsRef<[u8]>], tuning: &Tuning) -> Sections {
     let collection = Collection::of(documents);

@@ -1,0 +1,52 @@
+//! What a search asks of the last column of the sorted rotations, however that is stored.
+
+use super::alphabet::{Census, Symbol};
+use crate::Result;
+use crate::layout::{SectionWriter, Sections};
+use crate::text::{Row, Rows};
+
+/// The most searches that go through a column together.
+pub(super) const MAX_LANES: usize = 256;
+
+/// The Burrows-Wheeler transform, with the paper's C and Occ folded into the LF-mapping.
+///
+/// If the file is damaged, a row that comes back may be out of range. It may be passed in again.
+pub(in crate::kinds) trait LastColumn: Sized + Send + Sync + 'static {
+    /// How many searches are worth running together. At most [`MAX_LANES`].
+    const LANES: usize;
+
+    /// The default, which suits the cost of a step and the size of the column.
+    const SAMPLE_RATE: u32;
+
+    fn write(
+        name: &str,
+        census: &Census,
+        transform: impl Iterator<Item = Symbol>,
+        out: &mut SectionWriter,
+    ) -> Result<()>;
+
+    /// `symbols` is the size of the alphabet.
+    fn open(name: &str, sections: &Sections, symbols: usize) -> Result<Self>;
+
+    /// Given the rows that start with some string, those that start with `symbol` and then it.
+    fn prepend(&self, symbol: Symbol, rows: Rows) -> Rows;
+
+    /// The symbol before a row's suffix, and the row of the suffix that starts there.
+    fn step_back(&self, row: Row) -> (Symbol, Row);
+
+    /// [`prepend`](Self::prepend) in each lane.
+    #[inline(always)]
+    fn prepend_all(&self, symbols: &[Symbol], rows: &mut [Rows]) {
+        for (&symbol, rows) in symbols.iter().zip(rows) {
+            *rows = self.prepend(symbol, *rows);
+        }
+    }
+
+    /// [`step_back`](Self::step_back) in each lane.
+    #[inline(always)]
+    fn step_back_all(&self, symbols: &mut [Symbol], rows: &mut [Row]) {
+        for (symbol, row) in symbols.iter_mut().zip(rows) {
+            (*symbol, *row) = self.step_back(*row);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Backward search (the paper's §3.1): finds the rows that start with a pattern, in one step for
+//! each of its bytes. It knows no text positions, so a kind that locates by other means can use it.
+
+use super::alphabet::{Alphabet, Census, Symbol};
+use super::column::{LastColumn, MAX_LANES};
+use crate::Result;
+use crate::cpu::accelerated;
+use crate::layout::{SectionWriter, Sections};
+use crate::text::{Collection, Position, Row, Rows};
+
+pub(in crate::kinds) struct Counter<C> {
+    pub(super) alphabet: Alphabet,
+    pub(super) column: C,
+    all_rows: Rows,
+}
+
+impl<C: LastColumn> Counter<C> {
+    pub fn write(
+        name: &str,
+        collection: &Collection,
+        suffixes: &[Position],
+        out: &mut SectionWriter,
+    ) -> Result<()> {
+        let census = Census::of(collection);
+        census.alphabet.write(&format!("{name}.letters"), out)?;
+        let transform = census.alphabet.transform(collection, suffixes);
+        C::write(&format!("{name}.bwt"), &census, transform, out)
+    }
+
+    /// `len` is the length of the text, separators included.
+    pub fn open(name: &str, sections: &Sections, len: usize) -> Result<Self> {
+        let alphabet = Alphabet::open(&format!("{name}.letters"), sections)?;
+        let column = C::open(&format!("{name}.bwt"), sections, alphabet.len())?;
+        Ok(Self { alphabet, column, all_rows: Rows::new(0..len) })
+    }
+
+    /// The rows of the suffix array that start with `pattern`.
+    pub fn rows(&self, pattern: &[u8]) -> Rows {
+        accelerated(
+            #[inline(always)]
+            || {
+                let mut rows = self.all_rows;
+                for &byte in pattern.iter().rev() {
+                    rows = self.column.prepend(self.alphabet.symbol(byte), rows);
+                    if rows.len() == 0 {
+                        break;
+                    }
+                }
+                self.checked(rows)
+            },
+        )
+    }
+
+    /// The number of rows for each pattern. The searches take their steps together.
+    pub fn count_batch(&self, patterns: &[&[u8]]) -> Vec<u64> {
+        accelerated(
+            #[inline(always)]
+            || self.count_in_lanes(patterns),
+        )
+    }
+
+    #[inline(always)]
+    fn count_in_lanes(&self, patterns: &[&[u8]]) -> Vec<u64> {
+        let mut counts = vec![0; patterns.len()];
+        let mut waiting = patterns.iter().copied().enumerate();
+        // For each lane: its pattern's number and unread bytes, its rows, and its next symbol.
+        let mut searches: [(usize, &[u8]); MAX_LANES] = [(0, &[]); MAX_LANES];
+        let mut rows = [Rows::default(); MAX_LANES];
+        let mut symbols = [Symbol::default(); MAX_LANES];
+        let mut busy = 0;
+        loop {
+            for search in waiting.by_ref().take(C::LANES - busy) {
+                (searches[busy], rows[busy]) = (search, self.all_rows);
+                busy += 1;
+            }
+            if busy == 0 {
+                return counts;
+            }
+            for lane in 0..std::mem::take(&mut busy) {
+                let (number, unread) = searches[lane];
+                match unread.split_last() {
+                    Some((&byte, rest)) if rows[lane].len() > 0 => {
+                        (searches[busy], rows[busy]) = ((number, rest), rows[lane]);
+                        symbols[busy] = self.alphabet.symbol(byte);
+                        busy += 1;
+                    }
+                    _ => counts[number] = self.checked(rows[lane]).len().into(),
+                }
+            }
+            self.column.prepend_all(&symbols[..busy], &mut rows[..busy]);
+        }
+    }
+
+    /// Keeps a damaged file from reporting more rows than there are.
+    #[inline(always)]
+    fn checked(&self, rows: Rows) -> Rows {
+        Rows { start: rows.start, end: Row::min(rows.end, self.all_rows.end) }
+    }
+}

@@ -1,0 +1,141 @@
+use lzseek_testkit::corpora::{self, random_text};
+use rand::Rng;
+
+use super::alphabet::{Census, Symbol};
+use super::column::MAX_LANES;
+use super::*;
+use crate::cpu::{accelerated, portably};
+use crate::layout::tests::round_trip;
+use crate::text::Row;
+
+fn transform(documents: &[&str]) -> String {
+    let collection = Collection::of(documents);
+    let alphabet = Census::of(&collection).alphabet;
+    let spell = |symbol| match symbol {
+        Symbol::END => '#',
+        Symbol::SEPARATOR => '$',
+        _ => alphabet.letter(symbol).unwrap().into(),
+    };
+    alphabet.transform(&collection, &suffix_array(&collection).unwrap()).map(spell).collect()
+}
+
+#[test]
+fn the_transform_of_mississippi_is_ipssm_pissii() {
+    assert_eq!(transform(&["mississippi"]), "ipssm#pissii");
+}
+
+#[test]
+fn only_the_last_separator_ends_the_text() {
+    assert_eq!(transform(&["ab", "a"]), "ab$#a");
+}
+
+/// Texts of several blocks, in shapes that make a column's structure deep, flat or lopsided.
+fn long_texts() -> Vec<Vec<Vec<u8>>> {
+    let mut rng = lzseek_testkit::rng(1);
+    let skewed = (0..140_000).map(|_| rng.random::<u32>().trailing_zeros() as u8).collect();
+    let mut reads: Vec<_> = (0..700).map(|_| random_text(&mut rng, b"ACGT", 200)).collect();
+    reads.push(random_text(&mut rng, b"ACGTNRYKMSW", 300));
+    vec![
+        vec![skewed],
+        reads,
+        vec![random_text(&mut rng, &Vec::from_iter(0..=255), 70_000), vec![]],
+        vec![vec![b'a'; 140_000], random_text(&mut rng, b"bcdefghijk", 56_606)],
+        corpora::versions(&mut rng, 300, 60),
+    ]
+}
+
+/// Checks both kinds of step, alone and in lanes, against the suffix array.
+fn check_column<C: LastColumn>() {
+    let mut rng = lzseek_testkit::rng(2);
+    for documents in long_texts() {
+        let collection = Collection::of(&documents);
+        let (suffixes, census) = (suffix_array(&collection).unwrap(), Census::of(&collection));
+        let (len, symbols) = (suffixes.len(), census.alphabet.len());
+        let last: Vec<Symbol> = census.alphabet.transform(&collection, &suffixes).collect();
+        let sections = round_trip(|out| C::write("bwt", &census, last.iter().copied(), out));
+        let column = C::open("bwt", &sections, symbols).unwrap();
+        let mut occurrences = vec![Vec::new(); symbols];
+        last.iter().zip(0..).for_each(|(symbol, row)| occurrences[symbol.index()].push(Row(row)));
+        let map = |symbol: Symbol, row| {
+            let rank = occurrences[symbol.index()].partition_point(|&other| other < row);
+            Row(census.first_rows[symbol.index()].0 + rank as u32)
+        };
+
+        for lanes in [1, 2, 3, 40, MAX_LANES].repeat(4) {
+            let mut draw = |limit: usize| match rng.random_range(0..4) {
+                0 => limit.min(rng.random_range(0..4) << 16),
+                _ => rng.random_range(0..=limit),
+            };
+            let rows: Vec<Row> = (0..lanes).map(|_| Row(draw(len - 1) as u32)).collect();
+            let (mut before, mut stepped) = (vec![Symbol::END; lanes], rows.clone());
+            accelerated(|| column.step_back_all(&mut before, &mut stepped));
+            for ((row, symbol), stepped) in rows.iter().zip(before).zip(stepped) {
+                assert_eq!(symbol, last[row.index()]);
+                assert_eq!(
+                    suffixes[stepped.index()].0 + 1,
+                    match suffixes[row.index()] {
+                        Position(0) => len as u32,
+                        Position(start) => start,
+                    }
+                );
+            }
+
+            let range = |row: &Row| Rows::new(row.index()..len.min(row.index() + draw(len) % 5000));
+            let ranges: Vec<Rows> = rows.iter().map(range).collect();
+            let symbol = |row: &Row| match rng.random() {
+                true => last[row.index()],
+                false => Symbol(rng.random_range(0..symbols as u16)),
+            };
+            let (symbols, mut mapped) = (Vec::from_iter(rows.iter().map(symbol)), ranges.clone());
+            accelerated(|| column.prepend_all(&symbols, &mut mapped));
+            for ((rows, symbol), mapped) in ranges.into_iter().zip(symbols).zip(mapped) {
+                assert_eq!(
+                    mapped,
+                    Rows { start: map(symbol, rows.start), end: map(symbol, rows.end) }
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn wavelet_trees_give_the_lf_mapping() {
+    check_column::<WaveletBlocks>();
+}
+
+/// Checks an index of several blocks against a scan. The property suite's texts fit in one.
+fn check_index<C: LastColumn>(tuning: &crate::kinds::Tuning, texts: &[Vec<Vec<u8>>]) {
+    let mut rng = lzseek_testkit::rng(3);
+    for documents in texts {
+        let collection = Collection::of(documents);
+        let len = collection.bytes().len();
+        let mut context = BuildContext { tuning, begin_stage: &mut |_, _| {} };
+        let sections = round_trip(|out| FmIndex::<C>::build(collection, &mut context, out));
+        let index = Arc::new(FmIndex::<C>::open_named(NAME, &sections, len).unwrap());
+        let starts: Vec<usize> = (documents.iter())
+            .scan(0, |next, text| Some(std::mem::replace(next, *next + text.len() + 1)))
+            .collect();
+
+        let mut read = Vec::new();
+        index.extract(Position(7), len as u32 - 8, &mut read);
+        assert!(read == documents.join(&0)[7..]);
+
+        let patterns = corpora::patterns(&mut rng, documents, 20);
+        let counts = index.count_batch(&Vec::from_iter(patterns.iter().map(Vec::as_slice)));
+        for (pattern, count) in patterns.iter().zip(counts) {
+            let hits = lzseek_testkit::scan::hits(documents, pattern);
+            let hits = Vec::from_iter(hits.iter().map(|&(text, at)| starts[text] + at as usize));
+            assert_eq!(count, hits.len() as u64);
+            let found = Arc::clone(&index).locate(pattern).take(1000).map(Position::index);
+            let found = std::collections::BTreeSet::from_iter(found);
+            assert_eq!(found.len(), hits.len().min(1000));
+            assert!(found.iter().all(|start| hits.binary_search(start).is_ok()));
+        }
+    }
+}
+
+#[test]
+fn a_long_text_is_searched_and_read_back_with_or_without_newer_instructions() {
+    check_index::<WaveletBlocks>(&Default::default(), &long_texts());
+    portably(|| check_index::<WaveletBlocks>(&Default::default(), &long_texts()));
+}

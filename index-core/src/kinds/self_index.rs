@@ -1,0 +1,148 @@
+//! Serves the kinds that keep no text and search for plain bytes.
+//!
+//! A compressed pattern is decoded in prefixes of doubling length, and given up at the first that
+//! does not occur. So a few bytes that expand to a tebibyte cost no more than the text can match.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{Positions, PrefixMatch, Search, SearchStats};
+use crate::pattern::{Parse, Pattern};
+use crate::text::{Borders, Position};
+
+/// A pattern up to this long is decoded at once.
+const FIRST_PREFIX: usize = 4 << 10;
+
+/// The patterns of a batch that are held decoded at a time.
+const BATCH_GROUP: usize = 2048;
+
+/// [`Search`] for decoded patterns, under the same contract. No pattern is empty.
+pub(super) trait SelfIndex: Send + Sync + 'static {
+    fn count(&self, pattern: &[u8], stats: &mut SearchStats) -> u64;
+
+    fn exists(&self, pattern: &[u8]) -> bool {
+        self.count(pattern, &mut SearchStats::default()) > 0
+    }
+
+    /// Each pattern's count.
+    fn count_batch(&self, patterns: &[&[u8]]) -> Vec<u64> {
+        patterns.iter().map(|pattern| self.count(pattern, &mut SearchStats::default())).collect()
+    }
+
+    /// The length of the longest prefix that occurs, given that the first `known` bytes do and
+    /// that the whole does not.
+    fn longest_prefix(&self, pattern: &[u8], known: usize) -> usize {
+        let (mut present, mut absent) = (known, pattern.len());
+        while absent - present > 1 {
+            let middle = present.midpoint(absent);
+            *(if self.exists(&pattern[..middle]) { &mut present } else { &mut absent }) = middle;
+        }
+        present
+    }
+
+    fn locate(self: Arc<Self>, pattern: &[u8]) -> Positions;
+
+    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
+}
+
+/// Makes a [`Search`] of a [`SelfIndex`].
+pub(super) struct Decoding<I> {
+    index: Arc<I>,
+    /// No pattern this long occurs, whatever a damaged index says.
+    too_long: usize,
+}
+
+impl<I: SelfIndex> Decoding<I> {
+    pub fn new(index: I, borders: &Borders) -> Self {
+        Self { index: Arc::new(index), too_long: borders.symbols() }
+    }
+
+    /// The pattern's bytes, unless a prefix shows that it does not occur.
+    fn decode<'a>(&self, pattern: &Pattern<'a>) -> Option<Cow<'a, [u8]>> {
+        if pattern.expanded_len() >= self.too_long as u64 {
+            return None;
+        }
+        if let Parse::Raw(bytes) = pattern.parse() {
+            return Some(Cow::Borrowed(bytes));
+        }
+        let mut len = FIRST_PREFIX;
+        while (len as u64) < pattern.expanded_len() {
+            if !self.index.exists(&pattern.decode_prefix(len)) {
+                return None;
+            }
+            len *= 2;
+        }
+        Some(Cow::Owned(pattern.decode_prefix(len)))
+    }
+
+    /// The longest prefix that occurs.
+    fn decode_longest_prefix(&self, pattern: &Pattern) -> Vec<u8> {
+        let mut known = 0;
+        loop {
+            let mut prefix = pattern.decode_prefix(FIRST_PREFIX.max(2 * known));
+            if prefix.len() >= self.too_long || !self.index.exists(&prefix) {
+                prefix.truncate(self.index.longest_prefix(&prefix, known));
+                return prefix;
+            }
+            known = prefix.len();
+            if known as u64 == pattern.expanded_len() {
+                return prefix;
+            }
+        }
+    }
+
+    fn count_group(&self, patterns: &[Pattern], counts: &mut [u64]) {
+        let mut short = Vec::with_capacity(patterns.len());
+        for (pattern, count) in patterns.iter().zip(counts) {
+            match pattern.parse() {
+                Parse::Raw(bytes) => short.push((Cow::Borrowed(*bytes), count)),
+                _ if pattern.expanded_len() <= FIRST_PREFIX as u64 => {
+                    short.push((Cow::Owned(pattern.decode_prefix(FIRST_PREFIX)), count));
+                }
+                _ => *count += self.count(pattern, &mut SearchStats::default()),
+            }
+        }
+        let found =
+            self.index.count_batch(&Vec::from_iter(short.iter().map(|(bytes, _)| &**bytes)));
+        for ((_, count), found) in short.into_iter().zip(found) {
+            *count += found;
+        }
+    }
+}
+
+impl<I: SelfIndex> Search for Decoding<I> {
+    fn exists(&self, pattern: &Pattern) -> bool {
+        self.decode(pattern).is_some_and(|bytes| self.index.exists(&bytes))
+    }
+
+    fn count(&self, pattern: &Pattern, stats: &mut SearchStats) -> u64 {
+        stats.decompressed |= !matches!(pattern.parse(), Parse::Raw(_));
+        self.decode(pattern).map_or(0, |bytes| self.index.count(&bytes, stats))
+    }
+
+    fn count_batch(&self, patterns: &[Pattern], counts: &mut [u64]) {
+        for (patterns, counts) in patterns.chunks(BATCH_GROUP).zip(counts.chunks_mut(BATCH_GROUP)) {
+            self.count_group(patterns, counts);
+        }
+    }
+
+    fn longest_prefix(&self, pattern: &Pattern) -> PrefixMatch {
+        let prefix = self.decode_longest_prefix(pattern);
+        if prefix.is_empty() {
+            return PrefixMatch::default();
+        }
+        let count = self.index.count(&prefix, &mut SearchStats::default());
+        PrefixMatch { length: prefix.len() as u64, count }
+    }
+
+    fn locate(&self, pattern: &Pattern) -> Positions {
+        match self.decode(pattern) {
+            Some(bytes) => Arc::clone(&self.index).locate(&bytes),
+            None => Box::new(std::iter::empty()),
+        }
+    }
+
+    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
+        self.index.extract(start, len, out);
+    }
+}
