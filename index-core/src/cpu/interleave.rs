@@ -4,6 +4,7 @@
 //! on the way the others take their turns. No runtime is involved: the compiler only serves to
 //! turn straight-line code into a state machine.
 
+use std::hint::select_unpredictable;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
@@ -62,19 +63,35 @@ impl Pace for Interleaved {
 }
 
 impl Interleaved {
-    /// Runs every search to its end, `lanes` at a time and in no fixed order.
+    /// Runs a `search` for each job, `lanes` at a time and in no fixed order, and gives each job
+    /// and its result to `finish`.
     ///
     /// A round of turns should last as long as a miss. More lanes than that do harm, because a
     /// core drops prefetches once about two dozen are outstanding.
-    pub fn run<F: Future<Output = ()>>(lanes: usize, searches: impl IntoIterator<Item = F>) {
-        let mut waiting = searches.into_iter().fuse();
-        let mut lanes: Vec<Pin<Box<F>>> = waiting.by_ref().take(lanes).map(Box::pin).collect();
+    #[inline]
+    pub fn run<Job: Copy, F: Future>(
+        lanes: usize,
+        jobs: impl IntoIterator<Item = Job>,
+        search: impl Fn(Job) -> F,
+        mut finish: impl FnMut(Job, F::Output),
+    ) {
+        let mut waiting = jobs.into_iter().fuse();
+        let mut lanes: Vec<_> =
+            waiting.by_ref().take(lanes).map(|job| (job, Box::pin(search(job)))).collect();
         let mut context = Context::from_waker(Waker::noop());
-        while !lanes.is_empty() {
-            lanes.retain_mut(|lane| {
-                lane.as_mut().poll(&mut context).is_pending()
-                    || waiting.next().map(|next| lane.set(next)).is_some()
-            });
+        let mut lane = 0;
+        while let Some((job, future)) = lanes.get_mut(lane) {
+            lane += 1;
+            if let Poll::Ready(output) = future.as_mut().poll(&mut context) {
+                finish(*job, output);
+                if let Some(next) = waiting.next() {
+                    *job = next;
+                    future.set(search(next));
+                } else {
+                    lanes.swap_remove(lane - 1);
+                }
+            }
+            lane = select_unpredictable(lane < lanes.len(), lane, 0);
         }
     }
 }
@@ -88,15 +105,16 @@ mod tests {
     #[test]
     fn searches_take_turns_and_all_finish() {
         let log = &RefCell::new(Vec::new());
-        Interleaved::run(
-            8,
-            (0..100).map(|search| async move {
-                for _ in 0..=search % 5 {
-                    Interleaved.pause().await;
-                    log.borrow_mut().push(search);
-                }
-            }),
-        );
+        let search = async |number: usize| {
+            for _ in 0..=number % 5 {
+                Interleaved.pause().await;
+                log.borrow_mut().push(number);
+            }
+            number
+        };
+        let mut results = [0; 100];
+        Interleaved::run(8, 0..100, search, |job, number| results[job] = number);
+        assert_eq!(results[..], Vec::from_iter(0..100));
         let log = log.borrow();
         assert_eq!(log[..8], Vec::from_iter(0..8));
         assert_eq!(log.len(), 20 * (1 + 2 + 3 + 4 + 5));

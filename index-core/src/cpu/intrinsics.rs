@@ -50,13 +50,16 @@ pub(crate) fn equal_bytes(bytes: &[u8; VECTOR], wanted: u8) -> u32 {
     differing_bytes(bytes, &[wanted; VECTOR]) ^ 0xFFFF
 }
 
-/// A mask whose bit `i` is set if `words[i]` is `wanted`.
+/// A mask whose bit `i` is set if the `bits` of `words[i]` are `wanted`.
 #[inline(always)]
-pub(crate) fn equal_words(words: [u32; 8], wanted: u32) -> u32 {
+pub(crate) fn equal_words(words: &[u32; 8], bits: u32, wanted: u32) -> u32 {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE2 is part of x86-64, and these instructions touch no memory.
     unsafe {
-        let [low, high]: [x86::__m128i; 2] = bytemuck::cast(words);
+        let halves: [x86::__m128i; 2] = bytemuck::cast(*words);
+        let bits = x86::_mm_set1_epi32(bits as i32);
+        let (low, high) =
+            (x86::_mm_and_si128(halves[0], bits), x86::_mm_and_si128(halves[1], bits));
         let wanted = x86::_mm_set1_epi32(wanted as i32);
         let equal = x86::_mm_packs_epi32(
             x86::_mm_cmpeq_epi32(low, wanted),
@@ -65,12 +68,12 @@ pub(crate) fn equal_words(words: [u32; 8], wanted: u32) -> u32 {
         x86::_mm_movemask_epi8(x86::_mm_packs_epi16(equal, x86::_mm_setzero_si128())) as u32
     }
     #[cfg(not(target_arch = "x86_64"))]
-    portable_equal_words(words, wanted)
+    portable_equal_words(words, bits, wanted)
 }
 
 #[cfg(any(test, not(target_arch = "x86_64")))]
-fn portable_equal_words(words: [u32; 8], wanted: u32) -> u32 {
-    (0..8).fold(0, |mask, i| mask | u32::from(words[i] == wanted) << i)
+fn portable_equal_words(words: &[u32; 8], bits: u32, wanted: u32) -> u32 {
+    (0..8).fold(0, |mask, i| mask | u32::from(words[i] & bits == wanted) << i)
 }
 
 #[cfg(test)]
@@ -83,9 +86,9 @@ mod tests {
             let other = std::array::from_fn(|i| (mask >> i & 1) as u8 * 0x80);
             assert_eq!(differing_bytes(&[0; VECTOR], &other), mask);
             assert_eq!(portable_differing_bytes(&[0; VECTOR], &other), mask);
-            let words = std::array::from_fn(|i| (mask >> i & 1) << 31);
-            assert_eq!(equal_words(words, 1 << 31), mask & 0xFF);
-            assert_eq!(portable_equal_words(words, 1 << 31), mask & 0xFF);
+            let words = std::array::from_fn(|i| (mask >> i & 1) << 31 | mask >> 15);
+            assert_eq!(equal_words(&words, !1, 1 << 31), mask & 0xFF);
+            assert_eq!(portable_equal_words(&words, !1, 1 << 31), mask & 0xFF);
         }
     }
 }

@@ -6,13 +6,19 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use memchr::memchr;
+
+use super::PhraseIndex;
 use super::cursor::Cursor;
 use super::matcher::Matcher;
 use super::suffix_tree::{NodeId, SuffixTree};
-use crate::cpu::Pace;
+use crate::cpu::{Pace, prefetch};
 use crate::kinds::SearchStats;
 use crate::layout::Array;
-use crate::text::{Borders, Position, Text};
+use crate::text::{Borders, Position, Rows, Text};
+
+/// The rows of the suffix array in one cache line.
+pub(super) const ROWS_PER_LINE: usize = 16;
 
 /// Strings of the text, in sorted order.
 pub(super) trait Sorted {
@@ -28,9 +34,22 @@ pub(super) trait Sorted {
 /// Rows of the suffix array.
 pub(super) struct Suffixes<'a> {
     pub starts: &'a [Position],
-    pub separator: u8,
+    separator: u8,
     /// Set only if the pattern holds the separator's byte. Any other stops at a border by itself.
-    pub borders: Option<&'a Borders>,
+    borders: Option<&'a Borders>,
+}
+
+impl<'a> Suffixes<'a> {
+    /// Also prefetches the rows, as far as a light branch has them.
+    #[inline(always)]
+    pub fn new(index: &'a PhraseIndex, rows: Rows, alphabet: &[u8]) -> Self {
+        let starts = index.suffixes.get(rows.indices()).unwrap_or_default();
+        for line in 0..5 {
+            prefetch(starts, (line * ROWS_PER_LINE).min(starts.len().saturating_sub(1)));
+        }
+        let separator = index.text.separator();
+        Self { starts, separator, borders: memchr(separator, alphabet).map(|_| &index.borders) }
+    }
 }
 
 impl Sorted for Suffixes<'_> {
@@ -76,7 +95,7 @@ impl Sorted for Labels<'_> {
 #[derive(Default)]
 pub(super) struct Bracket {
     pub inner: Range<usize>,
-    outer: Range<usize>,
+    pub outer: Range<usize>,
     /// What every string in `outer` shares with the pattern.
     known: u32,
     lookahead: Lookahead,
@@ -168,43 +187,44 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
         (best > known).then_some(bracket)
     }
 
-    /// The first string of the bracket that starts with the matched prefix.
+    /// Widens `bracket.inner` to all the strings that start with the matched prefix.
     #[inline(always)]
-    pub async fn first_match(&mut self, strings: &impl Sorted, bracket: &mut Bracket) -> usize {
-        self.border(strings, bracket.outer.start..bracket.inner.start, bracket, false).await
-    }
-
-    /// All the strings of the bracket that start with the matched prefix.
-    #[inline(always)]
-    pub async fn all_matches(
-        &mut self,
-        strings: &impl Sorted,
-        bracket: &mut Bracket,
-    ) -> Range<usize> {
-        let first = self.first_match(strings, bracket).await;
-        first..self.border(strings, bracket.inner.end..bracket.outer.end, bracket, true).await
-    }
-
-    /// Where in `range` the matches end if `matches_first`, or else where they start.
-    #[inline(always)]
-    async fn border<S: Sorted>(
-        &mut self,
-        strings: &S,
-        Range { start: mut low, end: mut high }: Range<usize>,
-        bracket: &mut Bracket,
-        matches_first: bool,
-    ) -> usize {
-        bracket.lookahead.probes = 0;
-        while low < high {
-            bracket.lookahead.fetch::<P>(&self.index.text, strings, low, high, bracket.known);
+    pub async fn widen<S: Sorted>(&mut self, strings: &S, bracket: &mut Bracket) {
+        let Bracket { inner, outer, known, lookahead } = bracket;
+        // Both borders are sought in the same turns.
+        while inner != outer {
+            for unknown in [outer.start..inner.start, inner.end..outer.end] {
+                if !unknown.is_empty() {
+                    lookahead.probes = 0;
+                    lookahead.fetch::<P>(
+                        &self.index.text,
+                        strings,
+                        unknown.start,
+                        unknown.end,
+                        *known,
+                    );
+                }
+            }
             self.pace.pause().await;
-            S::count_probe(self.stats);
-            let middle = low.midpoint(high);
-            let (start, limit) = strings.get(middle);
-            let matches = self.shared_with_matched(start, limit, bracket.known) == self.matched;
-            (low, high) =
-                select_unpredictable(matches == matches_first, (middle + 1, high), (low, middle));
+            if outer.start < inner.start {
+                let middle = outer.start.midpoint(inner.start);
+                let matches = self.probe_for_matched(strings, middle, *known);
+                (outer.start, inner.start) =
+                    select_unpredictable(matches, (outer.start, middle), (middle + 1, inner.start));
+            }
+            if inner.end < outer.end {
+                let middle = inner.end.midpoint(outer.end);
+                let matches = self.probe_for_matched(strings, middle, *known);
+                (inner.end, outer.end) =
+                    select_unpredictable(matches, (middle + 1, outer.end), (inner.end, middle));
+            }
         }
-        low
+    }
+
+    #[inline(always)]
+    fn probe_for_matched<S: Sorted>(&mut self, strings: &S, index: usize, known: u32) -> bool {
+        S::count_probe(self.stats);
+        let (start, limit) = strings.get(index);
+        self.shared_with_matched(start, limit, known) == self.matched
     }
 }

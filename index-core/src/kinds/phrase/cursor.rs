@@ -58,6 +58,9 @@ pub(super) trait Cursor<'a> {
     /// Matches as far as it can, and returns the new `matched`. Counts the copies that it reads.
     fn advance(&mut self, candidate: &Candidate, matched: u32, copies: &mut u64) -> u32;
 
+    /// Bytes that have every value that the pattern has, and no other.
+    fn alphabet(&self) -> &'a [u8];
+
     /// `None` at the pattern's end.
     fn unread(&self, matched: usize) -> Option<Unread<'a>>;
 
@@ -76,6 +79,11 @@ impl<'a> Cursor<'a> for RawCursor<'a> {
     }
 
     #[inline(always)]
+    fn alphabet(&self) -> &'a [u8] {
+        self.0
+    }
+
+    #[inline(always)]
     fn unread(&self, matched: usize) -> Option<Unread<'a>> {
         (matched < self.0.len()).then(|| Unread::Literals(&self.0[matched..]))
     }
@@ -87,7 +95,7 @@ impl<'a> Cursor<'a> for RawCursor<'a> {
 }
 
 pub(super) struct Lz77Cursor<'a> {
-    /// With room after them if they are few, so that a whole vector can be read from each.
+    /// If they are few, padded with the first, so that a whole vector can be read from each.
     literals: &'a [u8],
     distances: &'a [u32],
     lengths: &'a [u32],
@@ -98,13 +106,14 @@ pub(super) struct Lz77Cursor<'a> {
 }
 
 /// Room for the literals of a short pattern, and a vector more.
-pub(super) type Padded = [u8; 3 * VECTOR];
+pub(super) type Padding = [u8; 3 * VECTOR];
 
 impl<'a> Lz77Cursor<'a> {
     #[inline(always)]
-    pub fn new(parse: &'a Lz77Parse, padded: &'a mut Padded) -> Self {
+    pub fn new(parse: &'a Lz77Parse, padded: &'a mut Padding) -> Self {
         let (mut literals, distances, lengths) = parse.arrays();
         if literals.len() + VECTOR <= padded.len() {
+            padded.fill(literals[0]);
             padded[..literals.len()].copy_from_slice(literals);
             literals = padded;
         }
@@ -165,6 +174,11 @@ impl<'a> Cursor<'a> for Lz77Cursor<'a> {
         }
         (self.step, self.offset, self.literal) = (step, offset, literal);
         at
+    }
+
+    #[inline(always)]
+    fn alphabet(&self) -> &'a [u8] {
+        self.literals
     }
 
     #[inline(always)]
@@ -238,6 +252,11 @@ impl<'a> Cursor<'a> for Lz78Cursor<'a> {
         self.offset = offset;
         *copies += finished as u64;
         at as u32
+    }
+
+    #[inline(always)]
+    fn alphabet(&self) -> &'a [u8] {
+        self.parse.arrays().1
     }
 
     #[inline(always)]

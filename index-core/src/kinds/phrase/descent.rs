@@ -3,16 +3,14 @@
 //! The search always stands at a confirmed node: one whose whole string the pattern starts with.
 //! The trie, the slice tree or the next letter propose a deeper one, and the text confirms it.
 
-use memchr::memchr;
-
 use super::PhraseIndex;
-use super::bisect::{Labels, Suffixes};
-use super::cursor::{Cursor, Lz77Cursor, Lz78Cursor, RawCursor, Unread};
+use super::bisect::{Labels, ROWS_PER_LINE, Suffixes};
+use super::cursor::{Cursor, Unread};
 use super::matcher::Matcher;
-use super::suffix_tree::{Branch, NodeId};
+use super::scheme::Scheme;
+use super::suffix_tree::{Branch, Node, NodeId};
 use crate::cpu::{Pace, prefetch};
 use crate::kinds::SearchStats;
-use crate::pattern::{Parse, Pattern};
 use crate::text::Rows;
 
 /// A piece this short is walked a letter at a time, which costs less than its fingerprints.
@@ -21,6 +19,9 @@ const SHORT_PIECE: u32 = 3;
 /// The nodes visited after the trie. A canonical parse needs a few, for its one missed phrase. Any
 /// other may go on for as many as it has phrases, and is better served by the binary search.
 const MAX_HOPS: usize = 8;
+
+/// Fetching this many rows on a guess costs less than waiting for the right ones later.
+const SMALL_NODE_ROWS: u32 = 16 * ROWS_PER_LINE as u32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Goal {
@@ -45,74 +46,61 @@ enum Outcome {
 }
 
 impl PhraseIndex {
+    /// Adds the work that it does to `report`.
     #[inline(always)]
     pub(super) async fn find(
         &self,
-        pattern: &Pattern<'_>,
+        pattern: &impl Scheme,
         goal: Goal,
         pace: impl Pace,
-        stats: &mut SearchStats,
+        report: Option<&mut SearchStats>,
     ) -> Match {
-        match pattern.parse() {
-            Parse::Raw(bytes) => {
-                Matcher::new(self, RawCursor(bytes), pace, stats).run(None, bytes, goal).await
+        let mut unreported = SearchStats::default();
+        let stats = report.unwrap_or(&mut unreported);
+        let mut hint = None;
+        if let Some(walk) = &mut pattern.walk(self) {
+            loop {
+                walk.fetch();
+                pace.pause().await;
+                if !walk.follow(stats) {
+                    break;
+                }
             }
-            Parse::Lz77(parse) => {
-                let hint = self.lz77_trie.walk(parse.phrases(), pace, stats).await;
-                let padded = &mut [0; _];
-                Matcher::new(self, Lz77Cursor::new(parse, padded), pace, stats)
-                    .run(hint, parse.arrays().0, goal)
-                    .await
+            hint = walk.reached;
+        }
+        let padding = &mut [0; _];
+        let mut matcher = Matcher::new(self, pattern.cursor(padding), pace, stats);
+        let (above, candidates) = match matcher.descend(hint).await {
+            Outcome::Settled(rows) => {
+                return matcher.conclude(Match { len: matcher.matched, rows }, goal);
             }
-            Parse::Lz78(parse) => {
-                let hint = self.lz78_trie.walk(parse.phrases(), pace, stats).await;
-                Matcher::new(self, Lz78Cursor::new(parse), pace, stats)
-                    .run(hint, parse.arrays().1, goal)
-                    .await
+            Outcome::Unsettled { above, candidates } => (above, candidates),
+        };
+
+        let suffixes = Suffixes::new(self, candidates, matcher.alphabet());
+        pace.pause().await;
+        let Some(mut bracket) = matcher.seek(&suffixes, suffixes.starts.len(), above.len).await
+        else {
+            return matcher.conclude(above, goal);
+        };
+        match goal {
+            Goal::AnyOccurrence | Goal::AllOccurrences if matcher.next_letter.is_some() => {
+                return Match::default();
             }
+            Goal::AnyOccurrence => {}
+            Goal::AllOccurrences | Goal::LongestPrefix => {
+                matcher.widen(&suffixes, &mut bracket).await
+            }
+        }
+        let first = candidates.indices().start;
+        Match {
+            len: matcher.matched,
+            rows: Rows::new(first + bracket.inner.start..first + bracket.inner.end),
         }
     }
 }
 
 impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
-    /// `letters` holds every byte value that the pattern does.
-    #[inline(always)]
-    async fn run(&mut self, hint: Option<NodeId>, letters: &[u8], goal: Goal) -> Match {
-        let (above, candidates) = match self.descend(hint).await {
-            Outcome::Settled(rows) => {
-                return self.conclude(Match { len: self.matched, rows }, goal);
-            }
-            Outcome::Unsettled { above, candidates } => (above, candidates),
-        };
-        let index = self.index;
-        let starts = index.suffixes.get(candidates.indices()).unwrap_or_default();
-        for line in 0..5 {
-            prefetch(starts, (line * 16).min(starts.len().saturating_sub(1)));
-        }
-        let separator = index.text.separator();
-        let suffixes = Suffixes {
-            starts,
-            separator,
-            borders: memchr(separator, letters).map(|_| &index.borders),
-        };
-        self.pace.pause().await;
-
-        let Some(mut bracket) = self.seek(&suffixes, starts.len(), above.len).await else {
-            return self.conclude(above, goal);
-        };
-        let found = match goal {
-            Goal::AnyOccurrence | Goal::AllOccurrences if self.next_letter.is_some() => {
-                return Match::default();
-            }
-            Goal::AnyOccurrence => bracket.inner,
-            Goal::AllOccurrences | Goal::LongestPrefix => {
-                self.all_matches(&suffixes, &mut bracket).await
-            }
-        };
-        let first = candidates.indices().start;
-        Match { len: self.matched, rows: Rows::new(first + found.start..first + found.end) }
-    }
-
     fn conclude(&self, longest: Match, goal: Goal) -> Match {
         let is_wanted =
             if goal == Goal::LongestPrefix { longest.len > 0 } else { self.next_letter.is_none() };
@@ -137,6 +125,9 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
                     break;
                 }
                 text.prefetch(next.witness, self.matched.max(next.depth.min(24)));
+                if P::ALONE {
+                    self.prefetch_below(next);
+                }
                 self.pace.pause().await;
                 self.advance(next.witness, next.depth);
                 if self.matched <= next.parent_depth {
@@ -169,6 +160,18 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
         }
     }
 
+    /// While `node` is being confirmed, fetches what comes after it, if that is few lines.
+    #[inline(always)]
+    fn prefetch_below(&self, node: Node) {
+        if node.rows.len() <= SMALL_NODE_ROWS {
+            node.rows
+                .indices()
+                .step_by(ROWS_PER_LINE)
+                .for_each(|row| prefetch(&self.index.suffixes, row));
+            node.children().for_each(|child| self.index.tree.prefetch(child));
+        }
+    }
+
     /// Proposes a node for a long piece that goes on towards `child`: first by its fingerprints,
     /// and when those have been used, from the bottom tree that they led to.
     async fn cross_slices(
@@ -192,10 +195,12 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
         }
         nodes.iter().take(16).for_each(|&node| tree.prefetch(node));
         let labels = Labels { tree, nodes };
-        match self.seek(&labels, nodes.len(), self.matched).await {
-            // The first in preorder is the highest, and so the node at or below the match's end.
-            Some(mut bracket) => nodes[self.first_match(&labels, &mut bracket).await],
-            None => child,
-        }
+        let Some(mut bracket) = self.seek(&labels, nodes.len(), self.matched).await else {
+            return child;
+        };
+        // The first in preorder is the highest, and so the node at or below the match's end.
+        bracket.outer.end = bracket.inner.end;
+        self.widen(&labels, &mut bracket).await;
+        nodes[bracket.inner.start]
     }
 }

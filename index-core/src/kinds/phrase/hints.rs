@@ -1,6 +1,6 @@
 //! A static hash table from keys to nodes that answers in one cache line.
 //!
-//! It keeps only 24 bits of each key, so now and then it gives a node for a key that it never held.
+//! It keeps only 23 bits of each key, so now and then it gives a node for a key that it never held.
 //! The search confirms whatever it is given.
 
 use bytemuck::{Pod, Zeroable};
@@ -11,6 +11,7 @@ use crate::cpu::{equal_words, prefetch};
 use crate::layout::{Array, SectionWriter, Sections};
 
 const SLOTS: usize = 8;
+const TAG_BITS: u32 = !0xFF;
 
 /// At this load about one bucket in twenty is full and spills into the next.
 const KEYS_PER_BUCKET: usize = 4;
@@ -38,7 +39,7 @@ impl Key {
     /// Never 0, which marks an empty slot.
     #[inline(always)]
     fn tag(self) -> u32 {
-        (self.0 as u32 >> 8).max(1)
+        self.0 as u32 & TAG_BITS | 1 << 31
     }
 }
 
@@ -52,7 +53,7 @@ pub(super) struct Hint {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Bucket {
-    /// A tag in the high 24 bits and a skip in the low 8. Slots fill from the front.
+    /// A tag in the high bits and a skip in the low 8. Slots fill from the front.
     pub marks: [u32; SLOTS],
     pub nodes: [NodeId; SLOTS],
 }
@@ -70,7 +71,7 @@ impl HintTable {
             let mut slots =
                 nearby.flat_map(|bucket| bucket.marks.iter_mut().zip(&mut bucket.nodes));
             if let Some((mark, node)) = slots.find(|(mark, _)| **mark == 0) {
-                (*mark, *node) = (key.tag() << 8 | u32::from(hint.skip), hint.node);
+                (*mark, *node) = (key.tag() | u32::from(hint.skip), hint.node);
             }
         }
         out.array(name, &buckets)
@@ -89,7 +90,7 @@ impl HintTable {
     pub fn get(&self, key: Key) -> Option<Hint> {
         let home = key.home(self.buckets.len());
         for bucket in self.buckets.get(home..home + MAX_SPILL)? {
-            let matches = equal_words(bucket.marks.map(|mark| mark >> 8), key.tag());
+            let matches = equal_words(&bucket.marks, TAG_BITS, key.tag());
             if matches != 0 {
                 let slot = matches.trailing_zeros() as usize % SLOTS;
                 return Some(Hint { node: bucket.nodes[slot], skip: bucket.marks[slot] as u8 });

@@ -31,6 +31,11 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
     }
 
     #[inline(always)]
+    pub fn alphabet(&self) -> &'a [u8] {
+        self.cursor.alphabet()
+    }
+
+    #[inline(always)]
     pub fn unread(&self) -> Option<Unread<'a>> {
         self.cursor.unread(self.matched as usize)
     }

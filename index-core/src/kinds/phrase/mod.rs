@@ -20,12 +20,14 @@ mod cursor;
 mod descent;
 mod hints;
 mod matcher;
+mod scheme;
 mod slices;
 mod suffix_tree;
 mod trie;
 
 pub(super) use build::build;
-use descent::Goal;
+use descent::{Goal, Match};
+use scheme::Scheme;
 use slices::SliceTree;
 use suffix_tree::SuffixTree;
 use trie::PhraseTrie;
@@ -34,7 +36,7 @@ use super::{Positions, PrefixMatch, Search, SearchStats};
 use crate::Result;
 use crate::cpu::{Alone, Interleaved};
 use crate::layout::{Array, Sections};
-use crate::pattern::Pattern;
+use crate::pattern::{Parse, Pattern};
 use crate::text::{Borders, Lce, Position, Text};
 
 const SUFFIX_ARRAY: &str = "suffix_array";
@@ -70,38 +72,61 @@ impl PhraseIndex {
         })
     }
 
-    fn find_alone(&self, pattern: &Pattern, goal: Goal) -> descent::Match {
-        Alone::run(self.find(pattern, goal, Alone, &mut SearchStats::default()))
+    fn find_alone(&self, pattern: &Pattern, goal: Goal, stats: &mut SearchStats) -> Match {
+        match pattern.parse() {
+            Parse::Raw(bytes) => Alone::run(self.find(bytes, goal, Alone, Some(stats))),
+            Parse::Lz77(parse) => Alone::run(self.find(parse, goal, Alone, Some(stats))),
+            Parse::Lz78(parse) => Alone::run(self.find(parse, goal, Alone, Some(stats))),
+        }
+    }
+
+    /// Counts the patterns of one scheme. A turn is cheaper when all the lanes run the same code.
+    fn count_scheme<'a, S: Scheme + 'a>(
+        &self,
+        patterns: &'a [Pattern],
+        counts: &mut [u64],
+        pick: impl Fn(&'a Parse) -> Option<&'a S>,
+    ) {
+        Interleaved::run(
+            LANES,
+            patterns
+                .iter()
+                .enumerate()
+                .filter_map(|(at, pattern)| Some((at, pick(pattern.parse())?))),
+            |(_, pattern)| self.find(pattern, Goal::AllOccurrences, Interleaved, None),
+            |(at, _), found| counts[at] += u64::from(found.rows.len()),
+        );
     }
 }
 
 impl Search for PhraseIndex {
     fn exists(&self, pattern: &Pattern) -> bool {
-        self.find_alone(pattern, Goal::AnyOccurrence).rows.len() > 0
+        self.find_alone(pattern, Goal::AnyOccurrence, &mut SearchStats::default()).rows.len() > 0
     }
 
     fn count(&self, pattern: &Pattern, stats: &mut SearchStats) -> u64 {
-        Alone::run(self.find(pattern, Goal::AllOccurrences, Alone, stats)).rows.len().into()
+        self.find_alone(pattern, Goal::AllOccurrences, stats).rows.len().into()
     }
 
     fn count_batch(&self, patterns: &[Pattern], counts: &mut [u64]) {
-        Interleaved::run(
-            LANES,
-            patterns.iter().zip(counts).map(|(pattern, count)| async move {
-                let mut stats = SearchStats::default();
-                let found = self.find(pattern, Goal::AllOccurrences, Interleaved, &mut stats).await;
-                *count += u64::from(found.rows.len());
-            }),
-        );
+        self.count_scheme(patterns, counts, |parse| {
+            if let Parse::Raw(it) = parse { Some(it) } else { None }
+        });
+        self.count_scheme(patterns, counts, |parse| {
+            if let Parse::Lz77(it) = parse { Some(it) } else { None }
+        });
+        self.count_scheme(patterns, counts, |parse| {
+            if let Parse::Lz78(it) = parse { Some(it) } else { None }
+        });
     }
 
     fn longest_prefix(&self, pattern: &Pattern) -> PrefixMatch {
-        let found = self.find_alone(pattern, Goal::LongestPrefix);
+        let found = self.find_alone(pattern, Goal::LongestPrefix, &mut SearchStats::default());
         PrefixMatch { length: found.len.into(), count: found.rows.len().into() }
     }
 
     fn locate(&self, pattern: &Pattern) -> Positions {
-        let rows = self.find_alone(pattern, Goal::AllOccurrences).rows;
+        let rows = self.find_alone(pattern, Goal::AllOccurrences, &mut SearchStats::default()).rows;
         let suffixes = self.suffixes.clone();
         Box::new(rows.indices().map_while(move |row| suffixes.get(row).copied()))
     }

@@ -19,7 +19,6 @@ pub(super) mod build;
 use super::hints::{HintTable, Key};
 use super::suffix_tree::NodeId;
 use crate::Result;
-use crate::cpu::Pace;
 use crate::kinds::SearchStats;
 use crate::layout::Sections;
 use crate::pattern::Phrase;
@@ -36,65 +35,59 @@ impl PhraseTrie {
         Ok(Self { edges: HintTable::open(name, sections)? })
     }
 
-    /// Follows all but the last of `phrases` as far as they go, to a node that is not confirmed.
+    /// A walk along all but the last of `phrases`.
     #[inline(always)]
-    pub async fn walk(
-        &self,
-        mut phrases: impl Iterator<Item = Phrase> + Clone,
-        pace: impl Pace,
-        stats: &mut SearchStats,
-    ) -> Option<NodeId> {
-        // Keys trail the phrases by one, which leaves out the last.
+    pub fn walk<P: Iterator<Item = Phrase>>(&self, mut phrases: P) -> Option<Walk<'_, P>> {
         let path = Key::default().then(phrases.next()?.0);
-        let mut walk = Walk { phrases, path, keys: [path; LOOKAHEAD], next_edge: 0, reached: None };
-        loop {
-            let fetched = walk.fetch(&self.edges);
-            pace.pause().await;
-            if !walk.follow(&self.edges, fetched, stats) {
-                return walk.reached;
-            }
-        }
+        let (edges, keys) = (&self.edges, [Key::default(); LOOKAHEAD]);
+        Some(Walk { edges, phrases, path, keys, fetched: 0, next_edge: 0, reached: None })
     }
 }
 
-struct Walk<Phrases> {
+/// Goes down a trie in rounds of [`fetch`](Self::fetch) and [`follow`](Self::follow).
+pub(super) struct Walk<'a, Phrases> {
+    edges: &'a HintTable,
     phrases: Phrases,
-    /// The key of all the phrases read so far.
+    /// The key of all the phrases read so far. It is used once another follows, which leaves out
+    /// the last.
     path: Key,
     /// The key after each phrase of this round.
     keys: [Key; LOOKAHEAD],
+    fetched: usize,
     /// The place in `keys` of the next edge's first phrase.
     next_edge: usize,
-    reached: Option<NodeId>,
+    /// The deepest node so far. It is not confirmed.
+    pub reached: Option<NodeId>,
 }
 
-impl<Phrases: Iterator<Item = Phrase> + Clone> Walk<Phrases> {
-    /// Starts a round, and returns its number of keys.
+impl<Phrases: Iterator<Item = Phrase> + Clone> Walk<'_, Phrases> {
     #[inline(never)]
-    fn fetch(&mut self, edges: &HintTable) -> usize {
+    pub fn fetch(&mut self) {
         // Copies, so that the loop runs in registers.
         let (mut phrases, mut path, mut fetched) = (self.phrases.clone(), self.path, 0);
         while fetched < LOOKAHEAD
             && let Some(following) = phrases.next()
         {
-            edges.prefetch(path);
+            self.edges.prefetch(path);
             self.keys[fetched] = path;
             (path, fetched) = (path.then(following.0), fetched + 1);
         }
-        (self.phrases, self.path) = (phrases, path);
-        fetched
+        (self.phrases, self.path, self.fetched) = (phrases, path, fetched);
     }
 
-    /// Follows this round's edges, and tells whether the walk goes on.
+    /// Tells whether the walk needs another round.
     #[inline(never)]
-    fn follow(&mut self, edges: &HintTable, fetched: usize, stats: &mut SearchStats) -> bool {
-        while let Some(&key) = self.keys[..fetched].get(self.next_edge) {
-            let Some(edge) = edges.get(key) else { return false };
-            stats.trie_steps += 1;
-            self.reached = Some(edge.node);
-            self.next_edge += 1 + usize::from(edge.skip);
+    pub fn follow(&mut self, stats: &mut SearchStats) -> bool {
+        // Stepping through every key, rather than jumping by the skip, lets the look-ups overlap.
+        for (at, &key) in self.keys[..self.fetched].iter().enumerate() {
+            if at >= self.next_edge {
+                let Some(edge) = self.edges.get(key) else { return false };
+                stats.trie_steps += 1;
+                self.reached = Some(edge.node);
+                self.next_edge = at + 1 + usize::from(edge.skip);
+            }
         }
-        self.next_edge -= fetched;
-        fetched == LOOKAHEAD
+        self.next_edge -= self.fetched;
+        self.fetched == LOOKAHEAD
     }
 }
