@@ -16,6 +16,9 @@ use crate::{server, table};
 
 const ROUNDS: usize = 3;
 
+/// A text this long takes a minute to build, which is steady enough to do once.
+const ONE_ROUND_BYTES: usize = 200_000_000;
+
 /// Parts of the index, each with the start of its sections' names.
 const PARTS: [(&str, &str); 6] = [
     ("Suffix array", "suffix_array"),
@@ -72,7 +75,7 @@ fn measure(name: &str, text: &[u8], binary: &Path) -> Result<BTreeMap<String, u6
     std::fs::write(&file, text)?;
     let probes = workload::substrings(text, 20, 1000);
     let (mut theirs, mut ours, mut peak_bytes, mut counts) = (vec![], vec![], 0, vec![]);
-    for _ in 0..ROUNDS {
+    for _ in 0..if text.len() < ONE_ROUND_BYTES { ROUNDS } else { 1 } {
         let cost = server::build(binary, &folder, &file, Kind::Phrase, &[])?;
         ours.push(cost.seconds);
         peak_bytes = cost.peak_bytes.max(peak_bytes);
