@@ -5,11 +5,9 @@ use std::time::Duration;
 
 use lzseek_proto::v1;
 use lzseek_proto::v1::index_service_client::IndexServiceClient;
-use lzseek_proto::v1::search_service_client::SearchServiceClient;
 use tonic::transport::{Channel, Endpoint};
-use tonic::{Response, Status};
 
-use crate::{Error, ErrorKind, Index, Result};
+use crate::{ConnectOptions, Error, ErrorKind, Index, Result, retry};
 
 /// A call that hears nothing for this long pings the server, so that a dead one ends in an error.
 const PING_AFTER: Duration = Duration::from_secs(30);
@@ -21,20 +19,6 @@ const STREAM_WINDOW: u32 = 1 << 20;
 /// and stall every other call on the connection.
 const CONNECTION_WINDOW: u32 = (1 << 31) - 1;
 
-/// How to connect.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ConnectOptions {
-    /// How long to wait for the server to accept the connection. 10 seconds by default.
-    pub connect_timeout: Duration,
-}
-
-impl Default for ConnectOptions {
-    fn default() -> Self {
-        Self { connect_timeout: Duration::from_secs(10) }
-    }
-}
-
 /// A connection to a server, which is made again if it breaks.
 ///
 /// Clones share the connection, and their calls run side by side.
@@ -42,6 +26,7 @@ impl Default for ConnectOptions {
 pub struct Client {
     channel: Channel,
     address: Arc<str>,
+    options: Arc<ConnectOptions>,
 }
 
 /// What a server says about one of its indexes.
@@ -63,23 +48,29 @@ pub struct IndexInfo {
 }
 
 impl Client {
-    /// Connects to `HOST:PORT` or `http://HOST:PORT`.
+    /// Connects to `HOST:PORT`, `http://HOST:PORT` or `https://HOST:PORT`.
     pub async fn connect(address: &str) -> Result<Self> {
         Self::connect_with(address, &ConnectOptions::default()).await
     }
 
     /// Like [`Client::connect`], with options.
     pub async fn connect_with(address: &str, options: &ConnectOptions) -> Result<Self> {
-        let channel = endpoint(address)?
+        let mut endpoint = endpoint(address, options.tls.is_some())?
             .connect_timeout(options.connect_timeout)
             .http2_keep_alive_interval(PING_AFTER)
             .initial_stream_window_size(STREAM_WINDOW)
             .initial_connection_window_size(CONNECTION_WINDOW)
-            .tcp_nodelay(true)
-            .connect()
-            .await
-            .map_err(|error| Error::unreachable(address, &error))?;
-        Ok(Self { channel, address: address.into() })
+            .tcp_nodelay(true);
+        if endpoint.uri().scheme_str() == Some("https") {
+            let tls = options.tls.clone().unwrap_or_default().configure()?;
+            let secured = endpoint.tls_config(tls.timeout(options.connect_timeout));
+            endpoint = secured.map_err(|error| Error::bad_tls_options(&error))?;
+        }
+        let connect = || async {
+            endpoint.connect().await.map_err(|error| Error::unreachable(address, &error))
+        };
+        let channel = retry::with_back_off(options.retries, connect).await?;
+        Ok(Self { channel, address: address.into(), options: Arc::new(options.clone()) })
     }
 
     /// The index of that name. Whether it exists shows at the first call.
@@ -94,8 +85,10 @@ impl Client {
 
     /// Describes the indexes that the server has loaded, in order of name.
     pub async fn list_indexes(&self) -> Result<Vec<IndexInfo>> {
-        let mut service = IndexServiceClient::new(self.channel.clone());
-        let reply = self.reply(service.list_indexes(v1::ListIndexesRequest {}).await)?;
+        let send = |channel, request| async {
+            IndexServiceClient::new(channel).list_indexes(request).await
+        };
+        let reply = self.read(|| v1::ListIndexesRequest {}, send).await?;
         let describe = |info: v1::IndexInfo| IndexInfo {
             name: info.name,
             kind: info.kind,
@@ -107,29 +100,34 @@ impl Client {
         Ok(reply.indexes.into_iter().map(describe).collect())
     }
 
-    pub(crate) fn search_service(&self) -> SearchServiceClient<Channel> {
-        SearchServiceClient::new(self.channel.clone())
+    pub(crate) fn channel(&self) -> Channel {
+        self.channel.clone()
     }
 
-    pub(crate) fn reply<T>(&self, outcome: Result<Response<T>, Status>) -> Result<T> {
-        outcome.map(Response::into_inner).map_err(|status| self.error(status))
+    pub(crate) fn address(&self) -> &str {
+        &self.address
     }
 
-    pub(crate) fn error(&self, status: Status) -> Error {
-        Error::from_status(status, &self.address)
+    pub(crate) fn options(&self) -> &ConnectOptions {
+        &self.options
     }
 }
 
-fn endpoint(address: &str) -> Result<Endpoint> {
-    let invalid = || {
-        let message = format!("\"{address}\" is not an address like HOST:PORT or http://HOST:PORT");
-        Error::new(ErrorKind::InvalidInput, message)
+fn endpoint(address: &str, wants_tls: bool) -> Result<Endpoint> {
+    let refuse = |why| Error::new(ErrorKind::InvalidInput, format!("\"{address}\" {why}"));
+    let invalid = || refuse("is not an address like HOST:PORT or https://HOST:PORT");
+    let (scheme, authority) = match address.split_once("://") {
+        None => (if wants_tls { "https" } else { "http" }, address),
+        Some(("http", _)) if wants_tls => return Err(refuse("must start with https:// for TLS")),
+        Some((scheme @ ("http" | "https"), authority)) => (scheme, authority),
+        Some(_) => return Err(invalid()),
     };
-    let authority = address.strip_prefix("http://").unwrap_or(address).trim_end_matches('/');
-    let endpoint = Endpoint::from_shared(format!("http://{authority}")).map_err(|_| invalid())?;
+    let authority = authority.trim_end_matches('/');
+    let endpoint =
+        Endpoint::from_shared(format!("{scheme}://{authority}")).map_err(|_| invalid())?;
     let uri = endpoint.uri();
     let host = uri.host().filter(|host| !host.is_empty()).ok_or_else(invalid)?;
-    // Left alone, another scheme or a mistyped port would quietly mean port 80.
+    // Left alone, a mistyped port would quietly mean the scheme's own.
     let is_host_and_port = uri.path() == "/" && (uri.port().is_some() || host == authority);
     if is_host_and_port { Ok(endpoint) } else { Err(invalid()) }
 }
@@ -141,14 +139,24 @@ mod tests {
     #[test]
     fn the_scheme_may_be_left_out() {
         for address in ["127.0.0.1:7", "http://127.0.0.1:7", "http://127.0.0.1:7/", "[::1]:7"] {
-            assert_eq!(endpoint(address).unwrap().uri().port_u16(), Some(7), "{address}");
+            assert_eq!(endpoint(address, false).unwrap().uri().port_u16(), Some(7), "{address}");
         }
     }
 
     #[test]
+    fn tls_options_are_never_dropped_in_silence() {
+        assert_eq!(endpoint("host:7", true).unwrap().uri().scheme_str(), Some("https"));
+        assert_eq!(endpoint("http://host:7", true).unwrap_err().kind(), ErrorKind::InvalidInput);
+    }
+
+    #[test]
     fn a_malformed_address_is_refused() {
-        for address in ["", ":7", "https://host:7", "host:port", "host:70000", "host:7/x", "a b"] {
-            assert_eq!(endpoint(address).unwrap_err().kind(), ErrorKind::InvalidInput, "{address}");
+        for address in ["", ":7", "ftp://host:7", "host:port", "host:70000", "host:7/x", "a b"] {
+            assert_eq!(
+                endpoint(address, false).unwrap_err().kind(),
+                ErrorKind::InvalidInput,
+                "{address}"
+            );
         }
     }
 }

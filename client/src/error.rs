@@ -1,7 +1,11 @@
 //! The one error type, and how a gRPC status becomes one.
 
 use std::error::Error as StdError;
+use std::fmt::Display;
+use std::io;
+use std::path::Path;
 
+use lzseek_proto::RETRY_AFTER_TRAILER;
 use tonic::{Code, Status};
 
 use crate::printable;
@@ -31,6 +35,15 @@ pub enum ErrorKind {
     OutOfRange,
     /// The request is past one of the server's limits.
     LimitExceeded,
+    /// The server is at a limit that all its callers share. A later try may succeed.
+    Busy,
+    /// The call took longer than [`ConnectOptions::timeout`](crate::ConnectOptions::timeout), or
+    /// than the server allows for sending or reading.
+    DeadlineExceeded,
+    /// The token is missing or wrong, or either end does not accept the other's certificate.
+    Unauthenticated,
+    /// The token does not allow this.
+    PermissionDenied,
     /// The server knows the index but cannot serve it, for example because it is damaged.
     Unavailable,
     /// Anything else. A later version may give some of these a kind of their own.
@@ -47,9 +60,32 @@ impl Error {
         Self { kind, message: message.to_string() }
     }
 
-    pub(crate) fn unreachable(address: &str, error: &dyn StdError) -> Self {
-        let message = format!("cannot reach a server at {address}: {}", root_cause(error));
-        Self::new(ErrorKind::Connection, message)
+    pub(crate) fn bad_file(path: &Path, cause: impl Display) -> Self {
+        Self::new(ErrorKind::InvalidInput, format!("cannot use {path:?}: {cause}"))
+    }
+
+    pub(crate) fn bad_tls_options(error: &(dyn StdError + 'static)) -> Self {
+        Self::new(ErrorKind::InvalidInput, format!("cannot set up TLS: {}", root_cause(error)))
+    }
+
+    pub(crate) fn too_late() -> Self {
+        Self::new(ErrorKind::DeadlineExceeded, "the call's deadline has passed")
+    }
+
+    pub(crate) fn unreachable(address: &str, error: &(dyn StdError + 'static)) -> Self {
+        let cause = root_cause(error);
+        match cause.downcast_ref::<io::Error>().and_then(|cause| cause.get_ref()?.downcast_ref()) {
+            Some(rustls::Error::InvalidMessage(_)) => {
+                Self::new(ErrorKind::InvalidInput, format!("{address} does not speak TLS"))
+            }
+            Some(_) => {
+                Self::new(ErrorKind::Unauthenticated, format!("TLS with {address} failed: {cause}"))
+            }
+            None => Self::new(
+                ErrorKind::Connection,
+                format!("cannot reach a server at {address}: {cause}"),
+            ),
+        }
     }
 
     /// Not a `From` impl, which would make tonic part of the public API.
@@ -63,7 +99,13 @@ impl Error {
             Code::InvalidArgument => ErrorKind::InvalidInput,
             Code::NotFound => ErrorKind::NotFound,
             Code::OutOfRange => ErrorKind::OutOfRange,
+            Code::ResourceExhausted if status.metadata().contains_key(RETRY_AFTER_TRAILER) => {
+                ErrorKind::Busy
+            }
             Code::ResourceExhausted => ErrorKind::LimitExceeded,
+            Code::DeadlineExceeded => ErrorKind::DeadlineExceeded,
+            Code::Unauthenticated => ErrorKind::Unauthenticated,
+            Code::PermissionDenied => ErrorKind::PermissionDenied,
             Code::Unavailable => ErrorKind::Unavailable,
             code => {
                 let message = format!("{address} answered {code:?}: {}", status.message());
@@ -75,7 +117,7 @@ impl Error {
 }
 
 /// The outer layers say only "transport error"; the innermost says "Connection refused".
-fn root_cause(mut error: &dyn StdError) -> &dyn StdError {
+fn root_cause<'a>(mut error: &'a (dyn StdError + 'static)) -> &'a (dyn StdError + 'static) {
     while let Some(source) = error.source() {
         error = source;
     }

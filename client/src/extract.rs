@@ -7,9 +7,9 @@ use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
 use lzseek_proto::v1;
-use tonic::Streaming;
 
-use crate::{Client, Error, ErrorKind, Result};
+use crate::call::Parts;
+use crate::{Error, ErrorKind, Result};
 
 /// A range of any form, as the wire has it.
 #[derive(Clone, Copy, Debug)]
@@ -41,14 +41,13 @@ impl Span {
 /// they are read, and stops when this is dropped.
 #[derive(Debug)]
 pub struct Text {
-    client: Client,
-    parts: Streaming<v1::ExtractResponse>,
+    parts: Parts<v1::ExtractResponse>,
     span: Span,
 }
 
 impl Text {
-    pub(crate) fn new(client: Client, parts: Streaming<v1::ExtractResponse>, span: Span) -> Self {
-        Self { client, parts, span }
+    pub(crate) fn new(parts: Parts<v1::ExtractResponse>, span: Span) -> Self {
+        Self { parts, span }
     }
 
     /// The next piece, or `None` after the last.
@@ -71,10 +70,10 @@ impl Stream for Text {
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         loop {
-            match ready!(Pin::new(&mut self.parts).poll_next(context)) {
+            match ready!(self.parts.poll_next(context)) {
                 Some(Ok(part)) if part.data.is_empty() || self.span.length == 0 => {}
                 Some(Ok(part)) => return Poll::Ready(Some(Ok(part.data.into()))),
-                Some(Err(status)) => return Poll::Ready(Some(Err(self.client.error(status)))),
+                Some(Err(error)) => return Poll::Ready(Some(Err(error))),
                 None => return Poll::Ready(None),
             }
         }

@@ -2,10 +2,18 @@
 
 use std::ops::RangeBounds;
 
+use lzseek_proto::v1::search_service_client::SearchServiceClient;
 use lzseek_proto::{DEFAULT_MAX_BATCH_PATTERNS, DEFAULT_MAX_REQUEST_BYTES, v1};
 
 use crate::extract::Span;
 use crate::{Client, Error, ErrorKind, Hits, LocateOptions, Pattern, Result, Text};
+
+/// Sends a request to one method of the search service.
+macro_rules! search {
+    ($method:ident) => {
+        |channel, request| async { SearchServiceClient::new(channel).$method(request).await }
+    };
+}
 
 /// One of a server's indexes: a set of named documents.
 ///
@@ -49,9 +57,11 @@ impl Index {
 
     /// Tells whether the pattern occurs.
     pub async fn exists(&self, pattern: &Pattern) -> Result<bool> {
-        let request =
-            v1::ExistsRequest { index: self.name.clone(), pattern: Some(pattern.wire().clone()) };
-        Ok(self.client.reply(self.client.search_service().exists(request).await)?.exists)
+        let request = || v1::ExistsRequest {
+            index: self.name.clone(),
+            pattern: Some(pattern.wire().clone()),
+        };
+        Ok(self.client.read(request, search!(exists)).await?.exists)
     }
 
     /// Counts the pattern's occurrences.
@@ -74,9 +84,12 @@ impl Index {
     }
 
     async fn send_count(&self, pattern: &Pattern, explain: bool) -> Result<v1::CountResponse> {
-        let pattern = Some(pattern.wire().clone());
-        let request = v1::CountRequest { index: self.name.clone(), pattern, explain };
-        self.client.reply(self.client.search_service().count(request).await)
+        let request = || v1::CountRequest {
+            index: self.name.clone(),
+            pattern: Some(pattern.wire().clone()),
+            explain,
+        };
+        self.client.read(request, search!(count)).await
     }
 
     /// Counts each pattern, which is much faster than one call each.
@@ -86,12 +99,11 @@ impl Index {
         let mut counts = Vec::with_capacity(patterns.len());
         while !patterns.is_empty() {
             let (batch, rest) = patterns.split_at(self.fitting_in_one_request(patterns));
-            let request = v1::CountBatchRequest {
+            let request = || v1::CountBatchRequest {
                 index: self.name.clone(),
                 patterns: batch.iter().map(Pattern::wire).collect(),
             };
-            let reply =
-                self.client.reply(self.client.search_service().count_batch(request).await)?;
+            let reply = self.client.read(request, search!(count_batch)).await?;
             if reply.counts.len() != batch.len() {
                 let (got, asked) = (reply.counts.len(), batch.len());
                 let message = format!("the server sent {got} counts for {asked} patterns");
@@ -116,25 +128,24 @@ impl Index {
 
     /// Finds the longest prefix of the pattern that occurs.
     pub async fn longest_prefix(&self, pattern: &Pattern) -> Result<PrefixMatch> {
-        let request = v1::LongestPrefixRequest {
+        let request = || v1::LongestPrefixRequest {
             index: self.name.clone(),
             pattern: Some(pattern.wire().clone()),
         };
-        let reply =
-            self.client.reply(self.client.search_service().longest_prefix(request).await)?;
+        let reply = self.client.read(request, search!(longest_prefix)).await?;
         Ok(PrefixMatch { length: reply.length, count: reply.count })
     }
 
     /// Streams the pattern's occurrences, in no particular order.
     pub async fn locate(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
-        let request = v1::LocateRequest {
+        let request = || v1::LocateRequest {
             index: self.name.clone(),
             pattern: Some(pattern.wire().clone()),
             limit: options.limit,
             context: options.context,
         };
-        let parts = self.client.reply(self.client.search_service().locate(request).await)?;
-        Ok(Hits::new(self.client.clone(), parts))
+        let parts = self.client.stream(request, search!(locate)).await?;
+        Ok(Hits::new(parts))
     }
 
     /// Streams a range of a document's bytes; `..` is all of it.
@@ -142,14 +153,14 @@ impl Index {
     /// The range is cut at the document's end, but it is an error if it starts past the end.
     pub async fn extract(&self, document: &str, range: impl RangeBounds<u64>) -> Result<Text> {
         let span = Span::of(range)?;
-        let request = v1::ExtractRequest {
+        let request = || v1::ExtractRequest {
             index: self.name.clone(),
             document: document.to_owned(),
             offset: span.offset,
             // On the wire 0 means "to the end", so an empty range asks for a byte and drops it.
             length: span.length.max(1),
         };
-        let parts = self.client.reply(self.client.search_service().extract(request).await)?;
-        Ok(Text::new(self.client.clone(), parts, span))
+        let parts = self.client.stream(request, search!(extract)).await?;
+        Ok(Text::new(parts, span))
     }
 }

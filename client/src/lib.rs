@@ -19,18 +19,30 @@
 //! # }
 //! ```
 
+mod call;
 mod client;
 mod error;
 mod extract;
 mod index;
 mod locate;
+mod options;
 mod pattern;
+/// Shared with the server, and no part of the API.
+#[doc(hidden)]
+pub mod pem;
 mod printable;
+mod retry;
+/// Shared with the two command lines, and no part of the API.
+#[doc(hidden)]
+pub mod text_file;
+mod token;
 
-pub use client::{Client, ConnectOptions, IndexInfo};
+pub use client::{Client, IndexInfo};
 pub use error::{Error, ErrorKind, Result};
 pub use extract::Text;
 pub use index::{Index, PrefixMatch, SearchStats};
 pub use locate::{Hit, Hits, LocateOptions};
+pub use options::{ConnectOptions, TlsOptions};
 pub use pattern::{Encoding, Pattern};
 pub use printable::printable;
+pub use token::Token;

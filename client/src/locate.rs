@@ -6,9 +6,9 @@ use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
 use lzseek_proto::v1;
-use tonic::Streaming;
 
-use crate::{Client, Result};
+use crate::Result;
+use crate::call::Parts;
 
 /// Which hits to return, and with how much text. By default: all of them, with none.
 #[derive(Clone, Debug, Default)]
@@ -51,15 +51,14 @@ pub struct Hit {
 /// A stream of hits. The server finds them as they are read, and stops when this is dropped.
 #[derive(Debug)]
 pub struct Hits {
-    client: Client,
-    parts: Streaming<v1::LocateResponse>,
+    parts: Parts<v1::LocateResponse>,
     received: std::vec::IntoIter<v1::Hit>,
     truncated: bool,
 }
 
 impl Hits {
-    pub(crate) fn new(client: Client, parts: Streaming<v1::LocateResponse>) -> Self {
-        Self { client, parts, received: Default::default(), truncated: false }
+    pub(crate) fn new(parts: Parts<v1::LocateResponse>) -> Self {
+        Self { parts, received: Default::default(), truncated: false }
     }
 
     /// The next hit, or `None` after the last.
@@ -90,12 +89,12 @@ impl Stream for Hits {
             if let Some(v1::Hit { document, offset, before, after }) = self.received.next() {
                 return Poll::Ready(Some(Ok(Hit { document, offset, before, after })));
             }
-            match ready!(Pin::new(&mut self.parts).poll_next(context)) {
+            match ready!(self.parts.poll_next(context)) {
                 Some(Ok(part)) => {
                     self.truncated = part.truncated;
                     self.received = part.hits.into_iter();
                 }
-                Some(Err(status)) => return Poll::Ready(Some(Err(self.client.error(status)))),
+                Some(Err(error)) => return Poll::Ready(Some(Err(error))),
                 None => return Poll::Ready(None),
             }
         }

@@ -19,6 +19,9 @@ pub const FILE_DESCRIPTOR_SET: &[u8] =
 /// Where a server listens, and a client connects, unless told otherwise.
 pub const DEFAULT_ADDRESS: &str = "127.0.0.1:50051";
 
+/// The standard gRPC trailer by which a busy server asks for a retry, in so many milliseconds.
+pub const RETRY_AFTER_TRAILER: &str = "grpc-retry-pushback-ms";
+
 /// The largest request that a server takes by default: 16 MiB, with room for the fields around a
 /// pattern of that size.
 pub const DEFAULT_MAX_REQUEST_BYTES: usize = (16 << 20) + (64 << 10);

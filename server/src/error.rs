@@ -1,7 +1,7 @@
 //! The ways in which a server can fail to start or to go on.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Why a server could not start, or has stopped. A damaged index is neither: the others are served.
 #[derive(Debug, thiserror::Error)]
@@ -15,11 +15,24 @@ pub enum Error {
          in which each subfolder is an index of that name"
     )]
     DataDirIsAnIndex { data_dir: PathBuf },
+    #[error("cannot use {path:?}: {problem}")]
+    BadFile { path: PathBuf, problem: String },
+    #[error("cannot serve metrics on {address}: {cause}")]
+    MetricsAddress { address: String, cause: io::Error },
+    #[error(
+        "--max-request-memory ({memory} bytes) cannot hold one request of \
+         --max-request-size ({request} bytes)"
+    )]
+    TooLittleRequestMemory { memory: usize, request: usize },
     #[error("the server failed: {cause}")]
     Failed { cause: Box<dyn std::error::Error + Send + Sync> },
 }
 
 impl Error {
+    pub(crate) fn bad_file(path: &Path, problem: impl ToString) -> Self {
+        Self::BadFile { path: path.to_owned(), problem: problem.to_string() }
+    }
+
     pub(crate) fn failed(cause: impl std::error::Error + Send + Sync + 'static) -> Self {
         Self::Failed { cause: Box::new(cause) }
     }

@@ -19,12 +19,20 @@
 //! # }
 //! ```
 
+mod call;
 mod error;
+mod limits;
+mod metrics;
 mod options;
+mod poll;
 mod registry;
+mod security;
 mod server;
 mod service;
+mod state;
+mod transport;
 
 pub use error::Error;
-pub use options::{Limits, ServeOptions};
+pub use limits::Limits;
+pub use options::{ServeOptions, TlsOptions};
 pub use server::Server;

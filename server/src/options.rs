@@ -1,41 +1,61 @@
 //! The choices in running a server.
 
-use std::num::NonZeroUsize;
-use std::thread;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::Limits;
 
 /// How to serve. Start from the default and set fields.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ServeOptions {
     /// Maps the indexes instead of loading them, for an instant start and for indexes larger than
     /// memory. They are served at once and verified in the background, and one that proves damaged
     /// is withdrawn. Searches are slower. The default is to load.
     pub mmap: bool,
+    /// How often to look for changed indexes, tokens and certificates. The default is a second.
+    /// Zero never looks.
+    pub reload_interval: Duration,
+    /// Speaks TLS, and nothing else. The default is no encryption.
+    pub tls: Option<TlsOptions>,
+    /// A file whose lines are `read-only TOKEN` or `read-write TOKEN`. Every call but a health
+    /// check then needs one of these bearer tokens. The default is to ask for none.
+    pub tokens: Option<PathBuf>,
+    /// The `HOST:PORT` on which to serve Prometheus metrics over plain HTTP. The default is none.
+    pub metrics_address: Option<String>,
     /// What callers may ask for.
     pub limits: Limits,
 }
 
-/// What callers may ask for. A request past a limit gets `RESOURCE_EXHAUSTED`, which names it.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The size of a request. The default, 16 MiB and 64 KiB, fits a raw pattern of 16 MiB.
-    pub request_bytes: usize,
-    /// The patterns in one batch. The default is 100,000.
-    pub batch_patterns: usize,
-    /// The context on each side of a hit. The default is 64 KiB.
-    pub context_bytes: u32,
-    /// The heavy searches that run at once; others wait their turn. The default is one a core.
-    pub heavy_searches: NonZeroUsize,
-}
-
-impl Default for Limits {
+impl Default for ServeOptions {
     fn default() -> Self {
         Self {
-            request_bytes: lzseek_proto::DEFAULT_MAX_REQUEST_BYTES,
-            batch_patterns: lzseek_proto::DEFAULT_MAX_BATCH_PATTERNS,
-            context_bytes: 64 << 10,
-            heavy_searches: thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            mmap: false,
+            reload_interval: Duration::from_secs(1),
+            tls: None,
+            tokens: None,
+            metrics_address: None,
+            limits: Limits::default(),
         }
+    }
+}
+
+/// The PEM files for TLS.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TlsOptions {
+    /// The server's certificate, and after it any intermediate ones.
+    pub certificate: PathBuf,
+    /// Its private key.
+    pub key: PathBuf,
+    /// For mutual TLS: every call but a health check needs a client certificate from one of the
+    /// authorities in this file. The default is to ask for none.
+    pub client_authorities: Option<PathBuf>,
+}
+
+impl TlsOptions {
+    /// TLS in which only the server shows a certificate.
+    pub fn new(certificate: impl Into<PathBuf>, key: impl Into<PathBuf>) -> Self {
+        Self { certificate: certificate.into(), key: key.into(), client_authorities: None }
     }
 }

@@ -1,58 +1,86 @@
 //! Starts and stops a server.
 
+use std::future::pending;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
-use std::thread;
 
 use tokio::net::TcpListener;
-use tokio::sync::oneshot;
 use tokio::task::{self, JoinHandle};
-use tonic::transport::server::TcpIncoming;
-use tower::util::MapResponseLayer;
+use tokio_util::sync::DropGuard;
+use tonic_health::ServingStatus;
+use tracing::{info, warn};
 
-use crate::registry::Registry;
-use crate::{Error, ServeOptions, service};
+use crate::registry::Loader;
+use crate::state::State;
+use crate::{Error, ServeOptions, metrics, poll, security, service, transport};
 
-/// A running server. Once it is dropped, it finishes the calls in progress and stops.
+/// A running server. Once it is dropped, it drains in the background and stops.
 #[derive(Debug)]
 #[must_use = "the server stops when this is dropped"]
 pub struct Server {
     address: SocketAddr,
-    task: JoinHandle<Result<(), tonic::transport::Error>>,
-    _stop_on_drop: oneshot::Sender<()>,
+    metrics_address: Option<SocketAddr>,
+    task: JoinHandle<()>,
+    stop_on_drop: DropGuard,
 }
 
 impl Server {
-    /// Opens each subfolder of `data_dir` as an index of that name, then answers on `listener`,
-    /// in tasks of the current Tokio runtime.
+    /// Serves each subfolder of `data_dir` as an index of that name, in tasks of the current Tokio
+    /// runtime, and returns once they are open.
+    ///
+    /// It answers on `listener` from the start. Until it returns, health checks say `NOT_SERVING`
+    /// and other calls wait.
     pub async fn start(
         data_dir: impl AsRef<Path>,
         listener: TcpListener,
         options: &ServeOptions,
     ) -> Result<Self, Error> {
+        let state = Arc::new(State::new(options).await?);
+        let server = Self::listen(listener, &state, options).await?;
+        // On a thread of its own, so that a revoked token does not wait for an index to load.
+        let interval = options.reload_interval;
+        poll::repeat("security", interval, &state, |state| state.security.reload())?;
+
+        let (data_dir, mmap) = (data_dir.as_ref().to_owned(), options.mmap);
+        let registry = Arc::clone(&state.registry);
+        let loading = task::spawn_blocking(move || Loader::start(data_dir, mmap, registry));
+        let mut loader = loading.await.map_err(Error::failed)??;
+        poll::repeat("indexes", interval, &state, move |_| {
+            loader.verify();
+            loader.reload();
+        })?;
+
+        let _ = state.loaded.set(());
+        state.health.report(ServingStatus::Serving).await;
+        info!("serving");
+        Ok(server)
+    }
+
+    async fn listen(
+        listener: TcpListener,
+        state: &Arc<State>,
+        options: &ServeOptions,
+    ) -> Result<Self, Error> {
         let address = listener.local_addr().map_err(Error::failed)?;
-        let data_dir = data_dir.as_ref().to_owned();
-        let ServeOptions { mmap, limits } = *options;
+        let (metrics_listener, metrics_address) = bind_metrics(options).await?.unzip();
+        let calls = transport::serve(listener, service::routes(state)?, Arc::clone(state));
+        let scrapes = metrics_listener.map(|listener| metrics::serve(listener, Arc::clone(state)));
+        let task = tokio::spawn(async {
+            let scrapes =
+                async { if let Some(scrapes) = scrapes { scrapes.await } else { pending().await } };
+            tokio::select! {
+                () = calls => {}
+                never = scrapes => match never {},
+            }
+        });
 
-        let opening = task::spawn_blocking(move || Registry::open(&data_dir, mmap));
-        let registry = Arc::new(opening.await.map_err(Error::failed)??);
-        if mmap {
-            // Not a blocking task, which the runtime would wait for when it shuts down.
-            let registry = Arc::clone(&registry);
-            let verifier = thread::Builder::new().name("verify".into());
-            verifier.spawn(move || registry.withdraw_damaged()).map_err(Error::failed)?;
+        info!(%address, "listening");
+        if let Some(warning) = security::warning(address.ip(), options) {
+            warn!(%address, "{warning}");
         }
-
-        let (stop, stopped) = oneshot::channel();
-        // The server builder's own `tcp_nodelay` does not reach a listener that it is handed.
-        let connections = TcpIncoming::from(listener).with_nodelay(Some(true));
-        let serving = tonic::transport::Server::builder()
-            .layer(MapResponseLayer::new(move |reply| service::name_size_limit(reply, &limits)))
-            .add_routes(service::routes(registry, limits).await?)
-            .serve_with_incoming_shutdown(connections, async { stopped.await.unwrap_or(()) });
-        tracing::info!(%address, "listening");
-        Ok(Self { address, task: tokio::spawn(serving), _stop_on_drop: stop })
+        let stop_on_drop = state.stopping.clone().drop_guard();
+        Ok(Self { address, metrics_address, task, stop_on_drop })
     }
 
     /// The address that it listens on.
@@ -60,8 +88,24 @@ impl Server {
         self.address
     }
 
-    /// Serves until it fails, or until this future is dropped.
-    pub async fn wait(mut self) -> Result<(), Error> {
-        (&mut self.task).await.map_err(Error::failed)?.map_err(Error::failed)
+    /// The address of its metrics, if it serves them.
+    pub fn metrics_address(&self) -> Option<SocketAddr> {
+        self.metrics_address
     }
+
+    /// Takes no more calls, and waits for those in progress, but no longer than
+    /// [`Limits::drain_timeout`](crate::Limits::drain_timeout).
+    pub async fn stop(self) -> Result<(), Error> {
+        drop(self.stop_on_drop);
+        self.task.await.map_err(Error::failed)
+    }
+}
+
+async fn bind_metrics(options: &ServeOptions) -> Result<Option<(TcpListener, SocketAddr)>, Error> {
+    let Some(wanted) = &options.metrics_address else { return Ok(None) };
+    let failed = |cause| Error::MetricsAddress { address: wanted.clone(), cause };
+    let listener = TcpListener::bind(wanted).await.map_err(failed)?;
+    let address = listener.local_addr().map_err(failed)?;
+    info!(%address, "metrics at /metrics");
+    Ok(Some((listener, address)))
 }

@@ -50,7 +50,9 @@ impl Pattern {
         self.wire_bytes
     }
 
-    pub(crate) fn wire(&self) -> &v1::Pattern {
+    /// Its protobuf message. This is for `lzseek encode`, and no part of the API.
+    #[doc(hidden)]
+    pub fn wire(&self) -> &v1::Pattern {
         &self.wire
     }
 

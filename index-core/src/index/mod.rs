@@ -19,7 +19,7 @@ use crate::Result;
 use crate::kinds::{Kind, PrefixMatch, SearchStats};
 use crate::layout::Access;
 use crate::pattern::Pattern;
-use crate::store::{Segment, open_folder};
+use crate::store::{Manifest, Segment, open_folder, read_manifest};
 
 /// A set of named documents, indexed for exact substring search.
 ///
@@ -28,6 +28,7 @@ use crate::store::{Segment, open_folder};
 #[derive(Clone)]
 pub struct Index {
     info: IndexInfo,
+    manifest: Arc<Manifest>,
     segments: Arc<[Arc<Segment>]>,
 }
 
@@ -66,7 +67,13 @@ impl Index {
             index_bytes: manifest.index_bytes(),
             segments: segments.len() as u32,
         };
-        Ok(Self { info, segments: segments.into_iter().map(Arc::new).collect() })
+        let segments = segments.into_iter().map(Arc::new).collect();
+        Ok(Self { info, manifest: Arc::new(manifest), segments })
+    }
+
+    /// Whether this is the index that `folder` now holds. It reads only the manifest.
+    pub fn is_current(&self, folder: impl AsRef<Path>) -> bool {
+        read_manifest(folder.as_ref()).is_ok_and(|manifest| manifest == *self.manifest)
     }
 
     /// Checks every byte against its checksum. Only a mapped index needs this.

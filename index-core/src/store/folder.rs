@@ -25,7 +25,7 @@ fn is_segment_name(name: &str) -> bool {
         .is_some_and(|stem| stem.len() == 16 && stem.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 
-fn read_manifest(folder: &Path) -> Result<Manifest> {
+pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
     match Manifest::read(&folder.join(MANIFEST)) {
         Err(error) if error.is_missing_file() => Err(Error::NoIndex { folder: folder.to_owned() }),
         other => other,

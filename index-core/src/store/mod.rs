@@ -5,6 +5,6 @@ mod manifest;
 mod names;
 mod segment;
 
-pub(crate) use folder::{FolderWriter, open_folder};
+pub(crate) use folder::{FolderWriter, open_folder, read_manifest};
 pub(crate) use manifest::Manifest;
 pub(crate) use segment::Segment;

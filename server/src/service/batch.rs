@@ -1,11 +1,14 @@
 //! Counts a batch of patterns, a chunk at a time.
 
+use std::sync::Arc;
+
 use lzseek_core::Index;
 use lzseek_proto::v1;
 
 use super::error::CallError;
 use super::pattern;
 use super::workers::Job;
+use crate::metrics::Metrics;
 
 /// Milliseconds of work: long beside a hand-over between threads, and short to wait behind.
 const CHUNK_PATTERNS: usize = 8192;
@@ -13,23 +16,16 @@ const CHUNK_PATTERNS: usize = 8192;
 /// Patterns decoded at a time. These are still in the cache when they are searched for.
 const GROUP_PATTERNS: usize = 256;
 
-/// Each search also costs about as much as this many bytes of pattern.
-const SEARCH_BYTES: usize = 16;
-
 pub(super) struct Batch {
     index: Index,
     patterns: v1::Patterns,
     counted: usize,
+    metrics: Arc<Metrics>,
 }
 
 impl Batch {
-    pub fn new(index: Index, patterns: v1::Patterns) -> Self {
-        Self { index, patterns, counted: 0 }
-    }
-
-    /// The size of the work.
-    pub fn rough_bytes(&self) -> usize {
-        self.patterns.wire_bytes() + SEARCH_BYTES * self.patterns.len()
+    pub fn new(index: Index, patterns: v1::Patterns, metrics: Arc<Metrics>) -> Self {
+        Self { index, patterns, counted: 0, metrics }
     }
 }
 
@@ -41,7 +37,9 @@ impl Job for Batch {
         let mut counts = Vec::with_capacity(end - self.counted);
         for first in (self.counted..end).step_by(GROUP_PATTERNS) {
             let group = self.patterns.decode(first..end.min(first + GROUP_PATTERNS));
-            counts.extend(self.index.count_batch(&pattern::validate_all(&group, first)?));
+            let patterns = pattern::validate_all(&group, first)?;
+            self.metrics.patterns_searched(&patterns);
+            counts.extend(self.index.count_batch(&patterns));
         }
         self.counted = end;
         Ok(counts)

@@ -1,19 +1,36 @@
 //! Why a call can fail, and the one place where that becomes a gRPC status.
 
+use std::error::Error as _;
+use std::sync::Arc;
+use std::time::Duration;
+
+use humantime::format_duration;
 use lzseek::printable;
 use lzseek_core::pattern::PatternError;
-use tonic::codegen::http;
+use tonic::metadata::MetadataValue;
 use tonic::{Code, Status};
 
-use crate::Limits;
+use crate::call::Compression;
+use crate::limits::Busy;
 use crate::registry::LookupError;
+use crate::security::Denied;
 
 /// A status travels in a header, and many clients refuse headers past 8 KiB.
 const SHOWN_NAME_BYTES: usize = 100;
 const SHOWN_NAMES: usize = 5;
 
+const RETRY_AFTER_MILLIS: &str = "100";
+
 #[derive(Debug, thiserror::Error)]
-pub(super) enum CallError {
+pub(crate) enum CallError {
+    #[error("the server has no method {}", quoted(.path))]
+    UnknownMethod { path: String },
+    #[error(transparent)]
+    Denied(#[from] Denied),
+    #[error("the server cannot decompress {}; use gzip, zstd or neither", quoted(.name))]
+    UnknownCompression { name: String },
+    #[error("the request is malformed: {0}")]
+    Malformed(String),
     #[error("the request has no pattern")]
     MissingPattern,
     #[error(transparent)]
@@ -28,17 +45,27 @@ pub(super) enum CallError {
     UnknownDocument { name: String },
     #[error("offset {offset} is past the end of {}, which has {size} bytes", quoted(.document))]
     OffsetPastEnd { document: String, offset: u64, size: u64 },
-    #[error("the request is larger than the limit of {limit} bytes")]
+    #[error("the request is larger than the limit of {limit} bytes (--max-request-size)")]
     RequestTooLarge { limit: usize },
-    #[error("the batch has {patterns} patterns, and the limit is {limit}; split it")]
+    #[error("the batch has {patterns} patterns, and the limit is {limit} (--max-batch-patterns)")]
     BatchTooLarge { patterns: usize, limit: usize },
-    #[error("a context of {bytes} bytes is past the limit of {limit}")]
+    #[error("a context of {bytes} bytes is past the limit of {limit} (--max-context)")]
     ContextTooLarge { bytes: u32, limit: u32 },
     #[error("a hit in {} does not fit in a message with its name and context", quoted(.document))]
     HitTooLarge { document: String },
+    #[error(transparent)]
+    Busy(#[from] Busy),
+    #[error("the call's deadline has passed")]
+    DeadlinePassed,
+    #[error("the request did not arrive within {} (--receive-timeout)", format_duration(*.0))]
+    SlowRequest(Duration),
+    #[error("the reply was not read for {} (--send-timeout)", format_duration(*.0))]
+    UnreadReply(Duration),
+    #[error("the caller has gone")]
+    CallerGone,
     #[error("the server is read-only; change an index with `lzseek-server build`")]
     ReadOnly,
-    #[error("the search failed inside the server; its log has the cause")]
+    #[error("the call failed inside the server; its log has the cause")]
     Panicked,
 }
 
@@ -46,7 +73,11 @@ impl CallError {
     fn code(&self) -> Code {
         match self {
             Self::InBatch { cause, .. } => cause.code(),
-            Self::MissingPattern
+            Self::UnknownMethod { .. } | Self::UnknownCompression { .. } => Code::Unimplemented,
+            Self::Denied(Denied::ReadOnlyToken) => Code::PermissionDenied,
+            Self::Denied(_) => Code::Unauthenticated,
+            Self::Malformed(_)
+            | Self::MissingPattern
             | Self::BadPattern(_)
             | Self::BadMessage(_)
             | Self::Lookup(LookupError::SeveralIndexes { .. }) => Code::InvalidArgument,
@@ -57,7 +88,12 @@ impl CallError {
             Self::RequestTooLarge { .. }
             | Self::BatchTooLarge { .. }
             | Self::ContextTooLarge { .. }
-            | Self::HitTooLarge { .. } => Code::ResourceExhausted,
+            | Self::HitTooLarge { .. }
+            | Self::Busy(_) => Code::ResourceExhausted,
+            Self::DeadlinePassed | Self::SlowRequest(_) | Self::UnreadReply(_) => {
+                Code::DeadlineExceeded
+            }
+            Self::CallerGone => Code::Cancelled,
             Self::ReadOnly => Code::FailedPrecondition,
             Self::Panicked => Code::Internal,
         }
@@ -66,25 +102,30 @@ impl CallError {
 
 impl From<CallError> for Status {
     fn from(error: CallError) -> Self {
-        Self::new(error.code(), error.to_string())
+        let mut status = Self::new(error.code(), error.to_string());
+        match error {
+            CallError::Busy(_) => {
+                let wait = MetadataValue::from_static(RETRY_AFTER_MILLIS);
+                status.metadata_mut().insert(lzseek_proto::RETRY_AFTER_TRAILER, wait);
+            }
+            CallError::UnknownCompression { .. } => {
+                let known = MetadataValue::from_static(Compression::ACCEPTED);
+                status.metadata_mut().insert(Compression::ACCEPT_HEADER, known);
+            }
+            _ => {}
+        }
+        status.set_source(Arc::new(error));
+        status
     }
 }
 
-/// tonic refuses an oversized request itself, with `OUT_OF_RANGE`. This API keeps that code for
-/// offsets, and promises `RESOURCE_EXHAUSTED` for limits.
-pub(crate) fn name_size_limit<B: Default>(
-    reply: http::Response<B>,
-    limits: &Limits,
-) -> http::Response<B> {
-    let is_oversized = reply.extensions().get::<Status>().is_some_and(|status| {
-        status.code() == Code::OutOfRange
-            && status.message().starts_with("Error, decoded message length too large")
-    });
-    if is_oversized {
-        Status::from(CallError::RequestTooLarge { limit: limits.request_bytes }).into_http()
-    } else {
-        reply
+/// tonic itself says `INTERNAL` only of a request that it cannot decode, which is the caller's
+/// fault. A status made from a [`CallError`] is told apart by its source.
+pub(crate) fn blame_caller(status: Status) -> Status {
+    if status.code() == Code::Internal && status.source().is_none() {
+        return CallError::Malformed(status.message().to_owned()).into();
     }
+    status
 }
 
 fn describe(error: &LookupError) -> String {

@@ -28,7 +28,7 @@ impl IndexService for Indexes {
         _: Request<v1::ListIndexesRequest>,
     ) -> Reply<v1::ListIndexesResponse> {
         let served = self.registry.served().into_iter();
-        let indexes = served.map(|(name, index)| describe(name, index.info())).collect();
+        let indexes = served.map(|(name, served)| describe(name, served.index.info())).collect();
         Ok(Response::new(v1::ListIndexesResponse { indexes }))
     }
 

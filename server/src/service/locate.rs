@@ -7,8 +7,9 @@ use lzseek_core::{Hit, Hits, Index};
 use lzseek_proto::v1;
 use prost::Message;
 
+use super::cost::TINY_BYTES;
 use super::error::CallError;
-use super::workers::{Job, TINY_BYTES};
+use super::workers::Job;
 
 /// A message is sent once it has this many bytes. The first is tiny, so that a few hits need no
 /// other thread.

@@ -1,5 +1,6 @@
 //! `lzseek.v1.SearchService`.
 
+use std::slice;
 use std::sync::Arc;
 
 use futures_util::TryStreamExt;
@@ -7,45 +8,50 @@ use lzseek_core::pattern::Pattern;
 use lzseek_core::{Index, SearchStats};
 use lzseek_proto::v1;
 use lzseek_proto::v1::search_service_server::SearchService;
+use prost::Message;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response};
 
 use super::batch::Batch;
+use super::cost::Cost;
 use super::error::CallError;
 use super::extract::Extract;
 use super::locate::Locate;
-use super::workers::{Cost, Job, Workers};
+use super::workers::{Job, Workers};
 use super::{Reply, pattern};
 use crate::Limits;
+use crate::metrics::Metrics;
 use crate::registry::{Registry, Served};
 
 pub(super) struct Search {
-    registry: Arc<Registry>,
-    workers: Workers,
-    limits: Limits,
+    pub registry: Arc<Registry>,
+    pub workers: Workers,
+    pub metrics: Arc<Metrics>,
+    pub limits: Limits,
 }
 
 impl Search {
-    pub fn new(registry: Arc<Registry>, limits: Limits) -> Self {
-        Self { registry, workers: Workers::new(limits.heavy_searches), limits }
-    }
-
-    fn find(&self, index: &str) -> Result<Served, CallError> {
+    fn find(&self, index: &str) -> Result<Arc<Served>, CallError> {
         self.registry.get(index).map_err(CallError::Lookup)
     }
 
     /// Validates one pattern and runs `search` on it, on whichever thread suits its size.
     async fn ask<T: Send + 'static>(
         &self,
-        served: Served,
+        served: Arc<Served>,
         wire: Option<v1::Pattern>,
         search: impl FnOnce(&Index, &Pattern) -> T + Send + 'static,
     ) -> Result<T, CallError> {
         let wire = wire.ok_or(CallError::MissingPattern)?;
-        let cost = Cost::of(&served, pattern::rough_bytes(&wire));
-        self.workers
-            .run(cost, move || Ok(search(&served.index, &pattern::validate(wire.view())?)))
-            .await
+        let cost = Cost::of_searching(&served, 1, pattern::rough_bytes(&wire));
+        let metrics = Arc::clone(&self.metrics);
+        let work = move || {
+            metrics.patterns_received(wire.encoded_len());
+            let pattern = pattern::validate(wire.view())?;
+            metrics.patterns_searched(slice::from_ref(&pattern));
+            Ok(search(&served.index, &pattern))
+        };
+        self.workers.run(cost, work).await
     }
 
     fn stream<J: Job>(&self, first: Cost, job: J) -> Reply<BoxStream<J::Part>> {
@@ -80,8 +86,10 @@ impl SearchService for Search {
             return Err(CallError::BatchTooLarge { patterns: patterns.len(), limit }.into());
         }
         let served = self.find(&index)?;
-        let batch = Batch::new(served.index.clone(), patterns);
-        let cost = Cost::of(&served, batch.rough_bytes());
+        let cost = Cost::of_searching(&served, patterns.len(), patterns.wire_bytes());
+        let _place = self.workers.admit(cost).map_err(CallError::from)?;
+        self.metrics.patterns_received(patterns.wire_bytes());
+        let batch = Batch::new(served.index.clone(), patterns, Arc::clone(&self.metrics));
         let counts = self.workers.parts(cost, batch).try_concat().await?;
         Ok(Response::new(v1::CountBatchResponse { counts }))
     }
@@ -93,7 +101,7 @@ impl SearchService for Search {
             return Err(CallError::ContextTooLarge { bytes: context, limit }.into());
         }
         let served = self.find(&index)?;
-        let first = Cost::of(&served, (context as usize).saturating_mul(2));
+        let first = Cost::of_reading(&served, (context as usize).saturating_mul(2));
         let search = move |index: &Index, p: &Pattern| Locate::new(index, p, limit, context);
         self.stream(first, self.ask(served, pattern, search).await?)
     }
@@ -110,9 +118,10 @@ impl SearchService for Search {
     async fn extract(&self, request: Request<v1::ExtractRequest>) -> Reply<Self::ExtractStream> {
         let request = request.into_inner();
         let served = self.find(&request.index)?;
-        let (index, cost) = (served.index.clone(), Cost::of(&served, request.document.len()));
+        let cost = Cost::of_reading(&served, request.document.len());
+        let index = served.index.clone();
         let job = self.workers.run(cost, move || Extract::new(&index, request)).await?;
-        self.stream(Cost::of(&served, job.unsent_bytes()), job)
+        self.stream(Cost::of_reading(&served, job.unsent_bytes()), job)
     }
 }
 

@@ -1,34 +1,17 @@
-//! Decides where a call's work runs.
+//! Runs a call's work where its [`Cost`] says.
 //!
-//! Handing work to another thread costs more than a small search does, so that runs on the I/O
-//! thread. The rest takes turns in a bounded pool. Long work is a [`Job`] that queues again for
-//! each part: others get their turn, nothing is held while a caller is slow to read, and the work
-//! ends when the caller goes.
+//! Light and heavy work each take turns in a lane of their own, which has a bounded queue. Long
+//! work is a [`Job`] that queues again for each part: others get their turn, no thread is held
+//! while a caller is slow to read, and the work ends when the caller goes.
 
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use futures_util::{Stream, stream};
 use tokio::sync::Semaphore;
 
+use super::cost::Cost;
 use super::error::CallError;
-use crate::registry::Served;
-
-/// Work on up to this many bytes of patterns or text takes microseconds.
-pub(super) const TINY_BYTES: usize = 2048;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Cost {
-    Tiny,
-    Heavy,
-}
-
-impl Cost {
-    /// Any work on a mapped index may wait for the disk.
-    pub fn of(served: &Served, bytes: usize) -> Self {
-        if bytes <= TINY_BYTES && !served.mapped { Self::Tiny } else { Self::Heavy }
-    }
-}
+use crate::limits::{Busy, Limits, Quota, Quotas, Share};
 
 /// Work that is done in one or more bounded parts.
 pub(super) trait Job: Send + 'static {
@@ -41,24 +24,58 @@ pub(super) trait Job: Send + 'static {
 }
 
 #[derive(Clone)]
-pub(super) struct Workers {
+pub(crate) struct Workers {
+    light: Arc<Lane>,
+    heavy: Arc<Lane>,
+}
+
+struct Lane {
+    /// One for each call that is running or waiting.
+    places: Quota,
+    /// One for each thread.
     turns: Arc<Semaphore>,
 }
 
 impl Workers {
-    pub fn new(count: NonZeroUsize) -> Self {
-        Self { turns: Arc::new(Semaphore::new(count.get().min(Semaphore::MAX_PERMITS))) }
+    pub fn new(limits: &Limits, quotas: &Quotas) -> Self {
+        let threads = limits.heavy_searches.get().min(Semaphore::MAX_PERMITS);
+        let lane = |places: &Quota| {
+            Arc::new(Lane { places: places.clone(), turns: Arc::new(Semaphore::new(threads)) })
+        };
+        Self { light: lane(&quotas.light_searches), heavy: lane(&quotas.heavy_searches) }
     }
 
+    fn lane(&self, cost: Cost) -> Option<&Lane> {
+        match cost {
+            Cost::Tiny => None,
+            Cost::Light => Some(&self.light),
+            Cost::Heavy => Some(&self.heavy),
+        }
+    }
+
+    /// A place in the queue, unless it is full. Tiny work needs none.
+    pub fn admit(&self, cost: Cost) -> Result<Option<Share>, Busy> {
+        self.lane(cost).map(|lane| lane.places.take(1)).transpose()
+    }
+
+    /// Runs `work` in its turn, or refuses it at once if the queue is full.
     pub async fn run<T: Send + 'static>(
         &self,
         cost: Cost,
         work: impl FnOnce() -> Result<T, CallError> + Send + 'static,
     ) -> Result<T, CallError> {
-        if cost == Cost::Tiny {
-            return work();
-        }
-        let turn = Arc::clone(&self.turns).acquire_owned().await.expect("it is never closed");
+        let _place = self.admit(cost)?;
+        self.run_admitted(cost, work).await
+    }
+
+    /// Runs `work` in its turn, however long the queue is.
+    pub async fn run_admitted<T: Send + 'static>(
+        &self,
+        cost: Cost,
+        work: impl FnOnce() -> Result<T, CallError> + Send + 'static,
+    ) -> Result<T, CallError> {
+        let Some(lane) = self.lane(cost) else { return work() };
+        let turn = Arc::clone(&lane.turns).acquire_owned().await.expect("it is never closed");
         let task = tokio::task::spawn_blocking(move || {
             // The thread holds the turn, since it runs on if the caller goes.
             let _turn = turn;
@@ -67,8 +84,9 @@ impl Workers {
         task.await.unwrap_or(Err(CallError::Panicked))
     }
 
-    /// The job's parts, each made only when it is asked for. All but the first count as heavy.
-    pub fn parts<J: Job>(
+    /// The parts of a job that is already admitted, each made only when it is asked for. All but
+    /// the first count as heavy.
+    pub(super) fn parts<J: Job>(
         &self,
         first: Cost,
         job: J,
@@ -77,7 +95,7 @@ impl Workers {
             let Some((workers, cost, mut job)) = state else { return Ok(None) };
             // A finished job is freed where it ran, which matters for a large batch.
             let work = move || Ok((job.next_part()?, (!job.is_done()).then_some(job)));
-            let (part, rest) = workers.run(cost, work).await?;
+            let (part, rest) = workers.run_admitted(cost, work).await?;
             Ok(Some((part, rest.map(|job| (workers, Cost::Heavy, job)))))
         })
     }
@@ -85,6 +103,7 @@ impl Workers {
 
 #[cfg(test)]
 mod tests {
+    use std::num::NonZeroUsize;
     use std::sync::atomic::{AtomicUsize, Ordering};
     use std::sync::mpsc;
     use std::thread;
@@ -110,11 +129,12 @@ mod tests {
     }
 
     fn one_worker() -> Workers {
-        Workers::new(NonZeroUsize::MIN)
+        let limits = Limits { heavy_searches: NonZeroUsize::MIN, ..Limits::default() };
+        Workers::new(&limits, &Quotas::new(&limits))
     }
 
     #[tokio::test]
-    async fn only_heavy_work_leaves_the_calling_thread() {
+    async fn only_tiny_work_stays_on_the_calling_thread() {
         let thread_of = async |cost| one_worker().run(cost, || Ok(thread::current().id())).await;
         assert_eq!(thread_of(Cost::Tiny).await.unwrap(), thread::current().id());
         assert_ne!(thread_of(Cost::Heavy).await.unwrap(), thread::current().id());
@@ -127,7 +147,7 @@ mod tests {
         for _ in 0..3 {
             parts.try_next().await.unwrap();
         }
-        assert_eq!(workers.turns.available_permits(), 1);
+        assert_eq!(workers.heavy.turns.available_permits(), 1);
         drop(parts);
         assert_eq!(Arc::into_inner(made).expect("the job is gone").into_inner(), 3);
     }
@@ -137,9 +157,18 @@ mod tests {
         let (workers, (release, released)) = (one_worker(), mpsc::channel());
         let abandoned = workers.run(Cost::Heavy, move || Ok(released.recv()));
         assert!(abandoned.now_or_never().is_none());
-        assert_eq!(workers.turns.available_permits(), 0);
+        assert_eq!(workers.heavy.turns.available_permits(), 0);
         release.send(()).unwrap();
         assert_eq!(workers.run(Cost::Heavy, || Ok(7)).await.unwrap(), 7);
+    }
+
+    #[tokio::test]
+    async fn light_work_does_not_wait_for_heavy_work() {
+        let (workers, (release, released)) = (one_worker(), mpsc::channel());
+        let mut heavy = Box::pin(workers.run(Cost::Heavy, move || Ok(released.recv())));
+        assert!(heavy.as_mut().now_or_never().is_none());
+        assert_eq!(workers.run(Cost::Light, || Ok(7)).await.unwrap(), 7);
+        release.send(()).unwrap();
     }
 
     #[tokio::test]

@@ -135,11 +135,11 @@ async fn a_request_past_a_limit_is_told_the_limit() {
 }
 
 #[tokio::test]
-async fn a_gzip_request_is_refused_before_it_can_expand() {
+async fn an_unknown_compression_is_named() {
     let server = Fixture::of(&["sun"]).await;
     let mut request = Request::new(v1::CountRequest::default());
-    request.metadata_mut().insert("grpc-encoding", "gzip".parse().unwrap());
-    assert_status(server.stub().count(request).await, Code::Unimplemented, "gzip");
+    request.metadata_mut().insert("grpc-encoding", "snappy".parse().unwrap());
+    assert_status(server.stub().count(request).await, Code::Unimplemented, "snappy");
 }
 
 #[tokio::test]

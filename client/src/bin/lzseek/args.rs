@@ -1,16 +1,20 @@
 //! The command line's grammar.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use lzseek::{Encoding, Pattern};
+
+use crate::connection::Connection;
 
 const AFTER_HELP: &str = "\
 Examples:
   lzseek count 'fn main'
   lzseek locate GATTACA --index genomes --limit 10 --context 20
   lzseek extract src/main.rs --offset 100 --length 80
+  lzseek encode --array --file patterns.txt > requests.json
   lzseek count -- --starts-with-a-dash
 
 The exit status is 0 for a match, 1 for none and 2 for an error.";
@@ -22,18 +26,20 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
 
-    /// The server, as HOST:PORT or http://HOST:PORT
-    #[arg(long, global = true, env = "LZSEEK_SERVER", value_name = "URL")]
-    #[arg(default_value = lzseek_proto::DEFAULT_ADDRESS, help_heading = "Server")]
-    pub server: String,
-
-    /// The index to search; needed if the server has several
-    #[arg(long, global = true, env = "LZSEEK_INDEX", value_name = "NAME", help_heading = "Server")]
-    pub index: Option<String>,
+    #[command(flatten)]
+    pub connection: Connection,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
+    #[command(flatten)]
+    Ask(Question),
+    /// Print requests as the JSON that ghz and grpcurl take; needs no server
+    Encode(Encode),
+}
+
+#[derive(Subcommand)]
+pub enum Question {
     /// Print how often the pattern occurs
     Count(Query),
     /// Print whether the pattern occurs
@@ -102,6 +108,36 @@ pub struct Extract {
     /// Print at most N bytes [default: to the end]
     #[arg(long, value_name = "N")]
     pub length: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Encode {
+    /// The exact bytes of each pattern [default: the lines of standard input]
+    pub patterns: Vec<OsString>,
+
+    /// Take a pattern from each line of this file; - is standard input
+    #[arg(long, short, value_name = "FILE", conflicts_with = "patterns")]
+    pub file: Option<PathBuf>,
+
+    /// How the patterns travel; auto picks the fewest bytes
+    #[arg(long, default_value_t, value_parser = encodings())]
+    pub encoding: Encoding,
+
+    /// Print one CountBatch request, instead of a request for each pattern
+    #[arg(long)]
+    pub batch: bool,
+
+    /// Print the requests as one array, which ghz takes in turn
+    #[arg(long)]
+    pub array: bool,
+
+    /// Add this limit, for Locate
+    #[arg(long, value_name = "N", conflicts_with = "batch")]
+    pub limit: Option<u64>,
+
+    /// Add this context, for Locate
+    #[arg(long, value_name = "BYTES", conflicts_with = "batch")]
+    pub context: Option<u32>,
 }
 
 fn encodings() -> impl TypedValueParser<Value = Encoding> {

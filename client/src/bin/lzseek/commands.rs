@@ -6,8 +6,9 @@ use anyhow::Result;
 use lzseek::{Client, Index, LocateOptions};
 use serde_json::json;
 
-use crate::args::{Cli, Command, Extract, Locate, Query};
-use crate::{json, note, terminal};
+use crate::args::{Cli, Command, Extract, Locate, Query, Question};
+use crate::connection::Connection;
+use crate::{encode, json, note, terminal};
 
 pub enum Outcome {
     Found,
@@ -20,16 +21,26 @@ impl Outcome {
     }
 }
 
-pub async fn run(cli: Cli) -> Result<Outcome> {
-    let client = Client::connect(&cli.server).await?;
-    let index = cli.index.map_or_else(|| client.only_index(), |name| client.index(name));
-    match cli.command {
-        Command::Count(query) => count(&index, &query).await,
-        Command::Exists(query) => exists(&index, &query).await,
-        Command::Prefix(query) => prefix(&index, &query).await,
-        Command::Locate(args) => locate(&index, &args).await,
-        Command::Extract(args) => extract(&index, &args).await,
-        Command::Indexes { json } => indexes(&client, json).await,
+pub async fn run(Cli { command, connection }: Cli) -> Result<Outcome> {
+    match command {
+        Command::Ask(question) => ask(question, &connection).await,
+        Command::Encode(args) => {
+            encode::run(&args, connection.index.as_deref()).map(|()| Outcome::Found)
+        }
+    }
+}
+
+async fn ask(question: Question, connection: &Connection) -> Result<Outcome> {
+    let client = connection.open().await?;
+    let index =
+        connection.index.as_ref().map_or_else(|| client.only_index(), |name| client.index(name));
+    match question {
+        Question::Count(query) => count(&index, &query).await,
+        Question::Exists(query) => exists(&index, &query).await,
+        Question::Prefix(query) => prefix(&index, &query).await,
+        Question::Locate(args) => locate(&index, &args).await,
+        Question::Extract(args) => extract(&index, &args).await,
+        Question::Indexes { json } => indexes(&client, json).await,
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod args;
 mod commands;
+mod connection;
+mod encode;
 mod json;
 mod terminal;
 
@@ -22,8 +24,8 @@ async fn main() -> ExitCode {
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             note(format_args!("{error:#}"));
-            if is_server_down(&error) {
-                note("start one with `lzseek-server serve DATA_DIR`, or name one with --server");
+            if let Some(advice) = advice(&error) {
+                note(advice);
             }
             ExitCode::from(2)
         }
@@ -39,6 +41,15 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
-fn is_server_down(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<lzseek::Error>().is_some_and(|error| error.kind() == ErrorKind::Connection)
+fn advice(error: &anyhow::Error) -> Option<&'static str> {
+    match error.downcast_ref::<lzseek::Error>()?.kind() {
+        ErrorKind::Connection => Some(
+            "start a server with `lzseek-server serve DATA_DIR`, or name one with --server; \
+             one that speaks TLS needs https://",
+        ),
+        ErrorKind::Unauthenticated => {
+            Some("see --token-file, --ca-cert and --client-cert in --help")
+        }
+        _ => None,
+    }
 }

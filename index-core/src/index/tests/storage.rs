@@ -28,6 +28,7 @@ fn a_rebuild_replaces_the_index_and_leaves_open_snapshots_alone() {
     let index = Index::open(&folder).unwrap();
     assert_eq!([count(&index, "old"), count(&index, "new"), count(&snapshot, "old")], [0, 1, 1]);
     assert_eq!(files(folder.path(), "seg").len(), 1);
+    assert!(index.is_current(&folder) && !snapshot.is_current(&folder));
 }
 
 #[test]

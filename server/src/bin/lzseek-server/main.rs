@@ -2,6 +2,7 @@
 
 mod build;
 mod demo;
+mod health;
 mod serve;
 mod size;
 mod verify;
@@ -26,7 +27,9 @@ enum Command {
     /// Index files and folders
     Build(build::Args),
     /// Answer searches over gRPC
-    Serve(serve::Args),
+    Serve(Box<serve::Args>),
+    /// Succeed if the server on this machine is serving
+    Health(health::Args),
     /// Check every byte of an index
     Verify(verify::Args),
     /// Index some files, serve them and search them, all in one go
@@ -37,6 +40,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Build(args) => build::run(&args),
         Command::Serve(args) => serve::run(&args),
+        Command::Health(args) => health::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Demo(args) => demo::run(&args),
     };

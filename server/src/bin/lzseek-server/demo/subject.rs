@@ -12,7 +12,7 @@ use crate::{build, words};
 
 /// Text that travels inside the binary, for when the sources that it was built from are gone.
 const BUILT_IN: [(&str, &str); 4] = [
-    ("registry.rs", include_str!("../../../registry.rs")),
+    ("registry/mod.rs", include_str!("../../../registry/mod.rs")),
     ("service/error.rs", include_str!("../../../service/error.rs")),
     ("service/search.rs", include_str!("../../../service/search.rs")),
     ("service/workers.rs", include_str!("../../../service/workers.rs")),

@@ -1,0 +1,89 @@
+//! The options that say which server to ask, and how.
+
+use std::env;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use humantime::Duration;
+use lzseek::{Client, ConnectOptions, TlsOptions, Token};
+
+/// It has no flag, since other users of a machine can read a command line.
+const TOKEN_VARIABLE: &str = "LZSEEK_TOKEN";
+
+#[derive(Args)]
+#[command(next_help_heading = "Server")]
+pub struct Connection {
+    /// The server, as HOST:PORT, or https://HOST:PORT for TLS
+    #[arg(long, global = true, env = "LZSEEK_SERVER", value_name = "URL")]
+    #[arg(default_value = lzseek_proto::DEFAULT_ADDRESS)]
+    server: String,
+
+    /// The index to search; needed if the server has several
+    #[arg(long, global = true, env = "LZSEEK_INDEX", value_name = "NAME")]
+    pub index: Option<String>,
+
+    /// Send the bearer token in this file [default: the value of LZSEEK_TOKEN]
+    #[arg(long, global = true, env = "LZSEEK_TOKEN_FILE", value_name = "FILE")]
+    token_file: Option<PathBuf>,
+
+    /// Trust these PEM authorities [default: the system's]
+    #[arg(long, global = true, env = "LZSEEK_CA_CERT", value_name = "FILE")]
+    ca_cert: Option<PathBuf>,
+
+    /// Show this PEM certificate, for mutual TLS
+    #[arg(long, global = true, env = "LZSEEK_CLIENT_CERT", value_name = "FILE")]
+    client_cert: Option<PathBuf>,
+
+    /// Its private key [default: in the certificate's file]
+    #[arg(long, global = true, env = "LZSEEK_CLIENT_KEY", value_name = "FILE")]
+    client_key: Option<PathBuf>,
+
+    /// The name in the server's certificate [default: the server's host]
+    #[arg(long, global = true, env = "LZSEEK_SERVER_NAME", value_name = "NAME")]
+    server_name: Option<String>,
+
+    /// Give up on a call after this long, such as 500ms or 2m [default: never]
+    #[arg(long, global = true, env = "LZSEEK_TIMEOUT", value_name = "TIME")]
+    timeout: Option<Duration>,
+
+    /// How often to try again if the server is busy or out of reach
+    #[arg(long, global = true, env = "LZSEEK_RETRIES", value_name = "N")]
+    #[arg(default_value_t = ConnectOptions::default().retries)]
+    retries: u32,
+}
+
+impl Connection {
+    pub async fn open(&self) -> Result<Client> {
+        let mut options = ConnectOptions::default();
+        options.timeout = self.timeout.map(Into::into);
+        options.connect_timeout =
+            options.connect_timeout.min(options.timeout.unwrap_or(std::time::Duration::MAX));
+        options.retries = self.retries;
+        options.token = self.token()?;
+        options.tls = self.tls()?;
+        Ok(Client::connect_with(&self.server, &options).await?)
+    }
+
+    fn token(&self) -> Result<Option<Token>> {
+        if let Some(path) = &self.token_file {
+            return Ok(Some(Token::read(path)?));
+        }
+        let text = env::var_os(TOKEN_VARIABLE).filter(|text| !text.is_empty());
+        text.map(|text| text.to_string_lossy().trim().parse()).transpose().context(TOKEN_VARIABLE)
+    }
+
+    fn tls(&self) -> Result<Option<TlsOptions>> {
+        let mut tls = TlsOptions::default();
+        tls.authorities = self.ca_cert.clone();
+        tls.server_name = self.server_name.clone();
+        if let Some(key) = self.client_key.as_ref().or(self.client_cert.as_ref()) {
+            let certificate =
+                self.client_cert.clone().context("--client-key needs --client-cert")?;
+            tls.identity = Some((certificate, key.clone()));
+        }
+        let is_wanted =
+            tls.authorities.is_some() || tls.identity.is_some() || tls.server_name.is_some();
+        Ok(is_wanted.then_some(tls))
+    }
+}

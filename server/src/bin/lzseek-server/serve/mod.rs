@@ -1,0 +1,134 @@
+//! `lzseek-server serve`.
+
+mod limits;
+mod log;
+
+use std::io;
+use std::path::PathBuf;
+use std::pin::pin;
+
+use anyhow::{Context, Result};
+use clap::builder::BoolishValueParser;
+use humantime::Duration;
+use lzseek_server::{ServeOptions, Server, TlsOptions};
+use tokio::net::TcpListener;
+use tokio::runtime::Runtime;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A folder in which each subfolder is an index of that name
+    data_dir: PathBuf,
+
+    /// The address to listen on; port 0 picks a free one
+    #[arg(long, env = "LZSEEK_LISTEN", value_name = "ADDR")]
+    #[arg(default_value = lzseek_proto::DEFAULT_ADDRESS)]
+    listen: String,
+
+    /// Map the indexes instead of loading them: an instant start, and slower searches
+    #[arg(long, env = "LZSEEK_MMAP", value_parser = BoolishValueParser::new())]
+    mmap: bool,
+
+    /// How often to look for changed indexes, tokens and certificates; 0s never looks
+    #[arg(long, env = "LZSEEK_RELOAD_INTERVAL", value_name = "TIME")]
+    #[arg(default_value_t = ServeOptions::default().reload_interval.into())]
+    reload_interval: Duration,
+
+    /// Serve Prometheus metrics at http://ADDR/metrics
+    #[arg(long, env = "LZSEEK_METRICS_LISTEN", value_name = "ADDR")]
+    metrics_listen: Option<String>,
+
+    #[command(flatten)]
+    log: log::Args,
+
+    #[command(flatten)]
+    security: Security,
+
+    #[command(flatten)]
+    limits: limits::Args,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Security")]
+struct Security {
+    /// Speak TLS with this PEM certificate chain
+    #[arg(long, env = "LZSEEK_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+
+    /// The certificate's PEM private key
+    #[arg(long, env = "LZSEEK_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+
+    /// Require client certificates from one of these PEM authorities
+    #[arg(long, env = "LZSEEK_TLS_CLIENT_CA", value_name = "FILE", requires = "tls_cert")]
+    tls_client_ca: Option<PathBuf>,
+
+    /// Require bearer tokens; each line is `read-only TOKEN` or `read-write TOKEN`
+    #[arg(long, env = "LZSEEK_TOKENS", value_name = "FILE")]
+    tokens: Option<PathBuf>,
+}
+
+impl Args {
+    fn options(&self) -> ServeOptions {
+        let Security { tls_cert, tls_key, tls_client_ca, tokens } = &self.security;
+        let mut options = ServeOptions::default();
+        options.mmap = self.mmap;
+        options.reload_interval = self.reload_interval.into();
+        options.metrics_address = self.metrics_listen.clone();
+        options.limits = self.limits.limits();
+        options.tokens = tokens.clone();
+        options.tls = tls_cert.as_ref().zip(tls_key.as_ref()).map(|(certificate, key)| {
+            let mut tls = TlsOptions::new(certificate, key);
+            tls.client_authorities = tls_client_ca.clone();
+            tls
+        });
+        options
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args.log.start();
+    // The usual soft limit, 1,024 files, would run out before --max-connections does.
+    if let Err(cause) = rlimit::increase_nofile_limit(u64::MAX) {
+        tracing::warn!("cannot raise the limit on open files: {cause}");
+    }
+    let runtime = Runtime::new()?;
+    let outcome = runtime.block_on(serve(args));
+    // Dropping it would wait for an index that is still loading.
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn serve(args: &Args) -> Result<()> {
+    let mut told_to_stop = pin!(stop_signal()?);
+    let listener = TcpListener::bind(&args.listen).await.with_context(|| {
+        format!("cannot listen on {} (choose another HOST:PORT with --listen)", args.listen)
+    })?;
+    let options = args.options();
+    let server = tokio::select! {
+        server = Server::start(&args.data_dir, listener, &options) => server?,
+        () = &mut told_to_stop => return Ok(()),
+    };
+    told_to_stop.await;
+    Ok(server.stop().await?)
+}
+
+/// SIGTERM or Ctrl-C, either of which is caught from this call on.
+#[cfg(unix)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(windows)]
+fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move { interrupt.recv().await.unwrap_or(()) })
+}

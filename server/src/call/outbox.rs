@@ -1,0 +1,120 @@
+//! Sends a call's reply no faster than its caller reads, and notices when the caller goes.
+
+use std::future::poll_fn;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use h2::server::SendResponse;
+use h2::{Reason, SendStream};
+use http::{HeaderMap, Response};
+use http_body_util::BodyExt;
+use tokio::time::timeout;
+use tonic::body::Body;
+use tonic::{Code, Status};
+
+use super::SMALL_BYTES;
+use crate::limits::Share;
+use crate::service::{CallError, blame_caller};
+
+/// What a call holds of the server's quotas: as a stream, and for its request.
+pub(super) type Shares = [Option<Share>; 2];
+
+pub(super) struct Outbox {
+    head: SendResponse<Bytes>,
+    /// Set once the headers are sent.
+    body: Option<SendStream<Bytes>>,
+    /// Whether part of a message is sent, so that no status can follow.
+    within_message: bool,
+    patience: Duration,
+}
+
+/// Bytes that keep their call's shares until they have left the connection's buffer.
+struct Counted {
+    bytes: Bytes,
+    _shares: Arc<Shares>,
+}
+
+impl AsRef<[u8]> for Counted {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+impl Outbox {
+    pub fn new(head: SendResponse<Bytes>, patience: Duration) -> Self {
+        Self { head, body: None, within_message: false, patience }
+    }
+
+    /// Drops `work` if the caller cancels or its connection ends.
+    pub async fn unless_gone<T>(&mut self, work: impl Future<Output = T>) -> Result<T, CallError> {
+        let gone = poll_fn(|context| match &mut self.body {
+            Some(body) => body.poll_reset(context),
+            None => self.head.poll_reset(context),
+        });
+        tokio::select! {
+            biased;
+            done = work => Ok(done),
+            _ = gone => Err(CallError::CallerGone),
+        }
+    }
+
+    /// Sends a service's reply, and returns its code. An error is still to be sent with `fail`.
+    pub async fn send(&mut self, reply: Response<Body>, shares: Shares) -> Result<Code, Status> {
+        let (mut head, mut frames) = reply.into_parts();
+        if let Some(status) = head.extensions.remove() {
+            return Err(blame_caller(status));
+        }
+        let body = self.head.send_response(Response::from_parts(head, ()), false);
+        self.body = Some(body.map_err(|_| CallError::CallerGone)?);
+
+        let shares = shares.iter().any(Option::is_some).then(|| Arc::new(shares));
+        while let Some(frame) = self.unless_gone(frames.frame()).await? {
+            match (frame?.into_data(), &shares) {
+                (Ok(bytes), Some(shares)) if bytes.len() > SMALL_BYTES => {
+                    let counted = Counted { bytes, _shares: Arc::clone(shares) };
+                    self.send_messages(Bytes::from_owner(counted)).await?;
+                }
+                (Ok(bytes), _) => self.send_messages(bytes).await?,
+                (Err(last), _) => return Ok(self.finish(last.into_trailers().unwrap_or_default())),
+            }
+        }
+        Ok(self.finish(HeaderMap::new()))
+    }
+
+    async fn send_messages(&mut self, mut bytes: Bytes) -> Result<(), CallError> {
+        let body = self.body.as_mut().expect("the headers go first");
+        while !bytes.is_empty() {
+            body.reserve_capacity(bytes.len());
+            let mut room = body.capacity();
+            if room == 0 {
+                let read = timeout(self.patience, poll_fn(|context| body.poll_capacity(context)));
+                let read = read.await.map_err(|_| CallError::UnreadReply(self.patience))?;
+                room = read.and_then(Result::ok).ok_or(CallError::CallerGone)?;
+            }
+            let part = bytes.split_to(room.min(bytes.len()));
+            body.send_data(part, false).map_err(|_| CallError::CallerGone)?;
+            self.within_message = !bytes.is_empty();
+        }
+        Ok(())
+    }
+
+    /// Failing to send them means that the caller has gone, after the call was done.
+    fn finish(&mut self, trailers: HeaderMap) -> Code {
+        let code = trailers.get(Status::GRPC_STATUS).map(|code| Code::from_bytes(code.as_bytes()));
+        let _ = self.body.as_mut().map(|body| body.send_trailers(trailers));
+        code.unwrap_or(Code::Unknown)
+    }
+
+    /// Ends the call, however far it has got, and returns the code.
+    pub fn fail(&mut self, status: Status) -> Code {
+        let code = status.code();
+        let reply = status.into_http::<()>();
+        match &mut self.body {
+            None => drop(self.head.send_response(reply, true)),
+            Some(body) if self.within_message => body.send_reset(Reason::CANCEL),
+            Some(body) => drop(body.send_trailers(reply.into_parts().0.headers)),
+        }
+        code
+    }
+}

@@ -1,0 +1,125 @@
+//! What callers may ask for, and the count of what they now hold.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+/// What callers may ask for. A request past a limit gets `RESOURCE_EXHAUSTED`, which names it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The size of a request, before and after any gRPC decompression. The default, 16 MiB and
+    /// 64 KiB, fits a raw pattern of 16 MiB.
+    pub request_bytes: usize,
+    /// The total size of the requests being received or answered. Those of up to 4 KiB are not
+    /// counted, so large ones cannot crowd them out. The default is 256 MiB.
+    pub request_memory_bytes: usize,
+    /// The patterns in one batch. The default is 100,000.
+    pub batch_patterns: usize,
+    /// The context on each side of a hit. The default is 64 KiB.
+    pub context_bytes: u32,
+    /// The open connections. The default is 1,024.
+    pub connections: usize,
+    /// The calls at once on one connection. A client holds back any more. The default is 128.
+    pub connection_calls: u32,
+    /// The open Locate and Extract streams. The default is 1,024.
+    pub streams: usize,
+    /// The heavy searches that run at once; others wait their turn. The default is one a core.
+    pub heavy_searches: NonZeroUsize,
+    /// The searches that may wait for a turn. The default is 1,024.
+    pub queued_searches: usize,
+    /// The time for a connection's TLS and HTTP/2 handshakes. The default is 10 seconds.
+    pub handshake_timeout: Duration,
+    /// A connection with no calls is closed within twice this. The default is 5 minutes.
+    pub idle_timeout: Duration,
+    /// The time for a request to arrive in full. The default is a minute.
+    pub receive_timeout: Duration,
+    /// How long a reply may go unread. The default is 10 minutes.
+    pub send_timeout: Duration,
+    /// How long a stopping server waits for the calls in progress. The default is 8 seconds, which
+    /// ends before Docker would kill it.
+    pub drain_timeout: Duration,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            request_bytes: lzseek_proto::DEFAULT_MAX_REQUEST_BYTES,
+            request_memory_bytes: 256 << 20,
+            batch_patterns: lzseek_proto::DEFAULT_MAX_BATCH_PATTERNS,
+            context_bytes: 64 << 10,
+            connections: 1024,
+            connection_calls: 128,
+            streams: 1024,
+            heavy_searches: thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            queued_searches: 1024,
+            handshake_timeout: Duration::from_secs(10),
+            idle_timeout: Duration::from_secs(5 * 60),
+            receive_timeout: Duration::from_secs(60),
+            send_timeout: Duration::from_secs(10 * 60),
+            drain_timeout: Duration::from_secs(8),
+        }
+    }
+}
+
+/// The limits that all callers share.
+pub(crate) struct Quotas {
+    pub connections: Quota,
+    pub streams: Quota,
+    pub request_bytes: Quota,
+    pub heavy_searches: Quota,
+    pub light_searches: Quota,
+}
+
+impl Quotas {
+    pub fn new(limits: &Limits) -> Self {
+        let searches = limits.heavy_searches.get().saturating_add(limits.queued_searches);
+        let running_or_queued = "searches running or queued (--max-queued-searches)";
+        Self {
+            connections: Quota::new(limits.connections, "connections (--max-connections)"),
+            streams: Quota::new(limits.streams, "open streams (--max-streams)"),
+            request_bytes: Quota::new(
+                limits.request_memory_bytes,
+                "bytes of requests (--max-request-memory)",
+            ),
+            heavy_searches: Quota::new(searches, running_or_queued),
+            light_searches: Quota::new(searches, running_or_queued),
+        }
+    }
+}
+
+/// A limited amount of something. Nobody waits for it. Clones share it.
+#[derive(Clone)]
+pub(crate) struct Quota {
+    free: Arc<Semaphore>,
+    when_full: Busy,
+}
+
+/// Part of a [`Quota`], which gets it back when this is dropped.
+pub(crate) type Share = OwnedSemaphorePermit;
+
+/// A refusal that a later try may not meet.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("the server is busy, at its limit of {limit} {unit}")]
+pub(crate) struct Busy {
+    limit: usize,
+    unit: &'static str,
+}
+
+impl Quota {
+    pub fn new(limit: usize, unit: &'static str) -> Self {
+        let limit = limit.min(Semaphore::MAX_PERMITS);
+        Self { free: Arc::new(Semaphore::new(limit)), when_full: Busy { limit, unit } }
+    }
+
+    pub fn take(&self, amount: u32) -> Result<Share, Busy> {
+        Arc::clone(&self.free).try_acquire_many_owned(amount).map_err(|_| self.when_full)
+    }
+
+    pub fn used(&self) -> usize {
+        self.when_full.limit - self.free.available_permits()
+    }
+}

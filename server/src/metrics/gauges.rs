@@ -1,0 +1,50 @@
+//! What the server holds at the moment of a scrape.
+
+use prometheus::proto::MetricFamily;
+use prometheus::{IntGauge, IntGaugeVec, Opts, Registry, Result};
+
+use super::register;
+use crate::limits::Quotas;
+use crate::registry::Slot;
+use crate::state::State;
+
+pub(super) fn measure(state: &State) -> Result<Vec<MetricFamily>> {
+    let gauges = Registry::new();
+    measure_quotas(&state.quotas, &gauges)?;
+    measure_indexes(state, &gauges)?;
+    Ok(gauges.gather())
+}
+
+fn measure_quotas(quotas: &Quotas, gauges: &Registry) -> Result<()> {
+    let measured = [
+        ("lzseek_connections", "Open connections.", &quotas.connections),
+        ("lzseek_streams", "Open Locate and Extract streams.", &quotas.streams),
+        ("lzseek_request_memory_bytes", "Large requests in progress.", &quotas.request_bytes),
+        ("lzseek_heavy_searches", "Heavy searches running or queued.", &quotas.heavy_searches),
+        ("lzseek_light_searches", "Light searches running or queued.", &quotas.light_searches),
+    ];
+    for (name, help, quota) in measured {
+        register(gauges, IntGauge::new(name, help)?)?.set(quota.used() as i64);
+    }
+    Ok(())
+}
+
+fn measure_indexes(state: &State, gauges: &Registry) -> Result<()> {
+    let by_index =
+        |name, help| register(gauges, IntGaugeVec::new(Opts::new(name, help), &["index"])?);
+    let damaged = by_index("lzseek_index_damaged", "1 if the index on disk cannot be served.")?;
+    let index_bytes = by_index("lzseek_index_bytes", "The size of the index.")?;
+    let text_bytes = by_index("lzseek_index_text_bytes", "The length of its documents.")?;
+    let documents = by_index("lzseek_index_documents", "The number of its documents.")?;
+
+    for (name, slot) in state.registry.slots().iter() {
+        let set = |gauge: &IntGaugeVec, value| gauge.with_label_values(&[name]).set(value as i64);
+        set(&damaged, u64::from(!matches!(slot, Slot::Current(_))));
+        if let Ok(info) = slot.served().map(|served| served.index.info()) {
+            set(&index_bytes, info.index_bytes);
+            set(&text_bytes, info.text_bytes);
+            set(&documents, info.documents);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,43 @@
+//! The one place that judges how long work will take, and so where it runs.
+
+use crate::registry::Served;
+
+/// Work on up to this many bytes of patterns or text takes microseconds.
+pub(super) const TINY_BYTES: usize = 2048;
+
+/// Each search also costs about as much as this many bytes of pattern.
+const SEARCH_BYTES: usize = 16;
+
+/// Decoding a request of up to this size takes a few milliseconds at worst.
+const DECODED_IN_PLACE_BYTES: usize = 512 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cost {
+    /// Less than handing it to another thread would cost, so it runs on the I/O thread.
+    Tiny,
+    /// As little work, but it may wait for the disk. It never waits behind heavy work.
+    Light,
+    Heavy,
+}
+
+impl Cost {
+    /// Of searching for some patterns, which took `wire_bytes` together.
+    pub fn of_searching(served: &Served, patterns: usize, wire_bytes: usize) -> Self {
+        let each_segment = wire_bytes + SEARCH_BYTES * patterns;
+        Self::of_reading(served, each_segment.saturating_mul(served.index.info().segments as usize))
+    }
+
+    /// Of reading text back.
+    pub fn of_reading(served: &Served, bytes: usize) -> Self {
+        match (bytes <= TINY_BYTES, served.mapped) {
+            (true, false) => Self::Tiny,
+            (true, true) => Self::Light,
+            (false, _) => Self::Heavy,
+        }
+    }
+
+    /// Of decoding a request's protobuf.
+    pub fn of_decoding(bytes: usize) -> Self {
+        if bytes <= DECODED_IN_PLACE_BYTES { Self::Tiny } else { Self::Heavy }
+    }
+}

@@ -1,0 +1,145 @@
+//! One connection, from its handshakes to its close.
+
+use std::error::Error;
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+use std::{io, mem};
+
+use bytes::Bytes;
+use h2::{Ping, PingPong};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::{sleep, timeout};
+use tokio_util::either::Either;
+use tonic::service::Routes;
+use tracing::debug;
+
+use crate::Limits;
+use crate::call::{self, Caller};
+use crate::limits::Busy;
+use crate::state::State;
+
+/// What a caller may send ahead of the server's reading, on one call and on all together.
+const WINDOW_BYTES: u32 = 1 << 20;
+const HEADER_BYTES: u32 = 16 << 10;
+
+/// Calls cancelled before they were even read. `h2` closes a connection at 20, which an honest
+/// client passes when it cancels many together.
+const EARLY_CANCELS: usize = 1024;
+
+const PING_EVERY: Duration = Duration::from_secs(60);
+
+type Socket = Either<TcpStream, tokio_rustls::server::TlsStream<TcpStream>>;
+
+pub(super) struct Connection {
+    pub state: Arc<State>,
+    pub routes: Routes,
+    pub address: SocketAddr,
+    /// Set if it is past the limit on connections.
+    pub refusal: Option<Busy>,
+    /// Whether it has shown a trusted certificate.
+    pub certified: bool,
+}
+
+impl Connection {
+    pub async fn serve(mut self, socket: TcpStream) {
+        let state = Arc::clone(&self.state);
+        let handshakes = timeout(state.limits.handshake_timeout, self.shake_hands(socket));
+        let Some(outcome) = state.stopping.run_until_cancelled(handshakes).await else { return };
+        let http2 = match outcome.unwrap_or_else(|_| Err("too slow (--handshake-timeout)".into())) {
+            Ok(http2) => http2,
+            Err(cause) => {
+                state.metrics.failed_handshakes.inc();
+                return debug!(peer = %self.address, %cause, "handshake failed");
+            }
+        };
+
+        let Self { state, routes, address, refusal, certified } = self;
+        let lifetime = refusal.map_or(Duration::MAX, |_| state.limits.handshake_timeout);
+        let caller = Arc::new(Caller { state, routes, address, refusal, certified });
+        let _ = timeout(lifetime, take_calls(http2, caller)).await;
+    }
+
+    async fn shake_hands(
+        &mut self,
+        socket: TcpStream,
+    ) -> Result<h2::server::Connection<Socket, Bytes>, Box<dyn Error + Send + Sync>> {
+        socket.set_nodelay(true)?;
+        let socket = match self.state.security.tls() {
+            None => Either::Left(socket),
+            Some(tls) => match tls.accept(socket).into_fallible().await {
+                Ok(socket) => {
+                    self.certified = socket.get_ref().1.peer_certificates().is_some();
+                    Either::Right(socket)
+                }
+                Err((cause, socket)) => {
+                    let _ = close_gently(socket).await;
+                    return Err(cause.into());
+                }
+            },
+        };
+        let mut http2 = h2::server::Builder::new();
+        http2
+            .initial_window_size(WINDOW_BYTES)
+            .initial_connection_window_size(WINDOW_BYTES)
+            .max_header_list_size(HEADER_BYTES)
+            .max_concurrent_streams(self.state.limits.connection_calls)
+            .max_pending_accept_reset_streams(EARLY_CANCELS);
+        Ok(http2.handshake(socket).await?)
+    }
+}
+
+/// Closing with bytes unread resets the connection, and the peer may lose the alert that says why.
+async fn close_gently(mut socket: TcpStream) -> io::Result<u64> {
+    socket.shutdown().await?;
+    tokio::io::copy(&mut socket, &mut tokio::io::sink()).await
+}
+
+async fn take_calls<S: AsyncRead + AsyncWrite + Unpin>(
+    mut http2: h2::server::Connection<S, Bytes>,
+    caller: Arc<Caller>,
+) {
+    let Limits { idle_timeout, send_timeout, .. } = caller.state.limits;
+    let mut stopping = pin!(caller.state.stopping.cancelled());
+    let mut silent = pin!(fall_silent(http2.ping_pong(), send_timeout));
+    let mut idle_check = pin!(sleep(idle_timeout));
+    let (mut closing, mut used) = (false, false);
+    loop {
+        let should_close = tokio::select! {
+            biased;
+            next = http2.accept() => {
+                let Some(Ok((request, response))) = next else { return };
+                tokio::spawn(call::answer(Arc::clone(&caller), request, response));
+                used = true;
+                caller.refusal.is_some()
+            }
+            () = &mut stopping, if !closing => true,
+            () = &mut idle_check => {
+                idle_check.set(sleep(idle_timeout));
+                let idle = !mem::take(&mut used) && !http2.has_streams();
+                if idle && closing {
+                    return;
+                }
+                idle
+            }
+            () = &mut silent => return debug!(peer = %caller.address, "no answer to a ping"),
+        };
+        if should_close && !mem::replace(&mut closing, true) {
+            http2.graceful_shutdown();
+        }
+    }
+}
+
+/// Ends when the peer fails to answer a ping. A client that is blocked on its own output answers
+/// none, so it gets as long as it would to read a reply.
+async fn fall_silent(pings: Option<PingPong>, patience: Duration) {
+    let mut pings = pings.expect("it is taken once");
+    loop {
+        sleep(PING_EVERY).await;
+        if !matches!(timeout(patience, pings.ping(Ping::opaque())).await, Ok(Ok(_))) {
+            return;
+        }
+    }
+}
