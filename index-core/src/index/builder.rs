@@ -25,8 +25,8 @@ pub struct Progress {
 
 /// Builds an index in a folder, replacing any index that is there.
 ///
-/// Readers see the old index until [`finish`](Self::finish) succeeds. A build that fails, is
-/// dropped or is killed leaves it as it was.
+/// Readers see the old index until [`finish`](Self::finish) replaces it in one step. A build that
+/// fails, is dropped or is killed before that step leaves it as it was.
 pub struct IndexBuilder {
     folder: FolderWriter,
     manifest: Manifest,

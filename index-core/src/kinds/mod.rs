@@ -61,7 +61,8 @@ macro_rules! kinds {
 
 kinds! {
     /// Phrase tries and a slice tree over a suffix array: the fastest answers, and the only kind
-    /// that never expands a pattern. It takes about seven times the size of the text.
+    /// that never expands a pattern. It takes about seven times the size of the text; a short,
+    /// repetitive one may add 3 MiB.
     #[default]
     Phrase("phrase", phrase::build, phrase::PhraseIndex::open),
     /// An FM-index laid out for speed: fast counts in less space than the text.

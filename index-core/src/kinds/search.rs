@@ -45,7 +45,7 @@ pub struct SearchStats {
     pub decompressed: bool,
     /// Edges followed in the phrase trie.
     pub trie_steps: u64,
-    /// Fingerprint look-ups in the slice tree.
+    /// Probes of the slice tree: fingerprint look-ups, and steps in a bottom tree.
     pub slice_probes: u64,
     /// Longest-common-extension queries on the text.
     pub lce_queries: u64,

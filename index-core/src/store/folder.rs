@@ -60,7 +60,7 @@ pub(crate) struct FolderWriter {
 
 impl FolderWriter {
     pub fn lock(folder: &Path) -> Result<Self> {
-        fs::create_dir_all(folder).map_err(Error::io("create the folder", folder))?;
+        create_folder(folder)?;
         refuse_foreign_files(folder)?;
         let path = folder.join(LOCK);
         let lock = File::create(&path).map_err(Error::io("create", &path))?;
@@ -115,6 +115,14 @@ impl Drop for FolderWriter {
             let _ = fs::remove_file(path);
         }
     }
+}
+
+/// Creates the folder and its missing parents, durably.
+fn create_folder(folder: &Path) -> Result<()> {
+    let absolute = std::path::absolute(folder).map_err(Error::io("create the folder", folder))?;
+    let missing = absolute.ancestors().take_while(|path| !path.exists()).count();
+    fs::create_dir_all(folder).map_err(Error::io("create the folder", folder))?;
+    absolute.ancestors().skip(1).take(missing).try_for_each(sync_folder)
 }
 
 /// Catches `build src docs`, where INDEX_DIR was forgotten, before it litters `src`.

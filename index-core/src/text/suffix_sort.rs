@@ -3,12 +3,9 @@
 use libsais::{SmallAlphabet, SuffixArrayConstruction, SupportsPlcpOutputFor};
 
 use super::{Collection, Position};
-use crate::cpu::prefetch;
+use crate::cpu::{AHEAD, prefetch};
 use crate::layout::Scratch;
 use crate::{Error, Result};
-
-/// How many iterations ahead a loop prefetches its random access.
-const AHEAD: usize = 32;
 
 /// For each row, where its suffix starts.
 ///
@@ -88,7 +85,7 @@ fn stop_at_separators(shared: &mut [u32], ends: &[Position]) {
 fn in_row_order(by_position: &[u32], starts: &[Position]) -> Result<Scratch<u32>> {
     let mut by_row = Scratch::zeroed(starts.len())?;
     for (row, (value, start)) in by_row.iter_mut().zip(starts).enumerate() {
-        prefetch(by_position, starts.get(row + AHEAD).map_or(0, |start| start.index()));
+        prefetch(by_position, starts.get(row + 2 * AHEAD).map_or(0, |start| start.index()));
         *value = by_position[start.index()];
     }
     Ok(by_row)

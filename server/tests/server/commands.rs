@@ -147,6 +147,8 @@ fn a_build_that_is_refused_names_the_cause_and_keeps_the_old_index() {
     let shell = Shell::with_files(&[("a", "sunset")]);
     shell.succeeds("build index a");
     shell.fails("build index a missing.txt", "missing.txt");
+    fs::create_dir(shell.path().join("empty")).unwrap();
+    shell.fails("build index empty", "found no files");
     shell.fails("build index a --kind btree", "phrase");
     shell.fails("build index a --format pdf", "bytes");
     shell.fails("build index a --tau 0", "--tau");

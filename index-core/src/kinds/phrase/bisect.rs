@@ -128,7 +128,7 @@ impl Lookahead {
         if !P::ALONE {
             return fetch(low.midpoint(high));
         }
-        if (self.probes > 0) | (self.whole.start <= low) & (high <= self.whole.end) {
+        if self.probes > 0 || (self.whole.start <= low && high <= self.whole.end) {
             self.probes = self.probes.saturating_sub(1);
             return;
         }

@@ -8,24 +8,20 @@ use crate::pattern::{GrowingLz77, GrowingLz78};
 use crate::text::{Collection, Lce, SortedSuffixes, Text};
 use crate::{Error, Result};
 
-/// Past this depth log m is a constant share of log n, so a binary search is as good.
-const MAX_DEPTH: u32 = 4096;
+const DEFAULT_TAU: u32 = 64;
 
-/// Tried in turn until the tree fits [`SYMBOLS_PER_NODE`]. The first suits real texts; many long
-/// runs need a later one. A tree has at most n · depth / τ nodes, so the last always fits.
-const PRUNINGS: [Pruning; 6] = [
-    Pruning { tau: 64, max_depth: MAX_DEPTH },
-    Pruning { tau: 64, max_depth: 512 },
-    Pruning { tau: 64, max_depth: 64 },
-    Pruning { tau: 256, max_depth: 64 },
-    Pruning { tau: 1024, max_depth: 64 },
-    Pruning { tau: 4096, max_depth: 64 },
-];
+/// The depths at which the tree is cut, tried in turn until it fits its budget. Past the first,
+/// log m is a constant share of log n, so a binary search is as good. That one suits real texts. A
+/// long run or period has a node at every depth, so a text full of them needs a later one.
+const DEPTHS: [u32; 3] = [4096, 512, 64];
 
-/// A node costs about 100 bytes with its hints, so this holds the index near 8 times the text.
+/// Tried after that, unless τ was given. A tree has at most n · depth / τ nodes, so the last fits.
+const LARGER_TAUS: [u32; 3] = [256, 1024, 4096];
+
+/// The budget. A node costs about 100 bytes with its hints, so the index stays near 8 times the text.
 const SYMBOLS_PER_NODE: usize = 40;
 
-/// This many nodes are affordable however short the text.
+/// This many nodes, about 3 MiB, are affordable however short the text.
 const MIN_NODE_BUDGET: usize = 1 << 15;
 
 pub(in crate::kinds) fn build(
@@ -60,18 +56,24 @@ fn prune(
     suffixes: &SortedSuffixes,
     tuning: &Tuning,
 ) -> Result<(SuffixTree<Vec<u32>>, Pruning)> {
-    let attempt = |pruning, max_nodes| {
+    let attempt = |tau, max_depth, max_nodes| {
+        let pruning = Pruning { tau, max_depth };
         SuffixTree::build(collection, suffixes, pruning, max_nodes).map(|tree| (tree, pruning))
     };
-    let tree = match tuning.tau {
-        Some(tau) => {
-            let max_depth = if tuning.uncapped { u32::MAX } else { MAX_DEPTH };
-            attempt(Pruning { tau, max_depth }, usize::MAX)
-        }
-        None => {
-            let budget = (collection.bytes().len() / SYMBOLS_PER_NODE).max(MIN_NODE_BUDGET);
-            PRUNINGS.into_iter().find_map(|pruning| attempt(pruning, budget))
-        }
+    let tau = tuning.tau.unwrap_or(DEFAULT_TAU);
+    // Whoever asks for a smaller τ expects a larger tree.
+    let budget = (collection.bytes().len() / SYMBOLS_PER_NODE).max(MIN_NODE_BUDGET)
+        * DEFAULT_TAU.div_ceil(tau) as usize;
+    let [.., shallowest] = DEPTHS;
+    let tree = if tuning.uncapped {
+        attempt(tau, u32::MAX, usize::MAX)
+    } else {
+        DEPTHS.into_iter().find_map(|depth| attempt(tau, depth, budget)).or_else(|| {
+            match tuning.tau {
+                Some(tau) => attempt(tau, shallowest, usize::MAX),
+                None => LARGER_TAUS.into_iter().find_map(|tau| attempt(tau, shallowest, budget)),
+            }
+        })
     };
     tree.ok_or_else(|| Error::build("the suffix tree is too large; raise tau"))
 }

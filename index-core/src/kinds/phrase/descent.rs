@@ -21,7 +21,7 @@ const SHORT_PIECE: u32 = 3;
 const MAX_HOPS: usize = 8;
 
 /// Fetching this many rows on a guess costs less than waiting for the right ones later.
-const SMALL_NODE_ROWS: u32 = 16 * ROWS_PER_LINE as u32;
+const SMALL_NODE_ROWS: u32 = 32 * ROWS_PER_LINE as u32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Goal {

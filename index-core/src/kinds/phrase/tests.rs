@@ -252,10 +252,11 @@ fn with_collisions(table: &HintTable, nodes: &[NodeId], rng: &mut impl Rng) -> H
 #[test]
 fn a_text_of_many_long_runs_gets_a_shallower_tree_and_no_larger_an_index() {
     let runs: Vec<Vec<u8>> = (1..=255).map(|byte| vec![byte; 4000]).collect();
-    let sections = sections(&runs, &DEFAULT);
-    assert!(sections.id().len < 8 * 255 * 4000, "{} bytes", sections.id().len);
-    let index = PhraseIndex::open(&sections, Borders::open(&sections).unwrap()).unwrap();
-    let counts =
-        in_both_schemes(&[7; 1000], |pattern| index.count(pattern, &mut SearchStats::default()));
-    assert_eq!(counts, [3001; 2]);
+    for tau in [None, Some(64), Some(1024)] {
+        let sections = sections(&runs, &Tuning { tau, ..DEFAULT });
+        assert!(sections.id().len < 8 * 255 * 4000, "{} bytes", sections.id().len);
+        let index = PhraseIndex::open(&sections, Borders::open(&sections).unwrap()).unwrap();
+        let count = |pattern: &Pattern| index.count(pattern, &mut SearchStats::default());
+        assert_eq!(in_both_schemes(&[7; 1000], count), [3001; 2]);
+    }
 }

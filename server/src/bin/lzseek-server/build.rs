@@ -4,11 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lzseek_core::ingest::{self, Format, IngestOptions, InputFile};
-use lzseek_core::{BuildOptions, IndexBuilder, IndexInfo, Kind};
+use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions};
 
 use crate::size::Size;
 use crate::{note, words};
@@ -45,6 +45,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
     let files = find_files(&args.paths, args.format, vec![args.index_dir.clone()])?;
+    // An unmounted share or a new ignore rule must not wipe out an index.
+    if files.is_empty() && holds_documents(&args.index_dir) {
+        let folder = words::path(&args.index_dir);
+        bail!("found no files, so {folder} is left as it was; remove it to build an empty index");
+    }
 
     let mut options = BuildOptions::default();
     options.kind = args.kind;
@@ -54,6 +59,12 @@ pub fn run(args: &Args) -> Result<()> {
 
     let (folder, took) = (words::path(&args.index_dir), words::duration(started.elapsed()));
     Ok(writeln!(io::stdout(), "Built {folder} in {took}: {}", words::index(&info))?)
+}
+
+fn holds_documents(index_dir: &Path) -> bool {
+    let mut options = OpenOptions::default();
+    options.mmap = true;
+    Index::open_with(index_dir, &options).is_ok_and(|index| index.info().documents > 0)
 }
 
 /// Lists the files to index, and warns of those passed over.

@@ -15,6 +15,14 @@ pub(in crate::kinds::phrase) struct Pruning {
     pub max_depth: u32,
 }
 
+impl Pruning {
+    /// Light children share a branch up to this many rows. A branch costs a tenth as much as a
+    /// node, so it pays to cut them finer than τ.
+    fn branch_rows(self) -> usize {
+        self.tau.div_ceil(3) as usize
+    }
+}
+
 /// A node whose last row is still to come.
 #[derive(Clone, Copy)]
 struct OpenNode {
@@ -91,7 +99,8 @@ impl Builder<'_> {
         for child in node.first_child..self.heavy_children.len() {
             let (id, Header { rows: child_rows, .. }) = self.heavy_children[child];
             self.add_light_branches(row, child_rows.indices().start, node.depth);
-            self.add_branch(child_rows, node.depth, Branch::Heavy(id));
+            self.letters.extend(self.letter(child_rows.indices().start, node.depth));
+            self.branches.push(Branch::Heavy(id));
             row = child_rows.indices().end;
         }
         if node.depth == self.pruning.max_depth {
@@ -123,23 +132,26 @@ impl Builder<'_> {
         Some(id)
     }
 
-    /// Packs the light children in rows `start..end` into branches of at most τ rows.
+    /// Packs the light children in rows `start..end` into branches. None is longer than τ rows.
     fn add_light_branches(&mut self, mut start: usize, end: usize, depth: u32) {
         while start < end {
-            // No child is longer than τ, so one starts within that many rows.
-            let furthest = start.saturating_add(self.pruning.tau as usize).min(end);
+            // A row that ends at the node needs no branch: a separator is no pattern's next letter.
+            let Some(letter) = self.letter(start, depth) else {
+                start += 1;
+                continue;
+            };
             let starts_child = |&row: &usize| row == end || self.shared[row] <= depth;
-            let cut = (start + 1..=furthest).rfind(starts_child).unwrap_or(furthest);
-            let rows = Rows::new(start..cut);
-            start = if self.add_branch(rows, depth, Branch::Light(rows)) { cut } else { start + 1 };
+            let target = start.saturating_add(self.pruning.branch_rows()).min(end);
+            let cut =
+                (start + 1..=target).rfind(starts_child).or_else(|| (target..).find(starts_child));
+            let rows = Rows::new(start..cut.unwrap_or(end));
+            self.letters.push(letter);
+            self.branches.push(Branch::Light(rows));
+            start = rows.indices().end;
         }
     }
 
-    /// Refuses a branch whose first row ends at the node: a separator is no pattern's next letter.
-    fn add_branch(&mut self, rows: Rows, depth: u32, branch: Branch) -> bool {
-        let letter = self.collection.letter(self.starts[rows.indices().start] + depth);
-        self.letters.extend(letter);
-        self.branches.extend(letter.map(|_| branch));
-        letter.is_some()
+    fn letter(&self, row: usize, depth: u32) -> Option<u8> {
+        self.collection.letter(self.starts[row] + depth)
     }
 }
