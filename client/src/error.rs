@@ -78,9 +78,7 @@ impl Error {
             Some(rustls::Error::InvalidMessage(_)) => {
                 Self::new(ErrorKind::InvalidInput, format!("{address} does not speak TLS"))
             }
-            Some(_) => {
-                Self::new(ErrorKind::Unauthenticated, format!("TLS with {address} failed: {cause}"))
-            }
+            Some(_) => Self::untrusted(address, cause),
             None => Self::new(
                 ErrorKind::Connection,
                 format!("cannot reach a server at {address}: {cause}"),
@@ -88,12 +86,36 @@ impl Error {
         }
     }
 
+    fn broken(address: &str, cause: &(dyn StdError + 'static)) -> Self {
+        if cause.is::<tonic::TimeoutExpired>() {
+            return Self::too_late();
+        }
+        // A server cannot send a status in the middle of a message, so it resets the stream.
+        if let Some(reset) = cause.downcast_ref::<h2::Error>()
+            && reset.is_remote()
+            && reset.reason() == Some(h2::Reason::CANCEL)
+        {
+            let message =
+                format!("{address} ended a reply that was not read in time (--send-timeout)");
+            return Self::new(ErrorKind::DeadlineExceeded, message);
+        }
+        // In TLS 1.3 a client learns only after its handshake that its certificate was refused.
+        // By then the error is no more than text.
+        if cause.to_string().starts_with("received fatal alert") {
+            return Self::untrusted(address, cause);
+        }
+        Self::new(ErrorKind::Connection, format!("the connection to {address} failed: {cause}"))
+    }
+
+    fn untrusted(address: &str, cause: impl Display) -> Self {
+        Self::new(ErrorKind::Unauthenticated, format!("TLS with {address} failed: {cause}"))
+    }
+
     /// Not a `From` impl, which would make tonic part of the public API.
     pub(crate) fn from_status(status: Status, address: &str) -> Self {
         // A status that the server sent has no source; one made from a transport error has.
         if let Some(error) = status.source() {
-            let message = format!("the connection to {address} failed: {}", root_cause(error));
-            return Self::new(ErrorKind::Connection, message);
+            return Self::broken(address, root_cause(error));
         }
         let kind = match status.code() {
             Code::InvalidArgument => ErrorKind::InvalidInput,

@@ -1,5 +1,6 @@
 //! The `lzseek` binary, against a real server on loopback.
 
+use std::fs;
 use std::io::Read;
 use std::net::SocketAddr;
 use std::process::{Command, Stdio};
@@ -7,7 +8,8 @@ use std::process::{Command, Stdio};
 use assert_cmd::assert::{Assert, OutputAssertExt};
 use lzseek::Encoding;
 use lzseek_core::{BuildOptions, IndexBuilder};
-use lzseek_server::{ServeOptions, Server};
+use lzseek_server::{ServeOptions, Server, TlsOptions};
+use lzseek_testkit::certificates::Authority;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 use tokio::net::{TcpListener, TcpSocket};
@@ -25,6 +27,10 @@ struct Fixture {
 
 impl Fixture {
     fn start() -> Self {
+        Self::with(&ServeOptions::default())
+    }
+
+    fn with(options: &ServeOptions) -> Self {
         let data_dir = tempfile::tempdir().unwrap();
         let many = "z".repeat(100_000);
         let indexes = [
@@ -42,7 +48,7 @@ impl Fixture {
         let runtime = Runtime::new().unwrap();
         let server = runtime.block_on(async {
             let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-            Server::start(&data_dir, listener, &ServeOptions::default()).await.unwrap()
+            Server::start(&data_dir, listener, options).await.unwrap()
         });
         Self { server, _runtime: runtime, _data_dir: data_dir }
     }
@@ -209,4 +215,75 @@ fn a_flag_wins_over_its_variable() {
     let (server, port) = (Fixture::start(), closed_port());
     let line = format!("count key --server http://{} --index odd", server.server.address());
     lzseek(port.local_addr().unwrap(), &line).assert().code(0).stdout("1\n");
+}
+
+#[test]
+fn it_speaks_mutual_tls_and_takes_a_token_from_a_file_or_a_variable() {
+    const TOKEN: &str = "a-token-for-this-test";
+    let (authority, folder) = (Authority::named("ours"), tempfile::tempdir().unwrap());
+    let (tokens, token) = (folder.path().join("tokens"), folder.path().join("token"));
+    fs::write(&tokens, format!("read-only {TOKEN}")).unwrap();
+    fs::write(&token, format!("{TOKEN}\n")).unwrap();
+    let (ours, theirs) = (authority.issue("client"), authority.issue("search.test"));
+    let mut options = ServeOptions::default();
+    options.tokens = Some(tokens);
+    let tls = options.tls.insert(TlsOptions::new(theirs.0, theirs.1));
+    tls.client_authorities = Some(authority.file());
+    let server = Fixture::with(&options);
+
+    let mut command = server.command("count sun --server-name search.test --timeout 1h");
+    assert_error(command.env("LZSEEK_CA_CERT", &token).assert(), "not a file of PEM");
+    assert_error(command.env("LZSEEK_CA_CERT", authority.file()).assert(), "client certificate");
+    command.arg("--client-cert").arg(ours.0).arg("--client-key").arg(ours.1);
+    assert_error(command.assert(), "needs a bearer token");
+    assert_error(command.env("LZSEEK_TOKEN", "short").assert(), "LZSEEK_TOKEN: a token is");
+    command.env("LZSEEK_TOKEN", TOKEN).assert().code(0).stdout("2\n");
+    command.env_remove("LZSEEK_TOKEN").arg("--token-file").arg(token).assert().code(0);
+}
+
+/// Runs `lzseek encode` with no server to reach, and parses what it prints.
+fn encode(line: &str, input: &[u8]) -> Vec<Value> {
+    let port = closed_port();
+    let mut command = lzseek(port.local_addr().unwrap(), &format!("encode {line}"));
+    command.env_remove("LZSEEK_INDEX");
+    let printed = stdout(assert_cmd::Command::from_std(command).write_stdin(input).assert());
+    serde_json::Deserializer::from_str(&printed).into_iter().map(Result::unwrap).collect()
+}
+
+#[test]
+fn encode_writes_each_encoding_as_protobuf_json() {
+    let expected = [
+        ("raw", json!({"raw": "YWJhYmFiIQ=="})),
+        ("lz4", json!({"lz4_block": "cGFiYWJhYiE="})),
+        (
+            "lz77",
+            json!({"lz77": {"literals": "YWIh", "distances": [0, 2, 0], "lengths": [2, 4, 1]}}),
+        ),
+        ("lz78", json!({"lz78": {"prefixes": [0, 0, 1, 3], "letters": "YWJiIQ=="}})),
+    ];
+    for (encoding, pattern) in expected {
+        let requests = encode(&format!("ababab! --encoding {encoding}"), b"");
+        assert_eq!(requests, [json!({"pattern": pattern})]);
+    }
+}
+
+#[test]
+fn encode_makes_single_requests_an_array_or_a_batch_from_arguments_or_lines() {
+    let patterns = [json!({"raw": "YQ=="}), json!({"raw": "IP8="})];
+    let singles = patterns.clone().map(|pattern| json!({"pattern": pattern}));
+    let lines = b"\xef\xbb\xbfa\r\n\r\n \xff";
+    assert_eq!(encode("--file -", lines), singles);
+    assert_eq!(encode("--array", lines), [json!(singles)]);
+    assert_eq!(encode("--batch --index x", lines), [json!({"index": "x", "patterns": patterns})]);
+    let locate = json!({"pattern": patterns[0], "limit": "5", "context": 9});
+    assert_eq!(encode("a a --limit 5 --context 9", b""), [locate.clone(), locate]);
+}
+
+#[test]
+fn encode_prints_nothing_if_a_pattern_is_missing() {
+    let port = closed_port();
+    let command = |line| lzseek(port.local_addr().unwrap(), line);
+    assert_error(command("encode").assert(), "no patterns");
+    assert_error(command("encode a").arg("").assert(), "the pattern is empty");
+    assert_error(command("encode --file absent.txt").assert(), "absent.txt");
 }

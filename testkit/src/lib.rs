@@ -2,6 +2,8 @@
 //!
 //! Nothing here depends on the code under test.
 
+#[cfg(feature = "certificates")]
+pub mod certificates;
 pub mod corpora;
 pub mod parses;
 pub mod scan;

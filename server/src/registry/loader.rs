@@ -17,7 +17,7 @@ use super::{Registry, Served, Slot};
 use crate::Error;
 use crate::poll::Stamp;
 
-/// An error such as a lack of memory or of permission can pass with no change to any file.
+/// An error such as a lack of memory can pass with no change to any file.
 const RETRY_AFTER: Duration = Duration::from_secs(30);
 
 pub(crate) struct Loader {

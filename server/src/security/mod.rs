@@ -5,6 +5,7 @@ mod tls;
 mod tokens;
 
 use std::net::IpAddr;
+use std::path::Path;
 
 use http::HeaderMap;
 use tokio_rustls::TlsAcceptor;
@@ -45,11 +46,9 @@ impl Security {
             let files = [&tls.certificate, &tls.key].into_iter().chain(&tls.client_authorities);
             Reloading::new(files.cloned().collect(), move || tls::configure(&tls))
         });
-        let tokens = (options.tokens.clone())
-            .map(|path| Reloading::new(vec![path.clone()], move || Tokens::read(&path)));
         Ok(Self {
             tls: tls.transpose()?,
-            tokens: tokens.transpose()?,
+            tokens: options.tokens.as_deref().map(load_tokens).transpose()?,
             needs_certificate: needs_certificate(options),
         })
     }
@@ -82,6 +81,16 @@ impl Security {
         let granted = tokens.current().grant(token).ok_or(Denied::UnknownToken)?;
         if granted >= needed { Ok(()) } else { Err(Denied::ReadOnlyToken) }
     }
+}
+
+/// Later the file may list none, so that even the last token can be revoked.
+fn load_tokens(path: &Path) -> Result<Reloading<Tokens>, Error> {
+    let file = path.to_owned();
+    let tokens = Reloading::new(vec![file.clone()], move || Tokens::read(&file))?;
+    if tokens.current().is_empty() {
+        return Err(Error::bad_file(path, "it lists no token"));
+    }
+    Ok(tokens)
 }
 
 fn needs_certificate(options: &ServeOptions) -> bool {

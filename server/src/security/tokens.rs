@@ -46,10 +46,11 @@ impl Tokens {
                 return Err(format!("line {line} gives an earlier token other rights"));
             }
         }
-        if tokens.is_empty() {
-            return Err("it lists no token".to_owned());
-        }
         Ok(Self(tokens.into_iter().collect()))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// What `token` may do. It is compared with every token, whichever one it is.
@@ -93,7 +94,6 @@ mod tests {
             ("read-only \"@\"", "line 1: a token is"),
             ("read-only secret", "line 1: a token is 16"),
             ("read-only @\nread-write @", "line 2 gives"),
-            ("# read-only @", "no token"),
         ];
         for (file, words) in bad {
             let problem = Tokens::parse(file.replace('@', SECRET).as_bytes()).err().unwrap();

@@ -1,99 +1,16 @@
 //! The `lzseek-server` binary.
 
 use std::fs;
-use std::io::{BufRead, BufReader, Lines, Write};
+use std::io::Write;
 use std::path::Path;
-use std::process::{Child, ChildStderr, Command, Stdio};
+use std::process::Stdio;
 
 use assert_cmd::assert::OutputAssertExt;
-use lzseek::{Client, ErrorKind, LocateOptions};
-use lzseek_core::pattern::Pattern;
-use lzseek_core::{Index, Kind};
-use tempfile::TempDir;
+use lzseek::{ErrorKind, LocateOptions};
+use lzseek_core::Kind;
 
 use crate::fixture::{self, pattern};
-
-/// A folder to run the binary in.
-struct Shell(TempDir);
-
-impl Shell {
-    fn with_files(files: &[(&str, &str)]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        for (name, text) in files {
-            let path = folder.path().join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-        }
-        Self(folder)
-    }
-
-    fn path(&self) -> &Path {
-        self.0.path()
-    }
-
-    fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_lzseek-server"));
-        command.current_dir(self.path()).args(line.split(' '));
-        command.env("LZSEEK_LISTEN", "127.0.0.1:0").env_remove("LZSEEK_MMAP").env("NO_COLOR", "1");
-        command
-    }
-
-    /// Returns standard output.
-    #[track_caller]
-    fn succeeds(&self, line: &str) -> String {
-        let run = self.command(line).assert().success();
-        String::from_utf8(run.get_output().stdout.clone()).unwrap()
-    }
-
-    #[track_caller]
-    fn fails(&self, line: &str, words: &str) {
-        let run = self.command(line).assert().failure();
-        let message = String::from_utf8_lossy(&run.get_output().stderr);
-        assert!(message.contains(words), "{message}");
-    }
-
-    fn count(&self, index: &str, text: &str) -> u64 {
-        Index::open(self.path().join(index)).unwrap().count(&Pattern::raw(text.as_bytes()).unwrap())
-    }
-}
-
-/// A `serve` process, which is killed when this is dropped.
-struct Serving {
-    process: Child,
-    log: Lines<BufReader<ChildStderr>>,
-    seen: Vec<String>,
-}
-
-impl Serving {
-    fn start(command: &mut Command) -> Self {
-        let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
-        let log = BufReader::new(process.stderr.take().unwrap()).lines();
-        Self { process, log, seen: Vec::new() }
-    }
-
-    /// Waits for a line of the log that `is_wanted`.
-    fn logged(&mut self, is_wanted: impl Fn(&str) -> bool) -> String {
-        loop {
-            if let Some(line) = self.seen.iter().find(|line| is_wanted(line)) {
-                return line.clone();
-            }
-            let line = self.log.next().unwrap_or_else(|| panic!("it ended: {:?}", self.seen));
-            self.seen.push(line.unwrap());
-        }
-    }
-
-    async fn connect(&mut self) -> Client {
-        let line = self.logged(|line| line.contains("listening"));
-        Client::connect(line.split_once("address=").unwrap().1).await.unwrap()
-    }
-}
-
-impl Drop for Serving {
-    fn drop(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
-    }
-}
+use crate::shell::{Serving, Shell};
 
 #[tokio::test]
 async fn what_is_built_is_served_under_the_paths_as_typed() {

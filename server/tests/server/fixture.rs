@@ -1,17 +1,23 @@
 //! Indexes in a temporary folder, and a real server over them.
 
+use std::fmt::Debug;
 use std::fs;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::time::Duration;
 
-use lzseek::{Client, Encoding, Pattern};
+use lzseek::{Client, ConnectOptions, Encoding, ErrorKind, Hits, LocateOptions, Pattern};
 use lzseek_core::{BuildOptions, IndexBuilder, Kind};
 use lzseek_proto::v1;
 use lzseek_proto::v1::search_service_client::SearchServiceClient;
-use lzseek_server::{ServeOptions, Server};
+use lzseek_server::{Limits, ServeOptions, Server};
 use lzseek_testkit::corpora::document_name;
 use tempfile::TempDir;
-use tokio::net::TcpListener;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
 use tonic::transport::{Channel, Endpoint};
+use tonic::{Code, Status};
 
 /// Indexes `documents` as `d0`, `d1` and so on.
 pub fn build(folder: &Path, kind: Kind, documents: &[impl AsRef<[u8]>]) {
@@ -63,18 +69,83 @@ pub fn lz77(literals: &'static [u8], distances: &[u32], lengths: &[u32]) -> v1::
     wire(v1::pattern::Encoding::Lz77(v1::Lz77 { literals: literals.into(), distances, lengths }))
 }
 
+#[track_caller]
+pub fn assert_status<T: Debug>(outcome: Result<T, Status>, code: Code, words: &str) {
+    let status = outcome.unwrap_err();
+    assert!(status.code() == code && status.message().contains(words), "{status:?}");
+}
+
+#[track_caller]
+pub fn assert_error<T: Debug>(outcome: lzseek::Result<T>, kind: ErrorKind, words: &str) {
+    let error = outcome.unwrap_err();
+    assert!(error.kind() == kind && error.to_string().contains(words), "{error:?}");
+}
+
+/// Waits for something that another task or thread will bring about.
+pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
+    for _ in 0..12_000 {
+        if holds().await {
+            return;
+        }
+        tokio::time::sleep(Duration::from_millis(5)).await;
+    }
+    panic!("it never came about that {what}");
+}
+
+/// Runs a test with one thread for all blocking work, which [`block_workers`] can then occupy.
+pub fn with_one_blocking_thread(test: impl Future<Output = ()>) {
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    runtime.max_blocking_threads(1).enable_all().build().unwrap().block_on(test);
+}
+
+/// Until the result is dropped, no heavy search and no first load can begin.
+pub fn block_workers() -> mpsc::Sender<()> {
+    let (release, released) = mpsc::channel();
+    tokio::task::spawn_blocking(move || released.recv());
+    release
+}
+
+/// With metrics, and quick to reload.
+pub fn options() -> ServeOptions {
+    let mut options = ServeOptions::default();
+    options.metrics_address = Some("127.0.0.1:0".to_owned());
+    options.reload_interval = Duration::from_millis(10);
+    options
+}
+
+pub fn no_retries() -> ConnectOptions {
+    let mut options = ConnectOptions::default();
+    options.retries = 0;
+    options
+}
+
+/// The length of the one document of [`Fixture::limited`], which is all `a`.
+pub const RUN: usize = 50_000;
+
+/// Gigabytes of hits in a run of `a`.
+pub async fn endless_stream(index: &lzseek::Index) -> lzseek::Result<Hits> {
+    index.locate(&pattern("a"), &LocateOptions::default().context(64 << 10)).await
+}
+
 pub struct Fixture {
+    /// It never retries, so that no failure is hidden.
     pub client: Client,
     /// For requests that the client library would never send.
     pub channel: Channel,
-    _server: Server,
-    _data_dir: TempDir,
+    pub server: Server,
+    pub data_dir: TempDir,
 }
 
 impl Fixture {
     /// Serves one index of the default kind, named `main`.
     pub async fn of(documents: &[impl AsRef<[u8]>]) -> Self {
-        Self::with(documents, Kind::default(), &ServeOptions::default()).await
+        Self::with(documents, Kind::default(), &options()).await
+    }
+
+    pub async fn limited(change: impl FnOnce(&mut Limits)) -> Self {
+        let mut options = options();
+        change(&mut options.limits);
+        Self::with(&["a".repeat(RUN)], Kind::default(), &options).await
     }
 
     pub async fn with(documents: &[impl AsRef<[u8]>], kind: Kind, options: &ServeOptions) -> Self {
@@ -86,13 +157,17 @@ impl Fixture {
     pub async fn serve(data_dir: TempDir, options: &ServeOptions) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let server = Server::start(&data_dir, listener, options).await.unwrap();
-        let url = format!("http://{}", server.address());
-        Self {
-            client: Client::connect(&url).await.unwrap(),
-            channel: Endpoint::from_shared(url).unwrap().connect_lazy(),
-            _server: server,
-            _data_dir: data_dir,
-        }
+        let client = Client::connect_with(&server.address().to_string(), &no_retries()).await;
+        Self { client: client.unwrap(), channel: channel(server.address()), server, data_dir }
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.server.address()
+    }
+
+    /// The only index, on a new connection.
+    pub async fn connect(&self, options: &ConnectOptions) -> lzseek::Result<lzseek::Index> {
+        Ok(Client::connect_with(&self.address().to_string(), options).await?.only_index())
     }
 
     pub fn index(&self) -> lzseek::Index {
@@ -103,4 +178,35 @@ impl Fixture {
     pub fn stub(&self) -> SearchServiceClient<Channel> {
         SearchServiceClient::new(self.channel.clone())
     }
+
+    /// The whole HTTP response from the metrics' address.
+    pub async fn get(&self, path: &str) -> String {
+        let mut socket = TcpStream::connect(self.server.metrics_address().unwrap()).await.unwrap();
+        socket
+            .write_all(format!("GET {path} HTTP/1.1\r\nHost: test\r\n\r\n").as_bytes())
+            .await
+            .unwrap();
+        let mut page = String::new();
+        socket.read_to_string(&mut page).await.unwrap();
+        page
+    }
+
+    pub async fn metric(&self, series: &str) -> Option<u64> {
+        let page = self.get("/metrics").await;
+        page.lines().find_map(|line| line.strip_prefix(series)?.strip_prefix(' ')?.parse().ok())
+    }
+
+    pub async fn until(&self, series: &str, value: u64) {
+        let is_there = async || self.metric(series).await == Some(value);
+        eventually(&format!("{series} is {value}"), is_there).await;
+    }
+
+    pub async fn until_calls(&self, method: &str, code: &str, calls: u64) {
+        self.until(&format!(r#"lzseek_calls_total{{code="{code}",method="{method}"}}"#), calls)
+            .await;
+    }
+}
+
+pub fn channel(address: SocketAddr) -> Channel {
+    Endpoint::from_shared(format!("http://{address}")).unwrap().connect_lazy()
 }

@@ -4,7 +4,16 @@
 
 mod answers;
 mod commands;
+mod entry;
 mod fixture;
+mod lifetime;
+mod limits;
+mod metrics;
+mod operating;
+mod raw;
 mod refusals;
+mod reloading;
+mod shell;
 mod standard_services;
 mod streams;
+mod timeouts;

@@ -1,7 +1,5 @@
 //! Each bad request gets its status code, and a message that names the cause.
 
-use std::fmt::Debug;
-
 use futures_util::stream;
 use lzseek::{ErrorKind, LocateOptions};
 use lzseek_core::Kind;
@@ -9,21 +7,10 @@ use lzseek_proto::v1;
 use lzseek_proto::v1::index_service_client::IndexServiceClient;
 use lzseek_proto::v1::pattern::Encoding as Wire;
 use lzseek_server::ServeOptions;
-use tonic::{Code, Request, Status};
+use tonic::{Code, Request};
 
-use crate::fixture::{self, Fixture, lz77, pattern, text, wire};
-
-#[track_caller]
-fn assert_status<T: Debug>(outcome: Result<T, Status>, code: Code, words: &str) {
-    let status = outcome.unwrap_err();
-    assert!(status.code() == code && status.message().contains(words), "{status:?}");
-}
-
-#[track_caller]
-fn assert_error<T: Debug>(outcome: lzseek::Result<T>, kind: ErrorKind, words: &str) {
-    let error = outcome.unwrap_err();
-    assert!(error.kind() == kind && error.to_string().contains(words), "{error:?}");
-}
+use crate::fixture::{self, Fixture, assert_error, assert_status, lz77, pattern, text, wire};
+use crate::raw::{self, RawCall};
 
 #[tokio::test]
 async fn every_search_refuses_a_malformed_pattern() {
@@ -152,4 +139,27 @@ async fn changes_are_refused_as_the_server_is_read_only() {
     assert_status(stub.create_index(v1::CreateIndexRequest::default()).await, code, "read-only");
     let request = v1::DeleteDocumentsRequest::default();
     assert_status(stub.delete_documents(request).await, code, "read-only");
+}
+
+#[tokio::test]
+async fn bytes_that_are_no_request_are_the_callers_fault() {
+    let server = Fixture::of(&["sun"]).await;
+    let gzip = [("grpc-encoding", "gzip")];
+    let cases: [(&[_], Vec<u8>, _); 8] = [
+        (&[], raw::message(0, b"\x12\x7f"), "failed to decode"),
+        (&[], raw::message(0, b"\x0a\x01\xff"), "UTF-8"),
+        (&[], Vec::new(), "exactly one"),
+        (&[], raw::message(0, b"").repeat(2), "exactly one"),
+        (&[], raw::message(0, b"abc")[..6].to_vec(), "ends within"),
+        (&[], raw::message(1, b""), "compression flag"),
+        (&gzip, raw::message(1, b"no gzip at all"), "does not decompress"),
+        (&[("grpc-timeout", "soon")], raw::message(0, b""), "grpc-timeout"),
+    ];
+    for (headers, body, words) in cases {
+        let mut call = RawCall::start(server.address(), "Count", headers).await;
+        call.send(body, true);
+        assert_status(call.outcome().await, Code::InvalidArgument, words);
+    }
+    let unknown = RawCall::start(server.address(), "Guess", &[]).await;
+    assert_status(unknown.outcome().await, Code::Unimplemented, "Guess");
 }
