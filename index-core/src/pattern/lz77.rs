@@ -15,6 +15,7 @@ pub(crate) struct Lz77Parse<'a> {
 
 impl<'a> Lz77Parse<'a> {
     /// Checks every step, and returns the parse with its expanded length.
+    #[inline]
     pub(super) fn validate(
         literals: Cow<'a, [u8]>,
         distances: Cow<'a, [u32]>,

@@ -36,6 +36,7 @@ pub(crate) enum Parse<'a> {
 
 impl<'a> Pattern<'a> {
     /// The bytes themselves.
+    #[inline]
     pub fn raw(bytes: &'a [u8]) -> Result<Self, PatternError> {
         Self::non_empty(Parse::Raw(bytes), bytes.len() as u64)
     }
@@ -44,6 +45,7 @@ impl<'a> Pattern<'a> {
     ///
     /// Distance 0 takes the next `length` bytes of `literals`, which must be used up exactly. Any
     /// other distance copies `length` bytes from that far back, and the copy may overlap itself.
+    #[inline]
     pub fn lz77(
         literals: &'a [u8],
         distances: &'a [u32],
@@ -55,6 +57,7 @@ impl<'a> Pattern<'a> {
 
     /// An LZ78 parse, whose phrase `i + 1` is phrase `prefixes[i]` followed by `letters[i]`.
     /// Phrase 0 is empty.
+    #[inline]
     pub fn lz78(prefixes: &'a [u32], letters: &'a [u8]) -> Result<Self, PatternError> {
         let (parse, len) = Lz78Parse::validate(prefixes, letters)?;
         Self::non_empty(Parse::Lz78(parse), len)
@@ -68,6 +71,7 @@ impl<'a> Pattern<'a> {
         Self::non_empty(Parse::Lz77(parse), len)
     }
 
+    #[inline]
     fn non_empty(parse: Parse<'a>, len: u64) -> Result<Self, PatternError> {
         if len == 0 { Err(PatternError::Empty) } else { Ok(Self { parse, len }) }
     }

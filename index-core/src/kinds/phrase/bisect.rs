@@ -101,8 +101,8 @@ pub(super) struct Bracket {
     lookahead: Lookahead,
 }
 
-/// A search that runs alone fetches the strings of its next three probes together, whichever way
-/// each goes. That wastes four lines in seven, and is still cheaper than waiting three times.
+/// Fetches the strings of the next few probes together, whichever way each goes. The wasted lines
+/// cost less than the waits that they save: three probes at a time alone, and two in a batch.
 #[derive(Default)]
 struct Lookahead {
     /// The probes that are fetched and not yet made.
@@ -114,38 +114,41 @@ struct Lookahead {
 impl Lookahead {
     const WHOLE: usize = 12;
 
-    /// Call before each probe of `low..high`.
+    /// Call before each probe of a non-empty `range`. Tells whether there is anything to wait for.
     #[inline(always)]
     fn fetch<P: Pace>(
         &mut self,
         text: &Text,
         strings: &impl Sorted,
-        low: usize,
-        high: usize,
+        range: Range<usize>,
         known: u32,
-    ) {
-        let fetch = |index: usize| text.prefetch(strings.get(index).0, known);
-        if !P::ALONE {
-            return fetch(low.midpoint(high));
-        }
-        if self.probes > 0 || (self.whole.start <= low && high <= self.whole.end) {
+    ) -> bool {
+        let Range { start: low, end: high } = range;
+        if self.probes > 0 || (P::ALONE && self.whole.start <= low && high <= self.whole.end) {
             self.probes = self.probes.saturating_sub(1);
-            return;
+            return false;
         }
-        if high - low <= Self::WHOLE {
-            (low..high).for_each(fetch);
-            self.whole = low..high;
+        let fetch = |index: usize| text.prefetch(strings.get(index.min(high - 1)).0, known);
+        let fetch_two_probes = |low: usize, high: usize| {
+            let middle = low.midpoint(high);
+            fetch(middle);
+            fetch(low.midpoint(middle));
+            fetch(high.midpoint(middle + 1));
+        };
+        if !P::ALONE {
+            fetch_two_probes(low, high);
+            self.probes = 1;
+        } else if range.len() <= Self::WHOLE {
+            range.clone().for_each(fetch);
+            self.whole = range;
         } else {
             let middle = low.midpoint(high);
             fetch(middle);
-            for (low, high) in [(low, middle), (middle + 1, high)] {
-                let middle = low.midpoint(high);
-                [middle, low.midpoint(middle), high.midpoint(middle + 1)]
-                    .into_iter()
-                    .for_each(fetch);
-            }
+            fetch_two_probes(low, middle);
+            fetch_two_probes(middle + 1, high);
             self.probes = 2;
         }
+        true
     }
 }
 
@@ -165,8 +168,9 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
         let (mut best, mut bracket) = (known, Bracket::default());
         while low.0 < high.0 {
             let (middle, known) = (low.0.midpoint(high.0), low.1.min(high.1));
-            bracket.lookahead.fetch::<P>(text, strings, low.0, high.0, known);
-            self.pace.pause().await;
+            if bracket.lookahead.fetch::<P>(text, strings, low.0..high.0, known) {
+                self.pace.pause().await;
+            }
             S::count_probe(self.stats);
             let (start, limit) = strings.get(middle);
             let (shared, letter) = self.shared_with(start, limit, known);
@@ -191,21 +195,20 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
     #[inline(always)]
     pub async fn widen<S: Sorted>(&mut self, strings: &S, bracket: &mut Bracket) {
         let Bracket { inner, outer, known, lookahead } = bracket;
-        // Both borders are sought in the same turns.
+        // Both borders are sought in the same turns, each with a lookahead of its own.
+        let mut lookaheads =
+            [(); 2].map(|()| Lookahead { probes: 0, whole: lookahead.whole.clone() });
         while inner != outer {
-            for unknown in [outer.start..inner.start, inner.end..outer.end] {
-                if !unknown.is_empty() {
-                    lookahead.probes = 0;
-                    lookahead.fetch::<P>(
-                        &self.index.text,
-                        strings,
-                        unknown.start,
-                        unknown.end,
-                        *known,
-                    );
-                }
+            let mut must_wait = false;
+            for (unknown, lookahead) in
+                [outer.start..inner.start, inner.end..outer.end].into_iter().zip(&mut lookaheads)
+            {
+                must_wait |= !unknown.is_empty()
+                    && lookahead.fetch::<P>(&self.index.text, strings, unknown, *known);
             }
-            self.pace.pause().await;
+            if must_wait {
+                self.pace.pause().await;
+            }
             if outer.start < inner.start {
                 let middle = outer.start.midpoint(inner.start);
                 let matches = self.probe_for_matched(strings, middle, *known);

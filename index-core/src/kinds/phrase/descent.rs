@@ -128,7 +128,9 @@ impl<'a, C: Cursor<'a>, P: Pace> Matcher<'a, C, P> {
                 if P::ALONE {
                     self.prefetch_below(next);
                 }
-                self.pace.pause().await;
+                if next.witness != self.anchor {
+                    self.pace.pause().await;
+                }
                 self.advance(next.witness, next.depth);
                 if self.matched <= next.parent_depth {
                     break;
