@@ -2,6 +2,7 @@
 
 mod context;
 mod fm;
+mod lz78;
 mod phrase;
 mod search;
 mod self_index;
@@ -67,6 +68,14 @@ kinds! {
     Phrase("phrase", phrase::build, phrase::PhraseIndex::open),
     /// An FM-index laid out for speed: fast counts in less space than the text.
     Fm("fm", fm::Fast::build, fm::Fast::open),
+    /// An LZ-index: lists many hits and reads text back quickly, with worst-case bounds.
+    Lz78("lz78", lz78::Ranged::build, lz78::Ranged::open),
+    /// The smallest LZ-index. It checks candidates one by one where `lz78` searches a grid.
+    Lz78Small("lz78-small", lz78::Small::build, lz78::Small::open),
+    /// `lz78` with the xbw transform in place of its reverse trie.
+    Lz78Xbw("lz78-xbw", lz78::Transformed::build, lz78::Transformed::open),
+    /// An LZ-index joined to an FM-index: fast counts and many hits together.
+    Lz78Fast("lz78-fast", lz78::Fast::build, lz78::Fast::open),
 }
 
 impl fmt::Display for Kind {

@@ -1,17 +1,26 @@
 //! General structures over arrays, read in place from a file.
 
-#[cfg_attr(not(test), allow(dead_code))]
 mod bit_vector;
 mod bits;
+mod elias_fano;
 mod huffman;
+mod labeled_tree;
 mod packed;
+mod parentheses;
+mod permutation;
 mod range_min;
+mod sampled;
 mod sparse_set;
+mod wavelet_matrix;
 
-#[allow(unused_imports)]
 pub(crate) use bit_vector::BitVector;
 pub(crate) use bits::{BitWriter, bits_at, low_bits, width_of};
+pub(crate) use elias_fano::EliasFano;
 pub(crate) use huffman::{Branch, huffman_tree};
+pub(crate) use labeled_tree::{LabeledTree, Node};
 pub(crate) use packed::PackedInts;
+pub(crate) use permutation::Permutation;
 pub(crate) use range_min::RangeMin;
+pub(crate) use sampled::Sampled;
 pub(crate) use sparse_set::SparseSet;
+pub(crate) use wavelet_matrix::{Report, WaveletMatrix};

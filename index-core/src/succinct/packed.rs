@@ -1,5 +1,8 @@
 //! An array of integers that each take only as many bits as the largest needs.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
 use super::{BitWriter, bits_at, low_bits, width_of};
 use crate::Result;
 use crate::cpu::prefetch;
@@ -33,6 +36,19 @@ impl PackedInts {
     #[inline(always)]
     pub fn get(&self, index: usize) -> u32 {
         low_bits(bits_at(&self.bytes, self.first_bit(index)), self.width) as u32
+    }
+
+    /// The number of values below `limit` in a range that is sorted.
+    #[inline(always)]
+    pub fn count_below(&self, sorted: Range<usize>, limit: u32) -> usize {
+        let (mut count, mut candidates) = (0, sorted.len() + 1);
+        while candidates > 1 {
+            let middle = count + candidates / 2;
+            count =
+                select_unpredictable(self.get(sorted.start + middle - 1) < limit, middle, count);
+            candidates -= candidates / 2;
+        }
+        count
     }
 
     #[inline(always)]

@@ -51,6 +51,14 @@ impl<C: LastColumn> Counter<C> {
         )
     }
 
+    /// Given the rows that start with some string, those that start with `byte` and then it.
+    pub fn prepend(&self, byte: u8, rows: Rows) -> Rows {
+        accelerated(
+            #[inline(always)]
+            || self.checked(self.column.prepend(self.alphabet.symbol(byte), rows)),
+        )
+    }
+
     /// The number of rows for each pattern. The searches take their steps together.
     pub fn count_batch(&self, patterns: &[&[u8]]) -> Vec<u64> {
         accelerated(
