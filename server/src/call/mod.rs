@@ -68,7 +68,10 @@ pub(crate) async fn answer(
     let answering = AssertUnwindSafe(within_deadline(&caller, method, request, &mut outbox));
     let outcome =
         answering.catch_unwind().await.unwrap_or_else(|_| Err(CallError::Panicked.into()));
-    let code = outcome.unwrap_or_else(|status| outbox.fail(status));
+    let code = match outcome {
+        Ok(code) => code,
+        Err(status) => outbox.fail(status).await,
+    };
 
     let took = started.elapsed();
     caller.state.metrics.call_ended(method, code, took);

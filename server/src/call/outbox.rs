@@ -17,6 +17,9 @@ use super::SMALL_BYTES;
 use crate::limits::Share;
 use crate::service::{CallError, blame_caller};
 
+/// A call that fails in the middle of a message has this long to finish it, and then is reset.
+const GRACE: Duration = Duration::from_millis(500);
+
 /// What a call holds of the server's quotas: as a stream, and for its request.
 pub(super) type Shares = [Option<Share>; 2];
 
@@ -24,8 +27,8 @@ pub(super) struct Outbox {
     head: SendResponse<Bytes>,
     /// Set once the headers are sent.
     body: Option<SendStream<Bytes>>,
-    /// Whether part of a message is sent, so that no status can follow.
-    within_message: bool,
+    /// The rest of the messages in hand, which must go before any status can.
+    unsent: Bytes,
     patience: Duration,
 }
 
@@ -43,7 +46,7 @@ impl AsRef<[u8]> for Counted {
 
 impl Outbox {
     pub fn new(head: SendResponse<Bytes>, patience: Duration) -> Self {
-        Self { head, body: None, within_message: false, patience }
+        Self { head, body: None, unsent: Bytes::new(), patience }
     }
 
     /// Drops `work` if the caller cancels or its connection ends.
@@ -70,20 +73,20 @@ impl Outbox {
 
         let shares = shares.iter().any(Option::is_some).then(|| Arc::new(shares));
         while let Some(frame) = self.unless_gone(frames.frame()).await? {
-            match (frame?.into_data(), &shares) {
+            self.unsent = match (frame?.into_data(), &shares) {
                 (Ok(bytes), Some(shares)) if bytes.len() > SMALL_BYTES => {
-                    let counted = Counted { bytes, _shares: Arc::clone(shares) };
-                    self.send_messages(Bytes::from_owner(counted)).await?;
+                    Bytes::from_owner(Counted { bytes, _shares: Arc::clone(shares) })
                 }
-                (Ok(bytes), _) => self.send_messages(bytes).await?,
+                (Ok(bytes), _) => bytes,
                 (Err(last), _) => return Ok(self.finish(last.into_trailers().unwrap_or_default())),
-            }
+            };
+            self.flush().await?;
         }
         Ok(self.finish(HeaderMap::new()))
     }
 
-    async fn send_messages(&mut self, mut bytes: Bytes) -> Result<(), CallError> {
-        let body = self.body.as_mut().expect("the headers go first");
+    async fn flush(&mut self) -> Result<(), CallError> {
+        let (Some(body), bytes) = (&mut self.body, &mut self.unsent) else { return Ok(()) };
         while !bytes.is_empty() {
             body.reserve_capacity(bytes.len());
             let mut room = body.capacity();
@@ -94,7 +97,6 @@ impl Outbox {
             }
             let part = bytes.split_to(room.min(bytes.len()));
             body.send_data(part, false).map_err(|_| CallError::CallerGone)?;
-            self.within_message = !bytes.is_empty();
         }
         Ok(())
     }
@@ -107,12 +109,13 @@ impl Outbox {
     }
 
     /// Ends the call, however far it has got, and returns the code.
-    pub fn fail(&mut self, status: Status) -> Code {
+    pub async fn fail(&mut self, status: Status) -> Code {
+        let is_flushed = matches!(timeout(GRACE, self.flush()).await, Ok(Ok(())));
         let code = status.code();
         let reply = status.into_http::<()>();
         match &mut self.body {
             None => drop(self.head.send_response(reply, true)),
-            Some(body) if self.within_message => body.send_reset(Reason::CANCEL),
+            Some(body) if !is_flushed => body.send_reset(Reason::CANCEL),
             Some(body) => drop(body.send_trailers(reply.into_parts().0.headers)),
         }
         code
