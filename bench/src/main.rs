@@ -18,7 +18,7 @@ use workload::Corpus;
 #[derive(Parser)]
 #[command(name = "bench/run")]
 pub struct Args {
-    /// What to measure [default: everything]
+    /// What to measure [default: everything but the soak]
     suites: Vec<Suite>,
     /// The texts to measure on
     #[arg(long, value_delimiter = ',', default_value = "english,dna,sources,repetitive")]
@@ -35,8 +35,7 @@ fn main() -> Result<()> {
     let args = Args::parse();
     let corpora: Vec<Corpus> =
         args.texts.iter().map(|name| Corpus::read(&args.corpora, name)).collect::<Result<_>>()?;
-    let all = <Suite as clap::ValueEnum>::value_variants();
-    for suite in if args.suites.is_empty() { all } else { &args.suites } {
+    for suite in if args.suites.is_empty() { Suite::usual() } else { args.suites } {
         suite.run(&corpora, &args.server)?;
     }
     Ok(())

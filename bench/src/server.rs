@@ -14,6 +14,10 @@ use tokio::runtime::Runtime;
 
 const START_TIME_LIMIT: Duration = Duration::from_secs(120);
 
+// The memory that is resident now, and the most that has been.
+const RESIDENT: &str = "VmRSS:";
+const PEAK: &str = "VmHWM:";
+
 pub struct BuildCost {
     pub seconds: f64,
     pub peak_bytes: u64,
@@ -40,24 +44,25 @@ pub fn build(
         if let Some(status) = process.try_wait()? {
             break status;
         }
-        peak_bytes = peak_memory(&process).unwrap_or(peak_bytes);
+        peak_bytes = memory(&process, PEAK).unwrap_or(peak_bytes);
         std::thread::sleep(Duration::from_millis(5));
     };
     ensure!(status.success(), "the build of {file:?} failed");
     Ok(BuildCost { seconds: start.elapsed().as_secs_f64(), peak_bytes })
 }
 
-/// The most that has been resident so far. `getrusage` would count this large parent's memory too.
-fn peak_memory(process: &Child) -> Option<u64> {
+/// One of the kernel's figures. `getrusage` would count this large parent's memory too.
+fn memory(process: &Child, figure: &str) -> Option<u64> {
     let status = std::fs::read_to_string(format!("/proc/{}/status", process.id())).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let line = status.lines().find_map(|line| line.strip_prefix(figure))?;
     Some(line.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
 }
 
 /// A server on a loopback port, with a client connected to it.
 pub struct Server {
+    pub address: String,
     pub client: Client,
-    runtime: Runtime,
+    pub runtime: Runtime,
     process: StopOnDrop,
 }
 
@@ -71,9 +76,13 @@ impl Drop for StopOnDrop {
 
 impl Server {
     pub fn start(binary: &Path, data_dir: &Path) -> Result<Self> {
+        Self::start_with(binary, data_dir, &[])
+    }
+
+    pub fn start_with(binary: &Path, data_dir: &Path, flags: &[&str]) -> Result<Self> {
         let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
         let mut command = Command::new(binary);
-        command.arg("serve").arg(data_dir).args(["--listen", &address]);
+        command.arg("serve").arg(data_dir).args(["--listen", &address]).args(flags);
         let process = StopOnDrop(command.stderr(Stdio::null()).spawn()?);
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let start = Instant::now();
@@ -83,13 +92,17 @@ impl Server {
                 client.list_indexes().await.map(|_| client)
             });
             match answering {
-                Ok(client) => return Ok(Self { client, runtime, process }),
+                Ok(client) => return Ok(Self { address, client, runtime, process }),
                 Err(_) if start.elapsed() < START_TIME_LIMIT => {
                     std::thread::sleep(Duration::from_millis(100))
                 }
                 Err(error) => return Err(error).context("the server did not start"),
             }
         }
+    }
+
+    pub fn resident_bytes(&self) -> Result<u64> {
+        memory(&self.process.0, RESIDENT).context("the server has stopped")
     }
 
     /// The result of `calls`, and the CPU time, user and system, that the server spent meanwhile.

@@ -5,14 +5,16 @@ mod build;
 mod encodings;
 mod periodic;
 mod single;
+mod soak;
 
 use std::path::Path;
 
 use anyhow::Result;
+use clap::ValueEnum;
 
 use crate::workload::Corpus;
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Suite {
     /// Size, build time and build memory of `phrase`
     Build,
@@ -24,9 +26,16 @@ pub enum Suite {
     Periodic,
     /// Bytes on the wire and encoding time
     Encodings,
+    /// Five minutes of checked calls with reloads, then overload, on the first text
+    Soak,
 }
 
 impl Suite {
+    /// Those that run when none is named.
+    pub fn usual() -> Vec<Self> {
+        Self::value_variants().iter().copied().filter(|&suite| suite != Self::Soak).collect()
+    }
+
     pub fn run(self, corpora: &[Corpus], server: &Path) -> Result<()> {
         match self {
             Self::Build => build::run(corpora, server),
@@ -34,6 +43,7 @@ impl Suite {
             Self::Encodings => encodings::run(corpora),
             Self::Single => single::run(corpora),
             Self::Periodic => periodic::run(corpora),
+            Self::Soak => soak::run(&corpora[0], server),
         }
     }
 }
