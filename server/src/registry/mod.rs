@@ -5,15 +5,15 @@ mod loader;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use arc_swap::ArcSwap;
+use dashmap::DashMap;
 use lzseek_core::Index;
 
 pub(crate) use self::loader::Loader;
 
-/// A look-up takes no lock. A call keeps the snapshot that it found, whatever replaces it.
+/// A call keeps the snapshot that it found, whatever replaces it.
 #[derive(Default)]
 pub(crate) struct Registry {
-    slots: ArcSwap<BTreeMap<String, Slot>>,
+    slots: DashMap<String, Slot>,
 }
 
 #[derive(Clone)]
@@ -48,23 +48,28 @@ impl Slot {
             Self::Unavailable(cause) => Err(cause),
         }
     }
+
+    fn answering(&self, name: &str) -> Result<Arc<Served>, LookupError> {
+        let unavailable =
+            |cause| LookupError::Unavailable { name: name.into(), cause: Arc::clone(cause) };
+        self.served().cloned().map_err(unavailable)
+    }
 }
 
 impl Registry {
     /// The index of this name or, for an empty name, the only one.
     pub fn get(&self, name: &str) -> Result<Arc<Served>, LookupError> {
-        let slots = self.slots.load();
-        let (name, slot) = if !name.is_empty() {
-            slots.get_key_value(name).ok_or_else(|| LookupError::Unknown { name: name.into() })?
-        } else if slots.len() > 1 {
-            // Unavailable indexes count too, or damage to one would send its callers to the other.
-            return Err(LookupError::SeveralIndexes { names: slots.keys().cloned().collect() });
-        } else {
-            slots.first_key_value().ok_or(LookupError::NoIndexes)?
-        };
-        let unavailable =
-            |cause| LookupError::Unavailable { name: name.clone(), cause: Arc::clone(cause) };
-        slot.served().cloned().map_err(unavailable)
+        if !name.is_empty() {
+            let slot =
+                self.slots.get(name).ok_or_else(|| LookupError::Unknown { name: name.into() })?;
+            return slot.answering(name);
+        }
+        // Unavailable indexes count too, or damage to one would send its callers to the other.
+        if self.slots.len() > 1 {
+            return Err(LookupError::SeveralIndexes { names: self.slots().into_keys().collect() });
+        }
+        let only = self.slots.iter().next().ok_or(LookupError::NoIndexes)?;
+        only.value().answering(only.key())
     }
 
     /// The indexes that answer calls, in order of name.
@@ -74,23 +79,16 @@ impl Registry {
         served.filter_map(|(name, served)| Some((name.clone(), served.ok()?.clone()))).collect()
     }
 
-    pub fn slots(&self) -> Arc<BTreeMap<String, Slot>> {
-        self.slots.load_full()
-    }
-
-    fn change(&self, change: impl Fn(&mut BTreeMap<String, Slot>)) {
-        self.slots.rcu(|slots| {
-            let mut slots = BTreeMap::clone(slots);
-            change(&mut slots);
-            slots
-        });
+    /// A copy, in order of name.
+    pub fn slots(&self) -> BTreeMap<String, Slot> {
+        self.slots.iter().map(|entry| (entry.key().clone(), entry.value().clone())).collect()
     }
 
     fn insert(&self, name: &str, slot: Slot) {
-        self.change(|slots| drop(slots.insert(name.to_owned(), slot.clone())));
+        self.slots.insert(name.to_owned(), slot);
     }
 
     fn remove(&self, name: &str) {
-        self.change(|slots| drop(slots.remove(name)));
+        self.slots.remove(name);
     }
 }
