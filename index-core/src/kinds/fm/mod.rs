@@ -1,6 +1,6 @@
 //! The FM-index: counts a pattern in one step for each of its bytes, in less space than the text.
 //!
-//! It keeps the last [column] of the text's sorted rotations, which is the Burrows-Wheeler
+//! It keeps the last [column](mod@column) of the sorted rotations, which is the Burrows-Wheeler
 //! transform. [Counting](counter) needs nothing else. [Locating](locate) and [reading the text
 //! back](extract) step through that column from sampled rows. `fm` stores the column as
 //! [wavelet trees](wavelet).
