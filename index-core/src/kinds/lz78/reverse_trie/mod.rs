@@ -1,4 +1,4 @@
-//! The reversed phrases as a Patricia tree (RevTrie), with its [map](map) to LZTrie.
+//! The reversed phrases as a Patricia tree (RevTrie), with its [map] to LZTrie.
 //!
 //! An edge keeps only its first symbol and its length. The rest can be read in LZTrie, from any
 //! phrase below it. Some nodes only branch, and are no phrase: the paper calls them empty.

@@ -1,6 +1,6 @@
 //! The LZ-index of Theorems 1 and 2, and of §5.
 //!
-//! An occurrence lies [inside](inside) one phrase, or spans a [pair](pairs) of them, or a longer
+//! An occurrence lies [inside] one phrase, or spans a [pair](pairs) of them, or a longer
 //! [chain](chains). Each is of one type only, so each is found once.
 
 mod chains;
