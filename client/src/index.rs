@@ -48,6 +48,8 @@ pub struct SearchStats {
     pub lce_queries: u64,
     /// Steps of binary search in the suffix array.
     pub suffix_array_steps: u64,
+    /// Blocks of a `glimpse` index that its vocabulary could not rule out.
+    pub blocks_searched: u64,
 }
 
 impl Index {
@@ -79,6 +81,7 @@ impl Index {
             slice_probes: stats.slice_probes,
             lce_queries: stats.lce_queries,
             suffix_array_steps: stats.suffix_array_steps,
+            blocks_searched: stats.blocks_searched,
         };
         Ok((reply.count, stats))
     }

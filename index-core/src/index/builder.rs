@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::{BuildOptions, IndexInfo};
-use crate::kinds::{BuildContext, MAX_SAMPLE_RATE, Tuning};
+use crate::kinds::{BuildContext, Tuning};
 use crate::store::{FolderWriter, Manifest, Segment};
 use crate::text::{Collection, MAX_SYMBOLS, Position};
 use crate::{Error, Result};
@@ -51,12 +51,7 @@ struct Pending {
 impl IndexBuilder {
     /// Starts a build. The folder is created if need be, and locked against other builds.
     pub fn create(folder: impl AsRef<Path>, options: &BuildOptions) -> Result<Self> {
-        if options.tau == Some(0) {
-            return Err(Error::build("tau must be at least 1"));
-        }
-        if options.sample_rate.is_some_and(|rate| !(1..=MAX_SAMPLE_RATE).contains(&rate)) {
-            return Err(Error::build(format!("the sample rate must be 1 to {MAX_SAMPLE_RATE}")));
-        }
+        options.check()?;
         Ok(Self {
             folder: FolderWriter::lock(folder.as_ref())?,
             manifest: Manifest { kind: options.kind, segments: Vec::new() },

@@ -10,12 +10,17 @@ pub(crate) struct Tuning {
     pub uncapped: bool,
     /// See `BuildOptions::sample_rate`.
     pub sample_rate: Option<u32>,
+    /// See `BuildOptions::shortcuts`.
+    pub shortcuts: bool,
+    /// The length of the `glimpse` kind's blocks, so that tests can have many in a short text.
+    pub block_len: Option<u32>,
 }
 
 #[cfg(test)]
 impl Tuning {
     /// `default()`, for constants.
-    pub const DEFAULT: Self = Self { tau: None, uncapped: false, sample_rate: None };
+    pub const DEFAULT: Self =
+        Self { tau: None, uncapped: false, sample_rate: None, shortcuts: false, block_len: None };
 }
 
 pub(crate) struct BuildContext<'a> {

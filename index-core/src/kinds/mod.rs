@@ -2,6 +2,7 @@
 
 mod context;
 mod fm;
+mod glimpse;
 mod lz78;
 mod phrase;
 mod search;
@@ -68,6 +69,12 @@ kinds! {
     Phrase("phrase", phrase::build, phrase::PhraseIndex::open),
     /// An FM-index laid out for speed: fast counts in less space than the text.
     Fm("fm", fm::Fast::build, fm::Fast::open),
+    /// A compressed FM-index: the least space on ordinary text, at about a microsecond a byte of
+    /// pattern.
+    FmSmall("fm-small", fm::Small::build, fm::Small::open),
+    /// A list of blocks for each word, over blocks that are each an `fm-small` index: for rare
+    /// words in natural-language text.
+    Glimpse("glimpse", glimpse::build, glimpse::Glimpse::open),
     /// An LZ-index: lists many hits and reads text back quickly, with worst-case bounds.
     Lz78("lz78", lz78::Ranged::build, lz78::Ranged::open),
     /// The smallest LZ-index. It checks candidates one by one where `lz78` searches a grid.
@@ -76,6 +83,14 @@ kinds! {
     Lz78Xbw("lz78-xbw", lz78::Transformed::build, lz78::Transformed::open),
     /// An LZ-index joined to an FM-index: fast counts and many hits together.
     Lz78Fast("lz78-fast", lz78::Fast::build, lz78::Fast::open),
+}
+
+impl Kind {
+    /// Whether even a short search may take a millisecond, and so should not run on a thread that
+    /// others wait for.
+    pub fn is_slow(self) -> bool {
+        matches!(self, Self::FmSmall | Self::Glimpse)
+    }
 }
 
 impl fmt::Display for Kind {

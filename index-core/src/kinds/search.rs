@@ -51,4 +51,6 @@ pub struct SearchStats {
     pub lce_queries: u64,
     /// Steps of binary search in the suffix array.
     pub suffix_array_steps: u64,
+    /// Blocks of a `glimpse` index that its vocabulary could not rule out.
+    pub blocks_searched: u64,
 }

@@ -7,11 +7,15 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Positions, PrefixMatch, Search, SearchStats};
+use crate::cpu::common_prefix;
 use crate::pattern::{Parse, Pattern};
 use crate::text::{Borders, Position};
 
 /// A pattern up to this long is decoded at once.
 const FIRST_PREFIX: usize = 4 << 10;
+
+/// Fewer than the searches that bisecting past the first prefix takes.
+const FEW_PLACES: usize = 8;
 
 /// The patterns of a batch that are held decoded at a time.
 const BATCH_GROUP: usize = 2048;
@@ -48,18 +52,22 @@ pub(super) trait SelfIndex: Send + Sync + 'static {
 /// Makes a [`Search`] of a [`SelfIndex`].
 pub(super) struct Decoding<I> {
     index: Arc<I>,
-    /// No pattern this long occurs, whatever a damaged index says.
-    too_long: usize,
+    borders: Borders,
 }
 
 impl<I: SelfIndex> Decoding<I> {
     pub fn new(index: I, borders: &Borders) -> Self {
-        Self { index: Arc::new(index), too_long: borders.symbols() }
+        Self { index: Arc::new(index), borders: borders.clone() }
+    }
+
+    /// A pattern longer than the text does not occur, whatever a damaged index says.
+    fn may_fit(&self, len: u64) -> bool {
+        len < self.borders.symbols() as u64
     }
 
     /// The pattern's bytes, unless a prefix shows that it does not occur.
     fn decode<'a>(&self, pattern: &Pattern<'a>) -> Option<Cow<'a, [u8]>> {
-        if pattern.expanded_len() >= self.too_long as u64 {
+        if !self.may_fit(pattern.expanded_len()) {
             return None;
         }
         if let Parse::Raw(bytes) = pattern.parse() {
@@ -80,8 +88,9 @@ impl<I: SelfIndex> Decoding<I> {
         let mut known = 0;
         loop {
             let mut prefix = pattern.decode_prefix(FIRST_PREFIX.max(2 * known));
-            if prefix.len() >= self.too_long || !self.index.exists(&prefix) {
-                prefix.truncate(self.index.longest_prefix(&prefix, known));
+            if !self.may_fit(prefix.len() as u64) || !self.index.exists(&prefix) {
+                let len = self.read_on(&prefix, known);
+                prefix.truncate(len.unwrap_or_else(|| self.index.longest_prefix(&prefix, known)));
                 return prefix;
             }
             known = prefix.len();
@@ -89,6 +98,26 @@ impl<I: SelfIndex> Decoding<I> {
                 return prefix;
             }
         }
+    }
+
+    /// The length of the longest prefix that occurs, if the first `known` bytes occur so rarely that
+    /// reading on from each place costs less than bisecting.
+    fn read_on(&self, pattern: &[u8], known: usize) -> Option<usize> {
+        if known == 0 {
+            return None;
+        }
+        let (head, rest) = pattern.split_at(known);
+        let starts = Vec::from_iter(Arc::clone(&self.index).locate(head).take(FEW_PLACES + 1));
+        let matched = |&start: &Position| {
+            let (next, mut text) = (start + known as u32, Vec::new());
+            self.index.extract(
+                next,
+                self.borders.bytes_left(next).min(rest.len() as u32),
+                &mut text,
+            );
+            known + common_prefix(rest, &text, rest.len())
+        };
+        if starts.len() > FEW_PLACES { None } else { starts.iter().map(matched).max() }
     }
 
     fn count_group(&self, patterns: &[Pattern], counts: &mut [u64]) {

@@ -1,5 +1,6 @@
 //! Opens a file, checks it, and hands out its sections.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::ops::{Range, RangeInclusive};
@@ -24,6 +25,8 @@ pub(crate) struct Sections {
     path: PathBuf,
     bytes: Array<u8>,
     table: Array<Entry>,
+    /// A kind may have thousands of sections.
+    by_name: HashMap<[[u8; 8]; 5], usize>,
     id: FileId,
 }
 
@@ -46,7 +49,8 @@ impl Sections {
             .filter(|table| header.checksum_with(table) == header.checksum)
             .ok_or_else(|| Error::damaged(path, "its section table fails its checksum"))?;
         let id = FileId { checksum: header.checksum, len: header.file_len };
-        let sections = Self { path: path.to_owned(), bytes, table, id };
+        let by_name = table.iter().map(|entry| entry.name).zip(0..).collect();
+        let sections = Self { path: path.to_owned(), bytes, table, by_name, id };
         if access == Access::Load {
             sections.verify()?;
         }
@@ -65,8 +69,7 @@ impl Sections {
     }
 
     pub fn array<T: Pod>(&self, name: &str) -> Result<Array<T>> {
-        let wanted = Entry::padded_name(name);
-        let entry = (self.table.iter().find(|entry| entry.name == wanted))
+        let entry = (self.by_name.get(&Entry::padded_name(name)).map(|&at| &self.table[at]))
             .ok_or_else(|| self.damaged(format!("it has no section {name:?}")))?;
         self.bytes.view(span(entry.offset, entry.len)).ok_or_else(|| self.malformed(name))
     }

@@ -31,10 +31,10 @@ pub(crate) struct BitWriter {
 }
 
 impl BitWriter {
-    /// The number of bits so far.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub fn len(&self) -> usize {
-        self.bytes.len() * 8 + self.pending_width as usize
+    /// Fills the last byte with zeros, and returns the number of bytes so far.
+    pub fn pad_to_byte(&mut self) -> usize {
+        self.push(0, (8 - self.pending_width) % 8);
+        self.bytes.len()
     }
 
     #[inline]
@@ -57,6 +57,48 @@ impl BitWriter {
     }
 }
 
+/// Reads fields one after another. Unlike [`bits_at`], it loads the next bits before it knows the
+/// width of a field, which shortens the chain from one field to the next.
+pub(crate) struct BitReader<'a> {
+    bytes: &'a [u8],
+    next_byte: usize,
+    buffer: u64,
+    buffered: u32,
+}
+
+impl<'a> BitReader<'a> {
+    #[inline(always)]
+    pub fn new(bytes: &'a [u8], at: usize) -> Self {
+        let mut reader = Self { bytes, next_byte: at / 8, buffer: 0, buffered: 0 };
+        reader.peek();
+        reader.skip(at as u32 % 8);
+        reader
+    }
+
+    /// At least the next 56 bits, with zeros past the end.
+    #[inline(always)]
+    pub fn peek(&mut self) -> u64 {
+        let rest = self.bytes.get(self.next_byte..).unwrap_or_default();
+        let word = rest.first_chunk().map_or_else(|| last_word(rest), |&word| word);
+        self.buffer |= u64::from_le_bytes(word).wrapping_shl(self.buffered);
+        self.next_byte += (!self.buffered % 64 / 8) as usize;
+        self.buffered |= MAX_WIDTH;
+        self.buffer
+    }
+
+    /// Moves past some of the bits that [`peek`](Self::peek) gave.
+    #[inline(always)]
+    pub fn skip(&mut self, width: u32) {
+        self.buffer = self.buffer.wrapping_shr(width);
+        self.buffered = self.buffered.wrapping_sub(width);
+    }
+}
+
+#[cold]
+fn last_word(bytes: &[u8]) -> [u8; 8] {
+    std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0))
+}
+
 #[cfg(test)]
 mod tests {
     use rand::Rng;
@@ -67,14 +109,20 @@ mod tests {
     fn fields_of_every_width_read_back() {
         let mut rng = lzseek_testkit::rng(1);
         let (mut writer, mut fields) = (BitWriter::default(), Vec::new());
+        let mut at = 3;
+        writer.push(5, 3);
         for _ in 0..2000 {
             let width = rng.random_range(0..=MAX_WIDTH);
             let field = low_bits(rng.random(), width);
-            fields.push((writer.len(), width, field));
+            fields.push((at, width, field));
+            at += width as usize;
             writer.push(field, width);
         }
         let bytes = writer.finish();
+        let mut reader = BitReader::new(&bytes, 3);
         for (at, width, field) in fields {
+            assert_eq!(low_bits(reader.peek(), width), field);
+            reader.skip(width);
             assert_eq!(low_bits(bits_at(&bytes, at), width), field);
         }
         assert_eq!(bits_at(&bytes, usize::MAX), 0);

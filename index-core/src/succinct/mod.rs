@@ -14,9 +14,9 @@ mod sparse_set;
 mod wavelet_matrix;
 
 pub(crate) use bit_vector::BitVector;
-pub(crate) use bits::{BitWriter, bits_at, low_bits, width_of};
+pub(crate) use bits::{BitReader, BitWriter, bits_at, low_bits, width_of};
 pub(crate) use elias_fano::EliasFano;
-pub(crate) use huffman::{Branch, huffman_tree};
+pub(crate) use huffman::{Branch, code_widths, huffman_tree};
 pub(crate) use labeled_tree::{LabeledTree, Node};
 pub(crate) use packed::PackedInts;
 pub(crate) use permutation::Permutation;

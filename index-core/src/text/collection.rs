@@ -39,6 +39,12 @@ impl Collection {
         Self::new(bytes, ends)
     }
 
+    /// What [`new`](Self::new) was given.
+    pub fn into_parts(mut self) -> (Vec<u8>, Vec<Position>) {
+        self.ends.iter().for_each(|end| self.bytes[end.index()] = 0);
+        (self.bytes, self.ends)
+    }
+
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }

@@ -15,7 +15,8 @@ const DECODED_IN_PLACE_BYTES: usize = 512 << 10;
 pub(crate) enum Cost {
     /// Less than handing it to another thread would cost, so it runs on the I/O thread.
     Tiny,
-    /// As little work, but it may wait for the disk. It never waits behind heavy work.
+    /// As little work, but it may wait for the disk or decode as it goes. It never waits behind
+    /// heavy work.
     Light,
     Heavy,
 }
@@ -29,7 +30,7 @@ impl Cost {
 
     /// Of reading text back.
     pub fn of_reading(served: &Served, bytes: usize) -> Self {
-        match (bytes <= TINY_BYTES, served.mapped) {
+        match (bytes <= TINY_BYTES, served.mapped || served.index.info().kind.is_slow()) {
             (true, false) => Self::Tiny,
             (true, true) => Self::Light,
             (false, _) => Self::Heavy,

@@ -132,5 +132,6 @@ fn describe(stats: SearchStats) -> v1::SearchStats {
         slice_probes: stats.slice_probes,
         lce_queries: stats.lce_queries,
         suffix_array_steps: stats.suffix_array_steps,
+        blocks_searched: stats.blocks_searched,
     }
 }

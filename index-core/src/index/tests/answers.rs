@@ -8,10 +8,13 @@ use super::*;
 
 const PATTERNS_PER_CORPUS: usize = 120;
 
+/// Dense samples, since the patterns have many hits and a self-index walks from each to a sample.
+const QUICK: Tuning = Tuning { sample_rate: Some(3), ..Tuning::DEFAULT };
+
 #[test]
 fn every_kind_answers_as_a_scan_does() {
     for &kind in Kind::ALL {
-        check_all_corpora(1, &BuildOptions { kind, ..BuildOptions::default() }, Tuning::default());
+        check_all_corpora(1, &BuildOptions { kind, ..BuildOptions::default() }, QUICK);
     }
 }
 
@@ -19,7 +22,7 @@ fn every_kind_answers_as_a_scan_does() {
 fn many_segments_answer_as_one() {
     for &kind in Kind::ALL {
         let options = BuildOptions { kind, segment_bytes: 1000, ..BuildOptions::default() };
-        check_all_corpora(2, &options, Tuning::default());
+        check_all_corpora(2, &options, QUICK);
     }
 }
 
@@ -44,15 +47,19 @@ fn a_phrase_index_answers_as_a_scan_does_for_any_tau() {
 }
 
 #[test]
-fn an_fm_index_answers_as_a_scan_does_at_any_sample_rate() {
+fn an_fm_index_answers_as_a_scan_does_at_any_sample_rate_and_with_shortcuts() {
     let options = BuildOptions { kind: Kind::Fm, ..BuildOptions::default() };
-    for rate in [1, 7, 100] {
-        check_all_corpora(
-            rate.into(),
-            &options,
-            Tuning { sample_rate: Some(rate), ..Tuning::default() },
-        );
+    for (rate, shortcuts) in [(1, false), (50, true)] {
+        let tuning = Tuning { sample_rate: Some(rate), shortcuts, ..Tuning::default() };
+        check_all_corpora(rate.into(), &options, tuning);
     }
+}
+
+#[test]
+fn a_glimpse_index_of_many_blocks_answers_as_a_scan_does() {
+    let options = BuildOptions { kind: Kind::Glimpse, ..BuildOptions::default() };
+    let tuning = Tuning { block_len: Some(700), ..QUICK };
+    check_all_corpora(5, &options, tuning);
 }
 
 #[test]
@@ -103,33 +110,31 @@ fn check_documents(index: &Index, corpus: &Corpus, rng: &mut Rng) {
 
 fn check_searches(index: &Index, corpus: &Corpus, rng: &mut Rng) {
     let texts = corpora::patterns(rng, &corpus.documents, PATTERNS_PER_CORPUS);
-    let encoded: Vec<_> = (texts.iter())
-        .map(|text| {
-            let lz77 = [parses::lz77(text, None), parses::lz77(text, Some(rng))];
-            (lz77, [parses::lz78(text, None), parses::lz78(text, Some(rng))])
+    // A self-index decodes a pattern before it searches, so one encoding of each is test enough.
+    let encodings = if index.info().kind == Kind::Phrase { ENCODINGS } else { 1 };
+    let encoded: Vec<Vec<_>> = (texts.iter().enumerate())
+        .map(|(first, text)| {
+            (first..first + encodings).map(|n| Encoded::new(n, text, rng)).collect()
         })
         .collect();
     let (mut batch, mut counts) = (Vec::new(), Vec::new());
-    for (text, (lz77, lz78)) in texts.iter().zip(&encoded) {
+    for (text, encoded) in texts.iter().zip(&encoded) {
         let hits = scan::hits(&corpus.documents, text);
         let mut named: Vec<_> =
             hits.iter().map(|&(number, at)| (document_name(number), at)).collect();
         named.sort();
         let (length, count) = scan::longest_prefix(&corpus.documents, text);
-        let encodings = (lz77.iter().map(|(l, d, n)| Pattern::lz77(l, d, n)))
-            .chain(lz78.iter().map(|(prefixes, letters)| Pattern::lz78(prefixes, letters)))
-            .chain([Pattern::raw(text)]);
-        let located = rng.random_range(0..5);
-        for (encoding, pattern) in encodings.map(Result::unwrap).enumerate() {
+        for (number, encoded) in encoded.iter().enumerate() {
+            let pattern = encoded.pattern();
             let case = format!(
-                "{}, encoding {encoding}, {:.80}",
+                "{}, encoding {number}, {:.80}",
                 corpus.name,
                 text.escape_ascii().to_string()
             );
             assert_eq!(index.count(&pattern), hits.len() as u64, "{case}");
             assert_eq!(index.exists(&pattern), !hits.is_empty(), "{case}");
             assert_eq!(index.longest_prefix(&pattern), PrefixMatch { length, count }, "{case}");
-            if encoding == located {
+            if number == 0 {
                 let found =
                     index.locate(&pattern).map(|hit| (hit.document.name().to_owned(), hit.offset));
                 let mut found: Vec<_> = found.collect();
@@ -141,4 +146,35 @@ fn check_searches(index: &Index, corpus: &Corpus, rng: &mut Rng) {
         }
     }
     assert_eq!(index.count_batch(&batch), counts, "{}", corpus.name);
+}
+
+const ENCODINGS: usize = 5;
+
+enum Encoded<'a> {
+    Raw(&'a [u8]),
+    Lz77(parses::Lz77),
+    Lz78(parses::Lz78),
+}
+
+impl<'a> Encoded<'a> {
+    fn new(number: usize, text: &'a [u8], rng: &mut Rng) -> Self {
+        match number % ENCODINGS {
+            0 => Self::Lz77(parses::lz77(text, None)),
+            1 => Self::Lz77(parses::lz77(text, Some(rng))),
+            2 => Self::Lz78(parses::lz78(text, None)),
+            3 => Self::Lz78(parses::lz78(text, Some(rng))),
+            _ => Self::Raw(text),
+        }
+    }
+
+    fn pattern(&self) -> Pattern<'_> {
+        match self {
+            Self::Raw(bytes) => Pattern::raw(bytes),
+            Self::Lz77((literals, distances, lengths)) => {
+                Pattern::lz77(literals, distances, lengths)
+            }
+            Self::Lz78((prefixes, letters)) => Pattern::lz78(prefixes, letters),
+        }
+        .unwrap()
+    }
 }

@@ -1,4 +1,5 @@
 mod answers;
+mod self_indexes;
 mod storage;
 
 use std::path::Path;

@@ -143,10 +143,16 @@ fn a_damaged_mapped_index_fails_to_verify_and_never_panics() {
         .chain(texts.iter().map(|text| Pattern::raw(text)))
         .map(Result::unwrap)
         .collect();
-    for &kind in Kind::ALL {
+    let tuning =
+        Tuning { tau: Some(4), sample_rate: Some(4), block_len: Some(4000), ..Tuning::DEFAULT };
+    let shortcuts = Tuning { sample_rate: Some(64), shortcuts: true, ..Tuning::DEFAULT };
+    let settings = Kind::ALL.iter().map(|&kind| (kind, tuning.clone()));
+    for (kind, tuning) in settings.chain([(Kind::Fm, shortcuts)]) {
         let folder = tempfile::tempdir().unwrap();
-        let options = BuildOptions { kind, tau: Some(4), ..BuildOptions::default() };
-        start_build(folder.path(), &options, &documents).finish().unwrap();
+        let options = BuildOptions { kind, ..BuildOptions::default() };
+        let mut builder = start_build(folder.path(), &options, &documents);
+        builder.tuning = tuning;
+        builder.finish().unwrap();
         let path = &files(folder.path(), "seg")[0];
         let intact = fs::read(path).unwrap();
         for _ in 0..300 {

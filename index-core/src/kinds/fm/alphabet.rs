@@ -21,10 +21,15 @@ impl Symbol {
     pub fn index(self) -> usize {
         self.0.into()
     }
+
+    /// Its place in [`Alphabet::letters`]; out of range if it is no letter.
+    #[inline(always)]
+    pub fn letter_number(self) -> usize {
+        self.index().wrapping_sub(Self::FIRST_LETTER)
+    }
 }
 
 pub(in crate::kinds) struct Alphabet {
-    /// The bytes that the text holds, the most frequent first.
     letters: Vec<u8>,
     symbols: [Symbol; 256],
 }
@@ -60,6 +65,11 @@ impl Alphabet {
         Ok(Self::new(letters.to_vec()))
     }
 
+    /// The bytes that the text holds, the most frequent first.
+    pub fn letters(&self) -> &[u8] {
+        &self.letters
+    }
+
     /// The number of symbols.
     pub fn len(&self) -> usize {
         Symbol::FIRST_LETTER + self.letters.len()
@@ -73,7 +83,7 @@ impl Alphabet {
     /// The byte that `symbol` stands for, if any.
     #[inline(always)]
     pub fn letter(&self, symbol: Symbol) -> Option<u8> {
-        self.letters.get(symbol.index().wrapping_sub(Symbol::FIRST_LETTER)).copied()
+        self.letters.get(symbol.letter_number()).copied()
     }
 
     /// The Burrows-Wheeler transform: for each suffix in order, the symbol before it.
@@ -81,7 +91,7 @@ impl Alphabet {
         &self,
         collection: &Collection,
         suffixes: &[Position],
-    ) -> impl Iterator<Item = Symbol> {
+    ) -> impl Iterator<Item = Symbol> + Clone {
         suffixes.iter().enumerate().map(|(row, &start)| {
             let ahead = suffixes.get(row + 2 * AHEAD).map_or(0, |&start| (start - 1).index());
             prefetch(collection.bytes(), ahead);

@@ -21,7 +21,7 @@ pub(in crate::kinds) trait LastColumn: Sized + Send + Sync + 'static {
     fn write(
         name: &str,
         census: &Census,
-        transform: impl Iterator<Item = Symbol>,
+        transform: impl Iterator<Item = Symbol> + Clone,
         out: &mut SectionWriter,
     ) -> Result<()>;
 
@@ -35,18 +35,8 @@ pub(in crate::kinds) trait LastColumn: Sized + Send + Sync + 'static {
     fn step_back(&self, row: Row) -> (Symbol, Row);
 
     /// [`prepend`](Self::prepend) in each lane.
-    #[inline(always)]
-    fn prepend_all(&self, symbols: &[Symbol], rows: &mut [Rows]) {
-        for (&symbol, rows) in symbols.iter().zip(rows) {
-            *rows = self.prepend(symbol, *rows);
-        }
-    }
+    fn prepend_all(&self, symbols: &[Symbol], rows: &mut [Rows]);
 
     /// [`step_back`](Self::step_back) in each lane.
-    #[inline(always)]
-    fn step_back_all(&self, symbols: &mut [Symbol], rows: &mut [Row]) {
-        for (symbol, row) in symbols.iter_mut().zip(rows) {
-            (*symbol, *row) = self.step_back(*row);
-        }
-    }
+    fn step_back_all(&self, symbols: &mut [Symbol], rows: &mut [Row]);
 }

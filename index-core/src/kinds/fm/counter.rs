@@ -3,6 +3,7 @@
 
 use super::alphabet::{Alphabet, Census, Symbol};
 use super::column::{LastColumn, MAX_LANES};
+use super::kmers::Kmers;
 use crate::Result;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
@@ -11,6 +12,7 @@ use crate::text::{Collection, Position, Row, Rows};
 pub(in crate::kinds) struct Counter<C> {
     pub(super) alphabet: Alphabet,
     pub(super) column: C,
+    kmers: Kmers,
     all_rows: Rows,
 }
 
@@ -23,6 +25,7 @@ impl<C: LastColumn> Counter<C> {
     ) -> Result<()> {
         let census = Census::of(collection);
         census.alphabet.write(&format!("{name}.letters"), out)?;
+        Kmers::write(&format!("{name}.kmers"), &census, collection, suffixes, out)?;
         let transform = census.alphabet.transform(collection, suffixes);
         C::write(&format!("{name}.bwt"), &census, transform, out)
     }
@@ -31,7 +34,8 @@ impl<C: LastColumn> Counter<C> {
     pub fn open(name: &str, sections: &Sections, len: usize) -> Result<Self> {
         let alphabet = Alphabet::open(&format!("{name}.letters"), sections)?;
         let column = C::open(&format!("{name}.bwt"), sections, alphabet.len())?;
-        Ok(Self { alphabet, column, all_rows: Rows::new(0..len) })
+        let kmers = Kmers::open(&format!("{name}.kmers"), sections)?;
+        Ok(Self { alphabet, column, kmers, all_rows: Rows::new(0..len) })
     }
 
     /// The rows of the suffix array that start with `pattern`.
@@ -39,12 +43,12 @@ impl<C: LastColumn> Counter<C> {
         accelerated(
             #[inline(always)]
             || {
-                let mut rows = self.all_rows;
-                for &byte in pattern.iter().rev() {
-                    rows = self.column.prepend(self.alphabet.symbol(byte), rows);
+                let (unread, mut rows) = self.begin(pattern);
+                for &byte in unread.iter().rev() {
                     if rows.len() == 0 {
                         break;
                     }
+                    rows = self.column.prepend(self.alphabet.symbol(byte), rows);
                 }
                 self.checked(rows)
             },
@@ -56,6 +60,14 @@ impl<C: LastColumn> Counter<C> {
         accelerated(
             #[inline(always)]
             || self.checked(self.column.prepend(self.alphabet.symbol(byte), rows)),
+        )
+    }
+
+    /// The row of the suffix that starts one symbol before this row's.
+    pub fn step_back(&self, row: Row) -> Row {
+        accelerated(
+            #[inline(always)]
+            || self.column.step_back(row).1,
         )
     }
 
@@ -77,8 +89,9 @@ impl<C: LastColumn> Counter<C> {
         let mut symbols = [Symbol::default(); MAX_LANES];
         let mut busy = 0;
         loop {
-            for search in waiting.by_ref().take(C::LANES - busy) {
-                (searches[busy], rows[busy]) = (search, self.all_rows);
+            for (number, pattern) in waiting.by_ref().take(C::LANES - busy) {
+                let (unread, found) = self.begin(pattern);
+                (searches[busy], rows[busy]) = ((number, unread), found);
                 busy += 1;
             }
             if busy == 0 {
@@ -97,6 +110,12 @@ impl<C: LastColumn> Counter<C> {
             }
             self.column.prepend_all(&symbols[..busy], &mut rows[..busy]);
         }
+    }
+
+    /// The bytes that a search must step through, and the rows that it starts from.
+    #[inline(always)]
+    fn begin<'a>(&self, pattern: &'a [u8]) -> (&'a [u8], Rows) {
+        self.kmers.look_up(&self.alphabet, pattern).unwrap_or((pattern, self.all_rows))
     }
 
     /// Keeps a damaged file from reporting more rows than there are.

@@ -1,43 +1,59 @@
 //! Finds where a row's suffix starts (the paper's Theorem 2).
 //!
 //! The rows of every `stride`-th text position are marked, and keep their positions. Any other row
-//! steps back through the text until it meets one, in fewer than `stride` steps.
+//! steps back through the text until it meets one, in fewer than `stride` steps. With
+//! [shortcuts](super::shortcuts) the marks are dense and lead on to sparser ones, which keep the
+//! positions.
 
 use super::MAX_SAMPLE_RATE;
 use super::alphabet::Symbol;
 use super::column::{LastColumn, MAX_LANES};
+use super::shortcuts::{GROUPING, Shortcuts};
 use crate::Result;
 use crate::cpu::{AHEAD, accelerated};
-use crate::layout::{SectionWriter, Sections};
+use crate::layout::{Scratch, SectionWriter, Sections};
 use crate::succinct::{PackedInts, SparseSet};
-use crate::text::{Position, Row, Rows};
+use crate::text::{Collection, Position, Row, Rows};
 
 pub(super) struct MarkedRows {
     stride: u32,
     marks: SparseSet,
-    /// For each marked row, its position divided by the stride.
+    shortcuts: Shortcuts,
+    sample_rate: u32,
+    /// For each row that the sparsest marks hold, its position divided by the sample rate.
     positions: PackedInts,
 }
 
 impl MarkedRows {
     pub fn write(
         name: &str,
-        suffixes: &[Position],
-        stride: u32,
+        collection: &Collection,
+        suffixes: Scratch<Position>,
+        sample_rate: u32,
+        with_shortcuts: bool,
         out: &mut SectionWriter,
     ) -> Result<()> {
-        let is_marked = |start: &Position| start.0.is_multiple_of(stride);
+        let levels = if with_shortcuts { Shortcuts::levels_for(sample_rate) } else { 0 };
+        let stride = if levels > 0 { GROUPING } else { sample_rate };
+        let sample_rate = stride * GROUPING.pow(levels);
         out.value(&format!("{name}.stride"), stride)?;
+        out.value(&format!("{name}.sample_rate"), sample_rate)?;
+
+        let is_marked = |start: &Position| start.0.is_multiple_of(stride);
         SparseSet::write(&format!("{name}.rows"), suffixes.iter().map(is_marked), out)?;
-        let positions = suffixes.iter().copied().filter(is_marked).map(|start| start.0 / stride);
-        let max = suffixes.len() as u32 / stride;
-        PackedInts::write(&format!("{name}.positions"), positions, max, out)
+        let mut starts: Vec<Position> = suffixes.iter().copied().filter(is_marked).collect();
+        drop(suffixes);
+        Shortcuts::write(&format!("{name}.shortcuts"), collection, &mut starts, levels, out)?;
+        let positions = starts.iter().map(|start| start.0 / sample_rate);
+        PackedInts::write(&format!("{name}.positions"), positions, starts.len() as u32, out)
     }
 
     pub fn open(name: &str, sections: &Sections) -> Result<Self> {
         Ok(Self {
             stride: sections.value_in(&format!("{name}.stride"), 1..=MAX_SAMPLE_RATE)?,
             marks: SparseSet::open(&format!("{name}.rows"), sections)?,
+            shortcuts: Shortcuts::open(&format!("{name}.shortcuts"), sections)?,
+            sample_rate: sections.value(&format!("{name}.sample_rate"))?,
             positions: PackedInts::open(&format!("{name}.positions"), sections)?,
         })
     }
@@ -47,10 +63,13 @@ impl MarkedRows {
         accelerated(
             #[inline(always)]
             || {
-                let position = |(mark, steps)| {
-                    Position(self.positions.get(mark).wrapping_mul(self.stride)) + steps
-                };
-                self.walk_to_marks(column, rows).into_iter().map(position).collect()
+                let mut found = Vec::with_capacity(rows.len() as usize);
+                for (mark, steps) in self.walk_to_marks(column, rows) {
+                    let (sample, bytes_back) = self.shortcuts.follow(mark);
+                    let sampled = self.positions.get(sample).wrapping_mul(self.sample_rate);
+                    found.push(Position(sampled) + bytes_back + steps);
+                }
+                found
             },
         )
     }

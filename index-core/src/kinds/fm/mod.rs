@@ -3,19 +3,23 @@
 //! It keeps the last [column](mod@column) of the sorted rotations, which is the Burrows-Wheeler
 //! transform. [Counting](counter) needs nothing else. [Locating](locate) and [reading the text
 //! back](extract) step through that column from sampled rows. `fm` stores the column as
-//! [wavelet trees](wavelet).
+//! [wavelet trees](wavelet), and `fm-small` as [compressed buckets](buckets).
 //!
 //! Ferragina and Manzini, "Opportunistic Data Structures with Applications", FOCS 2000.
 
 mod alphabet;
+mod buckets;
 mod column;
 mod counter;
 mod extract;
+mod kmers;
 mod locate;
+mod shortcuts;
 mod wavelet;
 
 use std::sync::Arc;
 
+use buckets::CodedBuckets;
 use column::LastColumn;
 pub(super) use counter::Counter;
 use extract::Anchors;
@@ -38,6 +42,7 @@ const NAME: &str = "fm";
 const FIRST_GROUP: usize = 16;
 
 pub(super) type Fast = FmIndex<WaveletBlocks>;
+pub(super) type Small = FmIndex<CodedBuckets>;
 
 pub(super) struct FmIndex<C> {
     counter: Counter<C>,
@@ -74,7 +79,8 @@ impl<C: LastColumn> FmIndex<C> {
         (context.begin_stage)("sampling positions", 0.9);
         let sample_rate = context.tuning.sample_rate.unwrap_or(C::SAMPLE_RATE);
         Anchors::write(&format!("{name}.anchors"), &suffixes, sample_rate, out)?;
-        MarkedRows::write(&format!("{name}.marks"), &suffixes, sample_rate, out)
+        let (name, shortcuts) = (format!("{name}.marks"), context.tuning.shortcuts);
+        MarkedRows::write(&name, &collection, suffixes, sample_rate, shortcuts, out)
     }
 
     /// `len` is the length of the text, separators included.

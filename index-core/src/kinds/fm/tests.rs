@@ -5,6 +5,7 @@ use super::alphabet::{Census, Symbol};
 use super::column::MAX_LANES;
 use super::*;
 use crate::cpu::{accelerated, portably};
+use crate::kinds::Tuning;
 use crate::layout::tests::round_trip;
 use crate::text::Row;
 
@@ -103,8 +104,13 @@ fn wavelet_trees_give_the_lf_mapping() {
     check_column::<WaveletBlocks>();
 }
 
+#[test]
+fn coded_buckets_give_the_lf_mapping() {
+    check_column::<CodedBuckets>();
+}
+
 /// Checks an index of several blocks against a scan. The property suite's texts fit in one.
-fn check_index<C: LastColumn>(tuning: &crate::kinds::Tuning, texts: &[Vec<Vec<u8>>]) {
+fn check_index<C: LastColumn>(tuning: &Tuning, texts: &[Vec<Vec<u8>>]) {
     let mut rng = lzseek_testkit::rng(3);
     for documents in texts {
         let collection = Collection::of(documents);
@@ -136,6 +142,18 @@ fn check_index<C: LastColumn>(tuning: &crate::kinds::Tuning, texts: &[Vec<Vec<u8
 
 #[test]
 fn a_long_text_is_searched_and_read_back_with_or_without_newer_instructions() {
-    check_index::<WaveletBlocks>(&Default::default(), &long_texts());
-    portably(|| check_index::<WaveletBlocks>(&Default::default(), &long_texts()));
+    let texts = long_texts();
+    let check = || {
+        check_index::<WaveletBlocks>(&Tuning::default(), &texts);
+        check_index::<CodedBuckets>(&Tuning::default(), &texts[4..]);
+    };
+    check();
+    portably(check);
+}
+
+#[test]
+fn shortcuts_locate_through_every_level() {
+    let tuning =
+        Tuning { sample_rate: Some(MAX_SAMPLE_RATE), shortcuts: true, ..Tuning::default() };
+    check_index::<WaveletBlocks>(&tuning, &long_texts());
 }

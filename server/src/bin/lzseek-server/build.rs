@@ -37,6 +37,14 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     tau: Option<u32>,
 
+    /// For the FM and LZ78 kinds: store one sample in N; lower locates faster and is larger
+    #[arg(long, value_name = "N")]
+    sample_rate: Option<u32>,
+
+    /// For `fm`: locate by steps of several bytes; a lower --sample-rate does better for its size
+    #[arg(long)]
+    shortcuts: bool,
+
     /// Text in one segment, such as 64M; larger searches faster and takes more memory to build
     #[arg(long, value_name = "SIZE", default_value_t = Size(BuildOptions::default().segment_bytes))]
     segment_size: Size,
@@ -54,6 +62,8 @@ pub fn run(args: &Args) -> Result<()> {
     let mut options = BuildOptions::default();
     options.kind = args.kind;
     options.tau = args.tau;
+    options.sample_rate = args.sample_rate;
+    options.shortcuts = args.shortcuts;
     options.segment_bytes = args.segment_size.0;
     let info = index_files(&args.index_dir, &files, &options, |name| name)?;
 

@@ -1,0 +1,142 @@
+//! The `glimpse` kind: a word index that says which blocks of the text to search, over blocks that
+//! are each a small FM-index.
+//!
+//! An occurrence either lies within a block or crosses an edge between two. The [vocabulary] rules
+//! out most blocks for the first sort, and the [seams] find the second. So the answers are exact
+//! for any bytes, and fast if the pattern holds a rare word or a rare part of one.
+//!
+//! This is CGlimpse, from §5 of Ferragina and Manzini, "Opportunistic Data Structures with
+//! Applications", FOCS 2000.
+
+mod seams;
+mod vocabulary;
+mod words;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use seams::{Crossings, Seams};
+use vocabulary::Vocabulary;
+
+use super::self_index::{Decoding, SelfIndex};
+use super::{BuildContext, Positions, SearchStats, fm};
+use crate::Result;
+use crate::layout::{SectionWriter, Sections};
+use crate::text::{Borders, Collection, Position};
+
+/// Smaller blocks would be ruled out more often, and compress less well.
+const BLOCK_LEN: u32 = 1 << 19;
+const BLOCK_LEN_SECTION: &str = "glimpse.block_len";
+
+pub(super) struct Glimpse {
+    borders: Borders,
+    block_len: usize,
+    blocks: Vec<Arc<fm::Small>>,
+    vocabulary: Vocabulary,
+    seams: Seams,
+}
+
+fn block_name(number: usize) -> String {
+    format!("block.{number}")
+}
+
+/// The positions of each block.
+fn spans(text_len: usize, block_len: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..text_len).step_by(block_len).map(move |start| start..text_len.min(start + block_len))
+}
+
+pub(super) fn build(
+    collection: Collection,
+    context: &mut BuildContext,
+    out: &mut SectionWriter,
+) -> Result<()> {
+    let block_len = context.tuning.block_len.unwrap_or(BLOCK_LEN);
+    out.value(BLOCK_LEN_SECTION, block_len)?;
+    let (text, ends) = collection.into_parts();
+    for (number, span) in spans(text.len(), block_len as usize).enumerate() {
+        (context.begin_stage)("indexing blocks", 0.8 * span.start as f64 / text.len() as f64);
+        let mut silent = BuildContext { tuning: context.tuning, begin_stage: &mut |_, _| {} };
+        fm::Small::write(&block_name(number), block(&text, &ends, span), &mut silent, out)?;
+    }
+    (context.begin_stage)("listing words", 0.8);
+    Seams::write(&text, block_len as usize, out)?;
+    Vocabulary::write(text, block_len as usize, out)
+}
+
+/// A stretch of the text with its separators, and one more to close it.
+fn block(text: &[u8], ends: &[Position], span: Range<usize>) -> Collection {
+    let later = &ends[ends.partition_point(|end| end.index() < span.start)..];
+    let inside = later.iter().copied().take_while(|end| end.index() < span.end);
+    let ends =
+        inside.chain([Position(span.end as u32)]).map(|end| end - span.start as u32).collect();
+    Collection::new([&text[span], &[0]].concat(), ends)
+}
+
+impl Glimpse {
+    pub fn open(sections: &Sections, borders: Borders) -> Result<Decoding<Self>> {
+        let block_len =
+            sections.value_in(BLOCK_LEN_SECTION, seams::MIN_BLOCK_LEN..=1 << 20)? as usize;
+        let open_block = |(number, span): (usize, Range<usize>)| {
+            fm::Small::open_named(&block_name(number), sections, span.len() + 1).map(Arc::new)
+        };
+        let blocks = spans(borders.symbols(), block_len).enumerate().map(open_block);
+        let blocks = blocks.collect::<Result<Vec<_>>>()?;
+        let index = Self {
+            vocabulary: Vocabulary::open(sections, blocks.len())?,
+            seams: Seams::open(sections, blocks.len())?,
+            borders: borders.clone(),
+            block_len,
+            blocks,
+        };
+        Ok(Decoding::new(index, &borders))
+    }
+
+    /// The numbers of the blocks that may hold the whole of an occurrence.
+    fn candidates(&self, pattern: &[u8]) -> Vec<usize> {
+        if pattern.len() > self.block_len {
+            Vec::new()
+        } else {
+            self.vocabulary.blocks_for(pattern)
+        }
+    }
+
+    /// Appends the bytes in `range`, with a zero for each separator.
+    fn read(&self, range: Range<usize>, out: &mut Vec<u8>) {
+        let mut start = range.start;
+        while start < range.end {
+            let Some(block) = self.blocks.get(start / self.block_len) else { return };
+            let offset = start % self.block_len;
+            let len = (range.end - start).min(self.block_len - offset);
+            block.extract(Position(offset as u32), len as u32, out);
+            start += len;
+        }
+    }
+}
+
+impl SelfIndex for Glimpse {
+    fn count(&self, pattern: &[u8], stats: &mut SearchStats) -> u64 {
+        let candidates = self.candidates(pattern);
+        stats.blocks_searched += candidates.len() as u64;
+        let within = candidates.into_iter().map(|number| self.blocks[number].count(pattern, stats));
+        within.sum::<u64>() + Crossings::new(self, pattern).count() as u64
+    }
+
+    fn exists(&self, pattern: &[u8]) -> bool {
+        self.candidates(pattern).into_iter().any(|number| self.blocks[number].exists(pattern))
+            || Crossings::new(self, pattern).next().is_some()
+    }
+
+    fn locate(self: Arc<Self>, pattern: &[u8]) -> Positions {
+        let crossings = Crossings::new(Arc::clone(&self), pattern);
+        let (candidates, pattern) = (self.candidates(pattern), pattern.to_vec());
+        let within = candidates.into_iter().flat_map(move |number| {
+            let first = (number * self.block_len) as u32;
+            Arc::clone(&self.blocks[number]).locate(&pattern).map(move |start| start + first)
+        });
+        Box::new(within.chain(crossings))
+    }
+
+    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
+        self.read(start.index()..start.index() + len as usize, out);
+    }
+}
