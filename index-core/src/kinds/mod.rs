@@ -89,7 +89,7 @@ impl Kind {
     /// Whether even a short search may take a millisecond, and so should not run on a thread that
     /// others wait for.
     pub fn is_slow(self) -> bool {
-        matches!(self, Self::FmSmall | Self::Glimpse)
+        matches!(self, Self::FmSmall | Self::Glimpse | Self::Lz78 | Self::Lz78Small | Self::Lz78Xbw)
     }
 }
 
