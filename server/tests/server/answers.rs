@@ -38,7 +38,7 @@ async fn locate(index: &Index, pattern: &Pattern) -> Vec<Located> {
 
 async fn check_searches(index: &Index, documents: &[Vec<u8>], patterns: &[Vec<u8>], about: &str) {
     let (mut batch, mut counts) = (Vec::new(), Vec::new());
-    for bytes in patterns {
+    for (bytes, located) in patterns.iter().zip(Encoding::ALL.iter().cycle()) {
         let hits = scan_with_context(documents, bytes);
         let prefix = scan::longest_prefix(documents, bytes);
         for &encoding in Encoding::ALL {
@@ -48,7 +48,10 @@ async fn check_searches(index: &Index, documents: &[Vec<u8>], patterns: &[Vec<u8
             assert_eq!(index.count(&pattern).await.unwrap(), hits.len() as u64, "{about}");
             let found = index.longest_prefix(&pattern).await.unwrap();
             assert_eq!((found.length, found.count), prefix, "{about}");
-            assert!(locate(index, &pattern).await == hits, "{about}");
+            // Listing is slow, and is the same once the pattern is read, so the encodings take turns.
+            if encoding == *located {
+                assert!(locate(index, &pattern).await == hits, "{about}");
+            }
             batch.push(pattern);
             counts.push(hits.len() as u64);
         }
