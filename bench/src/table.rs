@@ -6,12 +6,17 @@ pub fn begin(title: &str, columns: &[&str]) {
 
 /// A row of labels, then figures.
 pub fn row(labels: &[&str], figures: &[f64]) {
-    let figures: Vec<String> = figures.iter().copied().map(three_digits).collect();
+    row_with_gaps(labels, figures.iter().copied().map(Some));
+}
+
+/// A figure that was not measured is a dash.
+pub fn row_with_gaps(labels: &[&str], figures: impl Iterator<Item = Option<f64>>) {
+    let figures = Vec::from_iter(figures.map(|figure| figure.map_or("-".to_owned(), three_digits)));
     println!("| {} | {} |", labels.join(" | "), figures.join(" | "));
 }
 
 fn three_digits(figure: f64) -> String {
-    let decimals = [100.0, 10.0].iter().filter(|&&bound| figure < bound).count();
+    let decimals = [100.0, 10.0, 1.0].iter().filter(|&&bound| figure < bound).count();
     format!("{figure:.decimals$}")
 }
 

@@ -3,6 +3,7 @@
 mod batch;
 mod build;
 mod encodings;
+mod fm;
 mod periodic;
 mod single;
 mod soak;
@@ -28,6 +29,12 @@ pub enum Suite {
     Encodings,
     /// Five minutes of checked calls with reloads, then overload, on the first text
     Soak,
+    /// `fm` and `fm-small` beside sdsl-lite and genedex
+    Fm,
+    /// `fm` at several sample rates, with and without shortcuts
+    Sampling,
+    /// `glimpse` beside `fm-small`, and the blocks that rare words search
+    Glimpse,
 }
 
 impl Suite {
@@ -41,6 +48,9 @@ impl Suite {
             Self::Build => build::run(corpora, server),
             Self::Batch => batch::run(corpora, server),
             Self::Encodings => encodings::run(corpora),
+            Self::Fm => fm::beside_peers(corpora, server),
+            Self::Sampling => fm::sampling(corpora, server),
+            Self::Glimpse => fm::glimpse(corpora, server),
             Self::Single => single::run(corpora),
             Self::Periodic => periodic::run(corpora),
             Self::Soak => soak::run(&corpora[0], server),
