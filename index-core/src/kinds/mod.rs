@@ -1,6 +1,7 @@
 //! The kinds of index. Each lives in one folder, behind [`Search`], and has one line in the list.
 
 mod context;
+mod costs;
 mod fm;
 mod glimpse;
 mod lz78;
@@ -13,6 +14,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 pub(crate) use context::{BuildContext, Tuning};
+use costs::Costs;
 pub(crate) use fm::MAX_SAMPLE_RATE;
 pub(crate) use search::{Positions, Search};
 pub use search::{PrefixMatch, SearchStats};
@@ -22,7 +24,7 @@ use crate::layout::{SectionWriter, Sections};
 use crate::text::{Borders, Collection};
 
 macro_rules! kinds {
-    ($($(#[$attribute:meta])* $variant:ident($name:literal, $build:path, $open:path),)*) => {
+    ($($(#[$attribute:meta])* $variant:ident($name:literal, $build:path, $open:path, $costs:expr),)*) => {
         /// The data structure behind an index. Every kind gives the same answers.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -38,6 +40,12 @@ macro_rules! kinds {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
+                }
+            }
+
+            pub(crate) fn costs(self) -> Costs {
+                match self {
+                    $(Self::$variant => $costs,)*
                 }
             }
 
@@ -66,30 +74,30 @@ kinds! {
     /// that never expands a pattern. It takes about seven times the size of the text; a short,
     /// repetitive one may add 3 MiB.
     #[default]
-    Phrase("phrase", phrase::build, phrase::PhraseIndex::open),
+    Phrase("phrase", phrase::build, phrase::PhraseIndex::open, Costs::quick(16)),
     /// An FM-index laid out for speed: fast counts in less space than the text.
-    Fm("fm", fm::Fast::build, fm::Fast::open),
+    Fm("fm", fm::Fast::build, fm::Fast::open, Costs::quick(8)),
     /// A compressed FM-index: the least space on ordinary text, at about a microsecond a byte of
     /// pattern.
-    FmSmall("fm-small", fm::Small::build, fm::Small::open),
+    FmSmall("fm-small", fm::Small::build, fm::Small::open, Costs::slow(8)),
     /// A list of blocks for each word, over blocks that are each an `fm-small` index: for rare
     /// words in natural-language text.
-    Glimpse("glimpse", glimpse::build, glimpse::Glimpse::open),
+    Glimpse("glimpse", glimpse::build, glimpse::Glimpse::open, Costs::slow(8)),
     /// An LZ-index: lists many hits and reads text back quickly, with worst-case bounds.
-    Lz78("lz78", lz78::Ranged::build, lz78::Ranged::open),
+    Lz78("lz78", lz78::Ranged::build, lz78::Ranged::open, Costs::slow(12)),
     /// The smallest LZ-index. It checks candidates one by one where `lz78` searches a grid.
-    Lz78Small("lz78-small", lz78::Small::build, lz78::Small::open),
+    Lz78Small("lz78-small", lz78::Small::build, lz78::Small::open, Costs::slow(12)),
     /// `lz78` with the xbw transform in place of its reverse trie.
-    Lz78Xbw("lz78-xbw", lz78::Transformed::build, lz78::Transformed::open),
+    Lz78Xbw("lz78-xbw", lz78::Transformed::build, lz78::Transformed::open, Costs::slow(12)),
     /// An LZ-index joined to an FM-index: fast counts and many hits together.
-    Lz78Fast("lz78-fast", lz78::Fast::build, lz78::Fast::open),
+    Lz78Fast("lz78-fast", lz78::Fast::build, lz78::Fast::open, Costs::quick(12)),
 }
 
 impl Kind {
     /// Whether even a short search may take a millisecond, and so should not run on a thread that
     /// others wait for.
     pub fn is_slow(self) -> bool {
-        matches!(self, Self::FmSmall | Self::Glimpse | Self::Lz78 | Self::Lz78Small | Self::Lz78Xbw)
+        self.costs().is_slow
     }
 }
 
