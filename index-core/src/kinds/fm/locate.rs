@@ -27,7 +27,7 @@ pub(super) struct MarkedRows {
 impl MarkedRows {
     pub fn write(
         name: &str,
-        collection: &Collection,
+        collection: Collection,
         suffixes: Scratch<Position>,
         sample_rate: u32,
         with_shortcuts: bool,
@@ -41,11 +41,24 @@ impl MarkedRows {
 
         let is_marked = |start: &Position| start.0.is_multiple_of(stride);
         SparseSet::write(&format!("{name}.rows"), suffixes.iter().map(is_marked), out)?;
-        let mut starts: Vec<Position> = suffixes.iter().copied().filter(is_marked).collect();
-        drop(suffixes);
-        Shortcuts::write(&format!("{name}.shortcuts"), collection, &mut starts, levels, out)?;
-        let positions = starts.iter().map(|start| start.0 / sample_rate);
-        PackedInts::write(&format!("{name}.positions"), positions, starts.len() as u32, out)
+        let samples = (suffixes.len() as u32).div_ceil(sample_rate);
+        let write_positions = |starts: &[Position], out| {
+            let sampled = starts.iter().filter(|start| start.0.is_multiple_of(sample_rate));
+            let positions = sampled.map(|start| start.0 / sample_rate);
+            PackedInts::write(&format!("{name}.positions"), positions, samples, out)
+        };
+        // Dense samples or shortcuts, beside both the text and its suffixes, would be the peak.
+        let shortcuts = format!("{name}.shortcuts");
+        if levels == 0 {
+            drop(collection);
+            Shortcuts::write_none(&shortcuts, out)?;
+            write_positions(&suffixes, out)
+        } else {
+            let mut starts = Vec::from_iter(suffixes.iter().copied().filter(is_marked));
+            drop(suffixes);
+            Shortcuts::write(&shortcuts, &collection, &mut starts, levels, out)?;
+            write_positions(&starts, out)
+        }
     }
 
     pub fn open(name: &str, sections: &Sections) -> Result<Self> {
@@ -53,7 +66,7 @@ impl MarkedRows {
             stride: sections.value_in(&format!("{name}.stride"), 1..=MAX_SAMPLE_RATE)?,
             marks: SparseSet::open(&format!("{name}.rows"), sections)?,
             shortcuts: Shortcuts::open(&format!("{name}.shortcuts"), sections)?,
-            sample_rate: sections.value(&format!("{name}.sample_rate"))?,
+            sample_rate: sections.value_in(&format!("{name}.sample_rate"), 1..=MAX_SAMPLE_RATE)?,
             positions: PackedInts::open(&format!("{name}.positions"), sections)?,
         })
     }
@@ -87,6 +100,9 @@ impl MarkedRows {
             }
             column.step_back_all(&mut symbols, &mut walking);
         }
+        // Only in a damaged file are rows left. Were they dropped, a caller who wants one hit
+        // would wait for the walks of all.
+        arrived.extend(walking.iter().map(|_| (0, 0)));
         arrived
     }
 

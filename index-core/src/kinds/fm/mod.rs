@@ -80,7 +80,7 @@ impl<C: LastColumn> FmIndex<C> {
         let sample_rate = context.tuning.sample_rate.unwrap_or(C::SAMPLE_RATE);
         Anchors::write(&format!("{name}.anchors"), &suffixes, sample_rate, out)?;
         let (name, shortcuts) = (format!("{name}.marks"), context.tuning.shortcuts);
-        MarkedRows::write(&name, &collection, suffixes, sample_rate, shortcuts, out)
+        MarkedRows::write(&name, collection, suffixes, sample_rate, shortcuts, out)
     }
 
     /// `len` is the length of the text, separators included.

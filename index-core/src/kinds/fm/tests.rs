@@ -157,3 +157,27 @@ fn shortcuts_locate_through_every_level() {
         Tuning { sample_rate: Some(MAX_SAMPLE_RATE), shortcuts: true, ..Tuning::default() };
     check_index::<WaveletBlocks>(&tuning, &long_texts());
 }
+
+/// An index of one text, in which a second section of the same name replaces `section`.
+fn damaged(section: &str, contents: &[u32]) -> Result<Fast> {
+    let collection = Collection::of(&["ab".repeat(500)]);
+    let len = collection.bytes().len();
+    let mut context = BuildContext { tuning: &Tuning::default(), begin_stage: &mut |_, _| {} };
+    let sections = round_trip(|out| {
+        Fast::build(collection, &mut context, out)?;
+        out.array(section, contents)
+    });
+    Fast::open_named(NAME, &sections, len)
+}
+
+#[test]
+fn a_row_that_meets_no_mark_still_gives_a_hit_so_that_a_limit_bounds_the_work() {
+    let index = Arc::new(damaged("fm.marks.rows.ranks", &[]).unwrap());
+    assert_eq!(index.locate(b"ab").count(), 500);
+}
+
+#[test]
+fn a_sample_rate_that_would_put_every_hit_past_the_text_is_refused() {
+    let refusal = damaged("fm.marks.sample_rate", &[1 << 20]).err().unwrap();
+    assert!(refusal.to_string().contains("fm.marks.sample_rate"), "{refusal}");
+}

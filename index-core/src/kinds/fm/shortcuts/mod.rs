@@ -32,7 +32,8 @@ struct Level {
 }
 
 impl Shortcuts {
-    /// The levels that lead from every fourth position to at most every `sample_rate`-th.
+    /// The levels that lead from every fourth position to every `sample_rate`-th, once that is
+    /// rounded up to a power of four.
     pub fn levels_for(sample_rate: u32) -> u32 {
         (1..).take_while(|&level| GROUPING.pow(level) < sample_rate).count() as u32
     }
@@ -53,6 +54,10 @@ impl Shortcuts {
             starts.retain(is_marked);
         }
         out.value(name, levels)
+    }
+
+    pub fn write_none(name: &str, out: &mut SectionWriter) -> Result<()> {
+        out.value(name, 0u32)
     }
 
     pub fn open(name: &str, sections: &Sections) -> Result<Self> {
