@@ -140,3 +140,6 @@ impl SelfIndex for Glimpse {
         self.read(start.index()..start.index() + len as usize, out);
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -8,11 +8,11 @@
 use std::collections::HashSet;
 
 use super::words::words;
-use crate::Result;
 use crate::kinds::fm::{Counter, WaveletBlocks};
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::PackedInts;
-use crate::text::{Collection, Position, Row, Rows, suffix_array};
+use crate::text::{Collection, MAX_SYMBOLS, Position, Row, Rows, suffix_array};
+use crate::{Error, Result};
 
 const INDEX: &str = "words";
 const TEXT_LEN: &str = "words.len";
@@ -49,11 +49,7 @@ struct Sighting {
 
 impl Vocabulary {
     pub fn write(text: Vec<u8>, block_len: usize, out: &mut SectionWriter) -> Result<()> {
-        let joined = write_lists(text, block_len, out)?;
-        let end = Position(joined.len() as u32 - 1);
-        let collection = Collection::new(joined, vec![end]);
-        out.value(TEXT_LEN, end.0 + 1)?;
-        Counter::<WaveletBlocks>::write(INDEX, &collection, &suffix_array(&collection)?, out)
+        write_index(write_lists(text, block_len, out)?, out)
     }
 
     pub fn open(sections: &Sections, blocks: usize) -> Result<Self> {
@@ -131,6 +127,19 @@ fn write_lists(text: Vec<u8>, block_len: usize, out: &mut SectionWriter) -> Resu
     Ok(joined)
 }
 
+fn write_index(joined: Vec<u8>, out: &mut SectionWriter) -> Result<()> {
+    // Words that never repeat are longer than their text, by a delimiter for each edge.
+    if joined.len() > MAX_SYMBOLS {
+        return Err(Error::build(
+            "a segment's distinct words take over 2 GiB; choose smaller segments or another kind",
+        ));
+    }
+    let end = Position(joined.len() as u32 - 1);
+    let collection = Collection::new(joined, vec![end]);
+    out.value(TEXT_LEN, end.0 + 1)?;
+    Counter::<WaveletBlocks>::write(INDEX, &collection, &suffix_array(&collection)?, out)
+}
+
 /// Each block is read alone, so a word that an edge cuts counts as two.
 fn sightings(text: &[u8], block_len: usize) -> Vec<Sighting> {
     let (mut sightings, mut seen) = (Vec::new(), HashSet::new());
@@ -144,4 +153,20 @@ fn sightings(text: &[u8], block_len: usize) -> Vec<Sighting> {
         }
     }
     sightings
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layout::tests::round_trip;
+
+    #[test]
+    fn more_words_than_can_be_sorted_are_refused() {
+        round_trip(|out| {
+            // Zeros that are never read take no memory.
+            let refusal = write_index(vec![0; MAX_SYMBOLS + 1], out).unwrap_err();
+            assert!(refusal.to_string().contains("smaller segments"), "{refusal}");
+            Ok(())
+        });
+    }
 }
