@@ -13,19 +13,46 @@ use super::names::printable;
 pub enum IngestError {
     #[error("cannot read {}: {cause}", printable(path))]
     Unreadable { path: PathBuf, cause: io::Error },
+    #[error("{}: {}", place(path, *line), printable(problem))]
+    Malformed { path: PathBuf, line: Option<u64>, problem: String },
     #[error("cannot read ignore rules from {}: it is a pipe, socket or device", printable(path))]
     SpecialIgnoreFile { path: PathBuf },
-    #[error("unknown format {name:?}; choose from: {}", Format::all_names())]
+    #[error("{}", printable(message))]
+    BadGlob { message: String },
+    #[error("unknown format {name:?}; choose from: {}", Format::names().join(", "))]
     UnknownFormat { name: String },
+    #[error("unknown encoding {name:?}; name one such as latin1, shift_jis, gbk or utf-16le")]
+    UnknownEncoding { name: String },
+    #[error("{option} has no effect with --format {format}")]
+    UselessOption { option: &'static str, format: Format },
 }
 
 impl IngestError {
-    pub(super) fn reading(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        |cause| Self::Unreadable { path: path.to_owned(), cause }
+    /// Adds the file's path to an error of the system's, or to a [`Flaw`].
+    pub(super) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {
+        |error| match error.downcast() {
+            Ok(Flaw { line, problem }) => Self::Malformed { path: path.to_owned(), line, problem },
+            Err(cause) => Self::Unreadable { path: path.to_owned(), cause },
+        }
     }
 }
 
-/// Something that was passed over. It displays as one line, with control characters escaped.
+/// A fault in a file's content. It travels up through the readers inside an [`io::Error`].
+#[derive(Debug, thiserror::Error)]
+#[error("{problem}")]
+pub(super) struct Flaw {
+    pub line: Option<u64>,
+    pub problem: String,
+}
+
+impl Flaw {
+    pub fn error(line: Option<u64>, problem: impl Into<String>) -> io::Error {
+        io::Error::new(io::ErrorKind::InvalidData, Self { line, problem: problem.into() })
+    }
+}
+
+/// Something that was passed over, or that may not be read as the user expects. It displays as one
+/// line, with control characters escaped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant says what its fields mean")]
@@ -38,18 +65,56 @@ pub enum Warning {
     Excluded { path: PathBuf },
     /// A rule in an ignore file that could not be applied.
     BadIgnoreRule { message: String },
+    /// A file in a folder that failed to parse, and is one document of bytes instead.
+    Malformed { path: PathBuf, line: Option<u64>, problem: String },
+    /// A file that seems to be compressed, but in no way that is known.
+    NotDecompressed { path: PathBuf },
+    /// A text file, and its first line that is not UTF-8.
+    NotUtf8 { path: PathBuf, line: u64 },
+    /// A file that seems to be UTF-16 in the byte order of `encoding`, but has no byte-order mark.
+    UnmarkedUtf16 { path: PathBuf, encoding: &'static str },
+    /// A file that seems to be JSON Lines, but lacks the field and so is one document of text.
+    NoTextField { path: PathBuf, problem: String },
+    /// A record with nothing in it, in a file of patterns.
+    EmptyPattern { path: PathBuf, line: u64 },
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (path, reason) = match self {
-            Self::SymbolicLink { path } => (path, "a symbolic link is followed only if named"),
-            Self::SpecialFile { path } => (path, "it is a pipe, socket or device"),
-            Self::Excluded { path } => (path, "this folder is excluded"),
-            Self::BadIgnoreRule { message } => {
-                return write!(formatter, "skipped an ignore rule: {}", printable(message));
+        let skipped = |path, reason| format!("skipped {}: {reason}", printable(path));
+        let taken =
+            |path, how, reason: &str| format!("took {} as {how}: {reason}", printable(path));
+        let message = match self {
+            Self::SymbolicLink { path } => {
+                skipped(path, "a symbolic link is followed only if named")
+            }
+            Self::SpecialFile { path } => skipped(path, "it is a pipe, socket or device"),
+            Self::Excluded { path } => skipped(path, "this folder is excluded"),
+            Self::BadIgnoreRule { message } => format!("skipped an ignore rule: {message}"),
+            Self::Malformed { path, line: None, problem } => taken(path, "bytes", problem),
+            Self::Malformed { path, line: Some(line), problem } => {
+                taken(path, "bytes", &format!("line {line}: {problem}"))
+            }
+            Self::NotDecompressed { path } => taken(path, "it is", "it is not gzip, zstd or xz"),
+            Self::NotUtf8 { path, line } => {
+                let hint = "name its encoding with --input-encoding";
+                taken(path, "bytes", &format!("line {line} is not UTF-8; {hint}"))
+            }
+            Self::UnmarkedUtf16 { path, encoding } => {
+                let hint = format!("if so, pass --input-encoding {encoding}");
+                taken(path, "bytes", &format!("it looks like UTF-16; {hint}"))
+            }
+            Self::NoTextField { path, problem } => {
+                taken(path, "text", &format!("it looks like JSON Lines, but has {problem}"))
+            }
+            Self::EmptyPattern { path, line } => {
+                format!("skipped {}: the pattern is empty", place(path, Some(*line)))
             }
         };
-        write!(formatter, "skipped {}: {reason}", printable(path))
+        formatter.write_str(&printable(message))
     }
+}
+
+fn place(path: &Path, line: Option<u64>) -> String {
+    line.map_or_else(|| printable(path), |line| format!("{} line {line}", printable(path)))
 }

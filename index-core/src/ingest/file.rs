@@ -1,27 +1,59 @@
-//! One file to index: its name, and the documents in it.
+//! One file to read, and how it is opened.
 
-use std::collections::HashSet;
-use std::fs::File;
-use std::io::{self, Read};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
-use super::{Format, IngestError, names};
+use super::contents::Contents;
+use super::error::Flaw;
+use super::stream::Stream;
+use super::{Format, IngestError, IngestOptions, Warning, names};
 
-/// A file that [`find`](super::find) found. It is not opened until it is read.
-#[derive(Clone, Debug)]
+/// A compressed file that unpacks to less than this is kept from its check, not unpacked again.
+const MAX_KEPT_BYTES: usize = 64 << 20;
+
+/// A file that [`find`](super::find) found.
 pub struct InputFile {
-    path: PathBuf,
-    name: String,
+    pub(super) path: PathBuf,
+    pub(super) name: String,
     size: u64,
-    format: Format,
+    origin: Origin,
+    /// A pipe that has been looked into. It cannot be opened again.
+    peeked: Option<Box<Contents>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// A regular file that was met in a folder.
+    Folder,
+    /// A regular file that was named.
+    Named,
+    /// A pipe or a device that was named.
+    Pipe,
+    StandardInput,
+}
+
+pub(super) fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 impl InputFile {
-    pub(super) fn new(path: PathBuf, size: u64, format: Format) -> Self {
-        Self { name: names::to_utf8(&path), path, size, format }
+    pub(super) fn new(path: PathBuf, size: u64, origin: Origin) -> Self {
+        let name = names::to_utf8(path.as_os_str().as_encoded_bytes());
+        Self { path, name, size, origin, peeked: None }
+    }
+
+    pub(super) fn named(path: &Path) -> Result<Self, IngestError> {
+        if is_standard_input(path) {
+            return Ok(Self::new("<stdin>".into(), 0, Origin::StandardInput));
+        }
+        let metadata = fs::metadata(path).map_err(IngestError::reading(path))?;
+        let origin = if metadata.is_file() { Origin::Named } else { Origin::Pipe };
+        Ok(Self::new(path.to_owned(), metadata.len(), origin))
     }
 
     /// The path as typed or, for a file in a folder, the folder as typed joined with the rest.
+    /// Standard input is `<stdin>`.
     ///
     /// A byte that is not UTF-8 is written as `\xNN`. If that gives another file's name, a number
     /// follows, as in `caf\xe9 (2)`. Control characters are kept, so escape a name to show it.
@@ -30,50 +62,70 @@ impl InputFile {
     }
 
     /// The file's size in bytes when it was found. This is only a guide to what reading gives: a
-    /// file may grow, and a pipe has no size.
+    /// file may grow or be compressed, and a pipe has no size.
     pub fn size(&self) -> u64 {
         self.size
     }
 
-    /// Calls `each` with the name and the content of each document in the file, and stops at the
-    /// first error. Errors name the file, those of the content's reader included.
-    pub fn read<E: From<IngestError>>(
-        &self,
-        mut each: impl FnMut(&str, &mut dyn Read) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let file = File::open(&self.path).map_err(IngestError::reading(&self.path))?;
-        let mut reader = NamedReader { file, path: &self.path };
-        match self.format {
-            Format::Bytes => each(&self.name, &mut reader),
+    /// The format that its start shows, or `None` if it is empty. Nothing is used up.
+    pub(super) fn peek_format(&mut self, options: &IngestOptions) -> io::Result<Option<Format>> {
+        let contents = match self.take_contents(options) {
+            Err(_) if self.origin == Origin::Folder => return Ok(Some(Format::Bytes)),
+            contents => contents?,
+        };
+        let format = (!contents.is_empty).then_some(contents.format);
+        if matches!(self.origin, Origin::Pipe | Origin::StandardInput) {
+            self.peeked = Some(Box::new(contents));
         }
+        Ok(format)
+    }
+
+    /// Opens the file for good. One from a folder is known to parse, or else is given as bytes.
+    pub(super) fn open(&mut self, options: &IngestOptions) -> io::Result<Contents> {
+        if self.origin != Origin::Folder || options.format == Format::Bytes {
+            return self.take_contents(options);
+        }
+        self.open_checked(options).or_else(|error| self.open_despite(error.downcast()?))
+    }
+
+    pub(super) fn bytes(&self) -> io::Result<Stream> {
+        Ok(match self.origin {
+            Origin::StandardInput => Stream::new(io::stdin()),
+            _ => Stream::new(File::open(&self.path)?),
+        })
+    }
+
+    fn take_contents(&mut self, options: &IngestOptions) -> io::Result<Contents> {
+        match self.peeked.take() {
+            Some(contents) => Ok(*contents),
+            None => Contents::new(self.bytes()?, &self.path, options),
+        }
+    }
+
+    /// Documents cannot be taken back, so whatever could turn out malformed is read through first.
+    fn open_checked(&self, options: &IngestOptions) -> io::Result<Contents> {
+        let mut bytes = self.bytes()?.decompress()?;
+        let kept = if bytes.decompressed { bytes.copy_if_under(MAX_KEPT_BYTES)? } else { None };
+        let contents = Contents::new(bytes, &self.path, options)?;
+        if !contents.could_be_malformed() {
+            return Ok(contents);
+        }
+        contents.check(options)?;
+        Contents::new(kept.map_or_else(|| self.bytes(), Ok)?, &self.path, options)
+    }
+
+    /// The file's bytes: decompressed, unless that is what fails.
+    fn open_despite(&self, Flaw { line, problem }: Flaw) -> io::Result<Contents> {
+        let unpacks = self.bytes()?.decompress().and_then(Stream::discard).is_ok();
+        let bytes = if unpacks { self.bytes()?.decompress()? } else { self.bytes()? };
+        let mut contents = Contents::exact(bytes)?;
+        contents.warnings.push(Warning::Malformed { path: self.path.clone(), line, problem });
+        Ok(contents)
     }
 }
 
-/// Numbers each escaped name that another file has too. A UTF-8 path always keeps its name.
-pub(super) fn make_names_distinct(files: &mut [InputFile]) {
-    let (exact, escaped): (Vec<_>, Vec<_>) =
-        files.iter_mut().partition(|file| file.path.to_str().is_some());
-    let exact: HashSet<&str> = exact.iter().map(|file| file.name()).collect();
-    let mut given = HashSet::new();
-    for file in escaped {
-        let mut number = 1;
-        while exact.contains(file.name()) || !given.insert(file.name.clone()) {
-            number += 1;
-            file.name = format!("{} ({number})", names::to_utf8(&file.path));
-        }
-    }
-}
-
-/// Adds the file's path to its errors, and keeps their kind.
-struct NamedReader<'a> {
-    file: File,
-    path: &'a Path,
-}
-
-impl Read for NamedReader<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let named =
-            |cause: io::Error| io::Error::new(cause.kind(), IngestError::reading(self.path)(cause));
-        self.file.read(buffer).map_err(named)
+impl fmt::Debug for InputFile {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("InputFile").field(&self.name).finish()
     }
 }

@@ -4,38 +4,100 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use encoding_rs::Encoding;
+
 use super::IngestError;
 
 /// How files are found and read. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct IngestOptions {
-    /// How a file's bytes become documents. The default is [`Format::Bytes`].
+    /// How a file's bytes become documents. The default is [`Format::Auto`].
     pub format: Format,
+    /// The field of a JSON Lines record that holds its text, by default `text`. A dot leads into a
+    /// nested object.
+    pub field: Option<String>,
+    /// The field that names a JSON Lines record. By default its name is like `notes.jsonl#3`.
+    pub name_field: Option<String>,
+    /// The encoding of text that has no byte-order mark. By default its bytes stay as they are.
+    pub encoding: Option<InputEncoding>,
+    /// Which files of a folder to take or, after a `!`, to leave out. They are written as in
+    /// `.gitignore`, and outrank every other rule. A later one outranks an earlier one.
+    pub globs: Vec<String>,
+    /// Takes the hidden entries of a folder too.
+    pub hidden: bool,
+    /// Disregards ignore files.
+    pub no_ignore: bool,
     /// Folders that are never entered, such as the index being written. They need not exist.
     pub exclude: Vec<PathBuf>,
 }
 
+impl IngestOptions {
+    pub(super) fn text_field(&self) -> &str {
+        self.field.as_deref().unwrap_or("text")
+    }
+
+    pub(super) fn names_a_field(&self) -> bool {
+        self.field.is_some() || self.name_field.is_some()
+    }
+
+    /// Refuses an option that the format would pass over.
+    pub(super) fn check(&self) -> Result<(), IngestError> {
+        let option = match self.format {
+            Format::Auto | Format::JsonLines => return Ok(()),
+            Format::Bytes if self.encoding.is_some() => "--input-encoding",
+            _ if self.field.is_some() => "--field",
+            _ if self.name_field.is_some() => "--name-field",
+            _ => return Ok(()),
+        };
+        Err(IngestError::UselessOption { option, format: self.format })
+    }
+}
+
 /// How a file's bytes become documents. It parses from, and displays as, its name.
+///
+/// All but `bytes` first undo gzip, zstd and xz, drop a byte-order mark, and decode to UTF-8 what
+/// that mark or [`IngestOptions::encoding`] says is something else.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// `bytes`: each file is one document, exactly as it is.
+    /// `auto`: FASTA, FASTQ or JSON Lines if a file's first record or its extension says so, and
+    /// otherwise text.
     #[default]
+    Auto,
+    /// `bytes`: each file is one document, exactly as it is.
     Bytes,
+    /// `text`: each file is one document, and keeps its line ends.
+    Text,
+    /// `fasta`: each sequence is a document, named by the first word of its header.
+    Fasta,
+    /// `fastq`: the same for reads. Their qualities are checked for length, and left out.
+    Fastq,
+    /// `jsonl`: each line is a JSON object of up to 128 MiB, one field of which is a document.
+    JsonLines,
 }
 
 impl Format {
-    const ALL: &[Self] = &[Self::Bytes];
+    const ALL: [Self; 6] =
+        [Self::Auto, Self::Bytes, Self::Text, Self::Fasta, Self::Fastq, Self::JsonLines];
 
     fn name(self) -> &'static str {
         match self {
+            Self::Auto => "auto",
             Self::Bytes => "bytes",
+            Self::Text => "text",
+            Self::Fasta => "fasta",
+            Self::Fastq => "fastq",
+            Self::JsonLines => "jsonl",
         }
     }
 
-    pub(super) fn all_names() -> String {
-        Self::ALL.iter().map(|format| format.name()).collect::<Vec<_>>().join(", ")
+    pub(super) fn names() -> Vec<&'static str> {
+        Self::ALL.map(Self::name).into()
+    }
+
+    pub(super) fn holds_sequences(self) -> bool {
+        matches!(self, Self::Fasta | Self::Fastq)
     }
 }
 
@@ -49,7 +111,29 @@ impl FromStr for Format {
     type Err = IngestError;
 
     fn from_str(name: &str) -> Result<Self, IngestError> {
-        let format = Self::ALL.iter().copied().find(|format| format.name() == name);
+        let format = Self::ALL.into_iter().find(|format| format.name() == name);
         format.ok_or_else(|| IngestError::UnknownFormat { name: name.to_owned() })
+    }
+}
+
+/// A character encoding. It parses from any label in the WHATWG Encoding Standard, such as
+/// `latin1`, `shift_jis` or `utf-16le`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InputEncoding(pub(super) &'static Encoding);
+
+impl FromStr for InputEncoding {
+    type Err = IngestError;
+
+    fn from_str(name: &str) -> Result<Self, IngestError> {
+        // Python and iconv also spell them `latin-1`, `euc_jp` and `utf-16-le`.
+        let spellings = [
+            name.to_owned(),
+            name.replace('_', "-"),
+            name.replace(['-', '_'], ""),
+            name.to_ascii_lowercase().replace('_', "-").replace("16-", "16"),
+        ];
+        let known = |label: &String| Encoding::for_label_no_replacement(label.as_bytes());
+        let encoding = spellings.iter().find_map(known).map(Self);
+        encoding.ok_or_else(|| IngestError::UnknownEncoding { name: name.to_owned() })
     }
 }

@@ -93,7 +93,7 @@ impl LabeledTree {
     pub fn child(&self, node: Node, label: u16) -> Option<Node> {
         let (first, degree) = (node.first_label(), self.degree(node));
         let elder = self.labels.count_below(first..first + degree, label.into());
-        if elder == degree || self.labels.get(first + elder) != label.into() {
+        if elder == degree || self.labels.get(first + elder) != u32::from(label) {
             return None;
         }
         // The last `(` belongs to the first child, which follows the matching `)`.

@@ -6,6 +6,7 @@ mod answers;
 mod commands;
 mod entry;
 mod fixture;
+mod input;
 mod lifetime;
 mod limits;
 mod metrics;

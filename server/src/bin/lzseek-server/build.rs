@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lzseek_core::ingest::{self, Format, IngestOptions, InputFile};
+use lzseek_core::ingest::{self, IngestOptions, InputArgs, InputFile, Inputs, Warning};
 use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions};
 
 use crate::size::Size;
@@ -21,17 +21,13 @@ pub struct Args {
     /// Where to write the index; one that is there is replaced once the new one is whole
     index_dir: PathBuf,
 
-    /// Files and folders to index; a document's name is its path as typed
+    /// Files and folders to index, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
 
     /// The data structure
     #[arg(long, default_value_t, value_parser = kinds())]
     kind: Kind,
-
-    /// How files become documents; `bytes` takes each file exactly as it is
-    #[arg(long, default_value_t)]
-    format: Format,
 
     /// For `phrase`: keep strings that occur over N times in the tries; lower is faster and larger
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
@@ -48,13 +44,16 @@ pub struct Args {
     /// Text in one segment, such as 64M; larger searches faster and takes more memory to build
     #[arg(long, value_name = "SIZE", default_value_t = Size(BuildOptions::default().segment_bytes))]
     segment_size: Size,
+
+    #[command(flatten)]
+    input: InputArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
-    let files = find_files(&args.paths, args.format, vec![args.index_dir.clone()])?;
+    let inputs = find_files(&args.paths, args.input.options(), vec![args.index_dir.clone()])?;
     // An unmounted share or a new ignore rule must not wipe out an index.
-    if files.is_empty() && holds_documents(&args.index_dir) {
+    if inputs.files().is_empty() && holds_documents(&args.index_dir) {
         let folder = words::path(&args.index_dir);
         bail!("found no files, so {folder} is left as it was; remove it to build an empty index");
     }
@@ -65,7 +64,7 @@ pub fn run(args: &Args) -> Result<()> {
     options.sample_rate = args.sample_rate;
     options.shortcuts = args.shortcuts;
     options.segment_bytes = args.segment_size.0;
-    let info = index_files(&args.index_dir, &files, &options, |name| name)?;
+    let info = index_files(&args.index_dir, inputs, &options, |name| name)?;
 
     let (folder, took) = (words::path(&args.index_dir), words::duration(started.elapsed()));
     Ok(writeln!(io::stdout(), "Built {folder} in {took}: {}", words::index(&info))?)
@@ -80,31 +79,30 @@ fn holds_documents(index_dir: &Path) -> bool {
 /// Lists the files to index, and warns of those passed over.
 pub fn find_files(
     paths: &[PathBuf],
-    format: Format,
+    mut options: IngestOptions,
     exclude: Vec<PathBuf>,
-) -> Result<Vec<InputFile>> {
-    let mut options = IngestOptions::default();
-    options.format = format;
+) -> Result<Inputs> {
     options.exclude = exclude;
-    let inputs = ingest::find(paths, &options)?;
-    for warning in &inputs.warnings {
-        note(format_args!("warning: {warning}"));
-    }
-    if inputs.files.is_empty() {
+    let inputs = ingest::find(paths, &options, warn)?;
+    if inputs.files().is_empty() {
         note("warning: found no files; in a folder, hidden and ignored ones are left out");
     }
-    Ok(inputs.files)
+    Ok(inputs)
+}
+
+fn warn(warning: Warning) {
+    note(format_args!("warning: {warning}"));
 }
 
 /// Builds an index, with a progress bar if standard error is a terminal.
 pub fn index_files(
     index_dir: &Path,
-    files: &[InputFile],
+    inputs: Inputs,
     options: &BuildOptions,
     rename: impl Fn(&str) -> &str,
 ) -> Result<IndexInfo> {
     let mut builder = IndexBuilder::create(index_dir, options)?;
-    let bar = ProgressBar::new(files.iter().map(InputFile::size).sum())
+    let bar = ProgressBar::new(inputs.files().iter().map(InputFile::size).sum())
         .with_style(ProgressStyle::with_template(BAR)?.progress_chars("=> "))
         .with_finish(ProgressFinish::AndClear);
     bar.enable_steady_tick(Duration::from_millis(100));
@@ -115,10 +113,11 @@ pub fn index_files(
             bar.set_message(progress.stage);
         }
     });
-    for file in files {
-        bar.set_message("reading files");
-        file.read(|name, content| anyhow::Ok(builder.add(rename(name), content)?))?;
-    }
+    bar.set_message("reading files");
+    inputs.read(
+        |name, content| anyhow::Ok(builder.add(rename(name), content)?),
+        |warning| bar.suspend(|| warn(warning)),
+    )?;
     Ok(builder.finish()?)
 }
 

@@ -5,7 +5,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use anyhow::{Context, Result};
 use lzseek::Index;
-use lzseek_core::ingest::Format;
+use lzseek_core::ingest::{Format, IngestOptions};
 use lzseek_core::{BuildOptions, IndexBuilder, IndexInfo};
 
 use crate::{build, words};
@@ -65,12 +65,15 @@ impl Subject {
         if let Self::OwnSources(root) = self {
             exclude.extend([root.join("target"), root.join("bench/target")]);
         }
-        let files = build::find_files(std::slice::from_ref(path), Format::Bytes, exclude)?;
-        let info = build::index_files(index_dir, &files, &options, |name| {
+        let mut exactly = IngestOptions::default();
+        exactly.format = Format::Bytes;
+        let inputs = build::find_files(std::slice::from_ref(path), exactly, exclude)?;
+        let largest = inputs.files().iter().max_by_key(|file| file.size());
+        let largest_document = largest.map(|file| file.name().to_owned());
+        let info = build::index_files(index_dir, inputs, &options, |name| {
             name.strip_prefix(&prefix).unwrap_or(name)
         })?;
-        let largest = files.iter().max_by_key(|file| file.size());
-        Ok(Built { info, largest_document: largest.map(|file| file.name().to_owned()) })
+        Ok(Built { info, largest_document })
     }
 
     /// Bytes that occur: in a person's own files, a word from the largest, or the start of one.
