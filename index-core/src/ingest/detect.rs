@@ -6,7 +6,7 @@
 use std::io;
 use std::path::Path;
 
-use super::records::{self, MAX_RECORD_BYTES, is_line_end, is_residue};
+use super::records::{Likeness, MAX_RECORD_BYTES, is_line_end, is_residue};
 use super::stream::Stream;
 use super::{Format, IngestOptions, Warning};
 
@@ -67,27 +67,35 @@ pub(super) fn is_json_lines(
     if !text.peek(SAMPLE_BYTES)?.trim_ascii_start().starts_with(b"{") {
         return Ok(false);
     }
+    let likeness = |line| Likeness::of(line, options.text_field());
+    let mut lines = filled_lines(past_first_line(text)?);
+    let (first, second) = (lines.next().map(likeness), lines.next());
+    Ok(match (first, second) {
+        (None | Some(Likeness::NoObject), _) => {
+            matches!(second.map(likeness), Some(Likeness::Record))
+        }
+        _ if options.names_a_field() => true,
+        // One object in a `.json` file is a document in itself, and its other fields matter too.
+        (Some(Likeness::Record), _) => second.is_some() || !has_inner_extension(path, &["json"]),
+        (Some(Likeness::OtherObject(problem)), Some([b'{', ..])) => {
+            warnings.push(Warning::NoTextField { path: path.to_owned(), problem });
+            false
+        }
+        (Some(Likeness::OtherObject(_)), _) => false,
+    })
+}
+
+/// Looks ahead into the second line, but no further than a record may be long.
+fn past_first_line(text: &mut Stream) -> io::Result<&[u8]> {
     let mut wanted = SAMPLE_BYTES;
-    while wanted < MAX_RECORD_BYTES && filled_lines(text.peek(wanted)?).nth(1).is_none() {
-        if text.peek(wanted)?.len() < wanted {
-            break;
+    loop {
+        let sample = text.peek(wanted)?;
+        let ended = sample.len() < wanted;
+        if ended || wanted >= MAX_RECORD_BYTES || filled_lines(sample).nth(1).is_some() {
+            return text.peek(wanted);
         }
         wanted *= 2;
     }
-    let mut lines = filled_lines(text.peek(wanted)?);
-    let Some(first) = lines.next().filter(|line| records::is_object(line)) else {
-        return Ok(false);
-    };
-    let second = lines.next();
-    // One object in a `.json` file is a document in itself, and its other fields matter too.
-    if options.names_a_field() || (second.is_none() && has_inner_extension(path, &["json"])) {
-        return Ok(options.names_a_field());
-    }
-    let Err(problem) = records::text_of(first, options.text_field()) else { return Ok(true) };
-    if second.is_some_and(|line| line.starts_with(b"{")) {
-        warnings.push(Warning::NoTextField { path: path.to_owned(), problem });
-    }
-    Ok(false)
 }
 
 /// A warning if the text seems to be still compressed, or still UTF-16.

@@ -26,8 +26,9 @@ struct Claim {
 impl Names {
     /// `wanted` if it is free, or else `wanted (2)`, `wanted (3)` and so on.
     pub fn claim(&mut self, mut wanted: String, file: usize) -> String {
-        let end = (0..=MAX_NAME_BYTES).rfind(|&end| wanted.is_char_boundary(end));
-        wanted.truncate(end.unwrap_or_default());
+        while wanted.len() > MAX_NAME_BYTES {
+            wanted.pop();
+        }
         let mut name = wanted.clone();
         while !self.take(&name, file) {
             let first = self.0.entry(hash(&wanted)).or_insert(Claim { file, times: 1 });

@@ -39,6 +39,20 @@ fn half_a_surrogate_pair_and_a_later_byte_order_mark_are_no_error() {
 }
 
 #[test]
+fn pythons_numbers_are_taken_and_the_same_words_in_a_string_stay() {
+    let line = r#"{"a": NaN, "text": "NaN \"Infinity\" \\", "b": [-Infinity, Infinity]}"#;
+    assert_eq!(read("a", line), Ok(Documents::of(&[("a#1", r#"NaN "Infinity" \"#)])));
+}
+
+#[test]
+fn a_bad_first_record_does_not_turn_the_file_into_text() {
+    for first in [&b"{\"text\": \"caf\xe9\"}"[..], br#"{"text": null}"#, br#"{"text": "a",}"#] {
+        let error = read("a", [first, b"\n{\"text\": \"b\"}"].concat()).unwrap_err();
+        assert!(error.starts_with("a line 1: "), "{error}");
+    }
+}
+
+#[test]
 fn a_long_first_record_is_recognised() {
     let text = "word ".repeat(100_000);
     let file = format!("{{\"text\": \"{text}\"}}\n").repeat(2);
@@ -73,10 +87,7 @@ fn a_bad_record_is_an_error_with_its_file_and_line() {
         (br#"{"text": "a"}{"text": "b"}"#, "not valid JSON: trailing characters at column 14"),
         (deep.as_bytes(), "not valid JSON: EOF while parsing a list at column 100006"),
         (br#""text""#, "not a JSON object; --format text takes a file whole"),
-        (
-            b"{\"text\": \"caf\xe9\"}",
-            "bytes that are not UTF-8; name their encoding with --input-encoding",
-        ),
+        (b"{\"text\": \"caf\xe9\"}", "not UTF-8; name its encoding with --input-encoding"),
     ] {
         let late = [b"{\"text\": \"a\"}\r\n\r\n", record].concat();
         assert_eq!(read("a", late), Err(format!("a line 3: {problem}")));

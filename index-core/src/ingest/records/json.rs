@@ -1,9 +1,11 @@
 //! JSON Lines. Only the fields that are asked for are decoded; the others are checked and skipped.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Cursor, Read};
 
-use serde::de::{Deserializer as _, IgnoredAny, MapAccess, Visitor};
+use memchr::memmem;
+use serde::de::{Deserializer as _, MapAccess, Visitor};
 use serde_json::Deserializer;
 use serde_json::value::RawValue;
 
@@ -41,8 +43,12 @@ impl Records for JsonLines {
         let flaw = |problem| self.lines.flaw(problem);
         // Files that were joined with `cat` keep their byte-order marks.
         let line = self.line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.line);
-        self.text = Cursor::new(text_of(line, &self.field).map_err(flaw)?);
-        let name = self.name_field.as_ref().map(|field| name_of(line, field));
+        let Ok(line) = str::from_utf8(line) else {
+            return Err(self.lines.flaw("not UTF-8; name its encoding with --input-encoding"));
+        };
+        let record = non_finite_as_null(line);
+        self.text = Cursor::new(text_of(&record, &self.field).map_err(flaw)?);
+        let name = self.name_field.as_ref().map(|field| name_of(&record, field));
         Ok(Some(Record::new(&name.transpose().map_err(flaw)?.unwrap_or_default(), number)))
     }
 }
@@ -53,21 +59,60 @@ impl Read for JsonLines {
     }
 }
 
-/// Whether a line is one JSON object, whatever the encoding of its strings.
-pub(in crate::ingest) fn is_object(line: &[u8]) -> bool {
-    line.starts_with(b"{") && serde_json::from_slice::<IgnoredAny>(line).is_ok()
+/// What a line looks like, whatever the encoding of its strings.
+pub(in crate::ingest) enum Likeness {
+    Record,
+    /// An object with no text, and what it has instead.
+    OtherObject(String),
+    NoObject,
 }
 
-/// A record's text, or what is wrong with the record.
-pub(in crate::ingest) fn text_of(line: &[u8], field: &str) -> Result<Vec<u8>, String> {
-    match value_of(line, field, "--field")? {
+impl Likeness {
+    pub fn of(line: &[u8], field: &str) -> Self {
+        let line = String::from_utf8_lossy(line);
+        let line = non_finite_as_null(&line);
+        match look_up(&line, field) {
+            Ok(Some(value)) if value == "null" || value.starts_with('"') => Self::Record,
+            Ok(_) => text_of(&line, field).map_or_else(Self::OtherObject, |_| Self::Record),
+            Err(_) => Self::NoObject,
+        }
+    }
+}
+
+/// Python writes `NaN` and `Infinity`, which JSON lacks.
+fn non_finite_as_null(line: &str) -> Cow<'_, str> {
+    if ["NaN", "Infinity"]
+        .iter()
+        .all(|word| memmem::find(line.as_bytes(), word.as_bytes()).is_none())
+    {
+        return line.into();
+    }
+    let (mut mended, mut in_string) = (String::new(), false);
+    for piece in line.split_inclusive('"') {
+        if in_string {
+            mended += piece;
+            let backslashes = piece.bytes().rev().skip(1).take_while(|&byte| byte == b'\\');
+            in_string = backslashes.count() % 2 == 1;
+        } else {
+            mended += &piece
+                .replace("-Infinity", "NaN")
+                .replace("Infinity", "NaN")
+                .replace("NaN", "null");
+            in_string = true;
+        }
+    }
+    mended.into()
+}
+
+fn text_of(record: &str, field: &str) -> Result<Vec<u8>, String> {
+    match value_of(record, field, "--field")? {
         value if value.starts_with('"') => unescape(value),
         value => Err(format!("{} in {field:?}, where a string should be", type_of(value))),
     }
 }
 
-fn name_of(line: &[u8], field: &str) -> Result<Vec<u8>, String> {
-    match value_of(line, field, "--name-field")? {
+fn name_of(record: &str, field: &str) -> Result<Vec<u8>, String> {
+    match value_of(record, field, "--name-field")? {
         "null" => Ok(Vec::new()),
         value if value.starts_with('"') => unescape(value),
         value if value.starts_with(['{', '[']) => {
@@ -78,9 +123,7 @@ fn name_of(line: &[u8], field: &str) -> Result<Vec<u8>, String> {
 }
 
 /// A field's value, still in JSON. `flag` is how the user would choose another field.
-fn value_of<'a>(line: &'a [u8], field: &str, flag: &str) -> Result<&'a str, String> {
-    let record = str::from_utf8(line)
-        .map_err(|_| "bytes that are not UTF-8; name their encoding with --input-encoding")?;
+fn value_of<'a>(record: &'a str, field: &str, flag: &str) -> Result<&'a str, String> {
     if !record.trim_ascii_start().starts_with('{') {
         return Err("not a JSON object; --format text takes a file whole".to_owned());
     }

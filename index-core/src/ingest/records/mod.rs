@@ -6,7 +6,7 @@ mod sequences;
 
 use std::io::{self, Read};
 
-pub(super) use json::{JsonLines, is_object, text_of};
+pub(super) use json::{JsonLines, Likeness};
 pub(super) use lines::{Lines, is_line_end};
 pub(super) use sequences::{Sequences, is_residue};
 

@@ -68,7 +68,7 @@ impl Sequences {
         let mut qualities = 0;
         while qualities < self.len && self.lines.skip_blanks()?.is_some() {
             while let piece @ [_, ..] = self.lines.piece(usize::MAX)? {
-                qualities += piece.iter().filter(|byte| !byte.is_ascii_whitespace()).count() as u64;
+                qualities += count_qualities(piece) as u64;
             }
         }
         if qualities == self.len {
@@ -84,8 +84,7 @@ impl Sequences {
         if piece.is_empty() {
             self.place = Place::BetweenLines;
         }
-        // With no early exit, this is checked a vector at a time.
-        if piece.iter().fold(true, |all, &byte| all & is_residue(byte)) {
+        if all(piece, is_residue) {
             out[..piece.len()].copy_from_slice(piece);
             return Ok(piece.len());
         }
@@ -100,6 +99,19 @@ impl Sequences {
         }
         Ok(len)
     }
+}
+
+fn count_qualities(piece: &[u8]) -> usize {
+    let is_quality = |byte: u8| byte > b' ';
+    if all(piece, is_quality) {
+        return piece.len();
+    }
+    piece.iter().filter(|&&byte| is_quality(byte)).count()
+}
+
+/// Unlike `Iterator::all` it has no early exit, so it compiles to vector instructions.
+fn all(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
+    bytes.iter().fold(0, |failed, &byte| failed | u8::from(!test(byte))) == 0
 }
 
 impl Records for Sequences {
