@@ -23,7 +23,8 @@ pub struct BuildCost {
     pub peak_bytes: u64,
 }
 
-/// Indexes one file into `folder`. The cost includes reading it, and syncing the index to disk.
+/// Indexes one file into `folder`, as bytes unless `flags` name a format. The cost includes reading
+/// it, and syncing the index to disk.
 pub fn build(
     binary: &Path,
     folder: &Path,
@@ -32,11 +33,10 @@ pub fn build(
     flags: &[&str],
 ) -> Result<BuildCost> {
     let mut command = Command::new(binary);
-    command
-        .arg("build")
-        .args([folder, file])
-        .args(["--format", "bytes", "--kind", kind.name()])
-        .args(flags);
+    command.arg("build").args([folder, file]).args(["--kind", kind.name()]).args(flags);
+    if !flags.contains(&"--format") {
+        command.args(["--format", "bytes"]);
+    }
     let start = Instant::now();
     let mut process = command.stdout(Stdio::null()).spawn()?;
     let mut peak_bytes = 0;

@@ -4,6 +4,7 @@ mod batch;
 mod build;
 mod encodings;
 mod fm;
+mod ingest;
 mod periodic;
 mod single;
 mod soak;
@@ -35,6 +36,8 @@ pub enum Suite {
     Sampling,
     /// `glimpse` beside `fm-small`, and the blocks that rare words search
     Glimpse,
+    /// What each input format adds to the time of building `fm`, on `english` and `dna`
+    Ingest,
 }
 
 impl Suite {
@@ -51,6 +54,7 @@ impl Suite {
             Self::Fm => fm::beside_peers(corpora, server),
             Self::Sampling => fm::sampling(corpora, server),
             Self::Glimpse => fm::glimpse(corpora, server),
+            Self::Ingest => ingest::run(corpora, server),
             Self::Single => single::run(corpora),
             Self::Periodic => periodic::run(corpora),
             Self::Soak => soak::run(&corpora[0], server),
