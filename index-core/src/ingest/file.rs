@@ -12,7 +12,7 @@ use super::{Format, IngestError, IngestOptions, Warning, names};
 /// A compressed file that unpacks to less than this is kept from its check, not unpacked again.
 const MAX_KEPT_BYTES: usize = 64 << 20;
 
-/// A file that [`find`](super::find) found.
+/// A file that [`find`](super::find()) found.
 pub struct InputFile {
     pub(super) path: PathBuf,
     pub(super) name: String,

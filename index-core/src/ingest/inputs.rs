@@ -9,7 +9,7 @@ use super::names::Names;
 use super::stream::Utf8Watch;
 use super::{Format, IngestError, IngestOptions, InputFile, Warning};
 
-/// The files that [`find`](super::find) found.
+/// The files that [`find`](super::find()) found.
 pub struct Inputs {
     files: Vec<InputFile>,
     options: IngestOptions,

@@ -1,6 +1,6 @@
 //! Turns files and folders into documents.
 //!
-//! [`find`] lists the files first, so that a mistyped path fails before any work is done and the
+//! [`find()`] lists the files first, so that a mistyped path fails before any work is done and the
 //! total size is known. [`Inputs::read`] then streams their documents: it decompresses each file,
 //! decodes it to UTF-8 and cuts it into records, as far as its [`Format`] asks.
 //!
