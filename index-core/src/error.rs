@@ -1,4 +1,4 @@
-//! The ways in which building or opening an index can fail.
+//! The ways in which building, opening or changing an index can fail.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 /// The result of building or opening an index.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why an index could not be built or opened. Each message names the file or document at fault.
+/// Why an index could not be built, opened or changed. Each message names the file or document at fault.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says what its variant and its fields mean")]
@@ -27,10 +27,10 @@ pub enum Error {
     ForeignFolder { folder: PathBuf, entry: PathBuf },
     #[error("cannot read document {name:?}: {cause}")]
     UnreadableDocument { name: String, cause: io::Error },
-    #[error("document {name:?} is longer than the limit of {limit} bytes; split it")]
-    DocumentTooLong { name: String, limit: u64 },
     #[error("two documents are named {name:?}")]
     DuplicateDocument { name: String },
+    #[error("the name {name:?} is taken by a document from {by:?}; update that file too")]
+    NameTaken { name: String, by: String },
     #[error("cannot build the index: {problem}")]
     Build { problem: String },
 }

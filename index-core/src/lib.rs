@@ -53,7 +53,8 @@ mod index;
 pub use {
     error::{Error, Result},
     index::{
-        BuildOptions, Document, Hit, Hits, Index, IndexBuilder, IndexInfo, OpenOptions, Progress,
+        BuildOptions, Change, Committed, Document, Hit, Hits, Index, IndexBuilder, IndexInfo,
+        IndexWriter, Line, OpenOptions, Progress, Update, WriterOptions, default_memory,
     },
     kinds::{Kind, ParseKindError, PrefixMatch, SearchStats},
 };

@@ -1,41 +1,134 @@
 //! One document of an index.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
+use std::slice;
 use std::sync::Arc;
 
-use crate::store::Segment;
+use crate::store::Member;
 
 /// A handle to a document, which stays readable for as long as it is held.
+///
+/// Two handles from one [`Index`](crate::Index) are equal if they are to the same document.
 #[derive(Clone)]
-pub struct Document {
-    segment: Arc<Segment>,
-    number: usize,
+pub struct Document(Stored);
+
+#[derive(Clone)]
+enum Stored {
+    Whole(Member),
+    /// In order. Each piece starts with the last bytes of the one before.
+    Cut(Arc<[Member]>),
+}
+
+/// Where a byte's line is. A line ends with a line feed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Line {
+    /// From 1.
+    pub number: u64,
+    /// The offset of its first byte.
+    pub start: u64,
 }
 
 impl Document {
-    pub(super) fn new(segment: &Arc<Segment>, number: usize) -> Self {
-        Self { segment: Arc::clone(segment), number }
+    pub(super) fn whole(member: Member) -> Self {
+        Self(Stored::Whole(member))
+    }
+
+    /// `None` unless the pieces, in some order, are all of one document.
+    pub(super) fn from_pieces(mut pieces: Vec<Member>) -> Option<Self> {
+        pieces.sort_by_key(|member| member.piece().offset);
+        let mut end = 0;
+        for member in &pieces {
+            let piece = member.piece();
+            if piece.offset.checked_add(piece.overlap) != Some(end) || piece.overlap > member.len()
+            {
+                return None;
+            }
+            end = member.offsets().end;
+        }
+        Some(Self(Stored::Cut(pieces.into())))
+    }
+
+    /// At least one.
+    #[inline]
+    pub(super) fn pieces(&self) -> &[Member] {
+        match &self.0 {
+            Stored::Whole(member) => slice::from_ref(member),
+            Stored::Cut(pieces) => pieces,
+        }
     }
 
     /// The name that it was added under.
     pub fn name(&self) -> &str {
-        self.segment.names.get(self.number)
+        self.pieces()[0].name()
     }
 
     /// Its length in bytes.
     pub fn size(&self) -> u64 {
-        let span = self.segment.borders.span(self.number);
-        u64::from(span.end.0 - span.start.0)
+        self.last_piece().offsets().end
     }
 
     /// Appends the bytes at `offsets` to `out`. The range is cut at the document's end.
-    pub fn read(&self, offsets: Range<u64>, out: &mut Vec<u8>) {
-        let end = offsets.end.min(self.size());
-        if offsets.start < end {
-            let start = self.segment.borders.span(self.number).start + offsets.start as u32;
-            self.segment.search.extract(start, (end - offsets.start) as u32, out);
+    pub fn read(&self, mut offsets: Range<u64>, out: &mut Vec<u8>) {
+        for piece in self.pieces_from(offsets.start) {
+            if offsets.is_empty() {
+                break;
+            }
+            piece.read(offsets.clone(), out);
+            offsets.start = offsets.start.max(piece.offsets().end);
         }
+    }
+
+    /// The line that holds the byte at `offset`, or the last if that is past the end. It takes about
+    /// as long as reading a kilobyte.
+    pub fn line_at(&self, offset: u64) -> Line {
+        let last = self.pieces().len() - self.pieces_from(offset).len();
+        let (feeds, mut last_feed) = self.pieces()[last].line_feeds_before(offset);
+        if feeds > 0 {
+            let mut earlier = self.pieces()[..last].iter().rev();
+            last_feed = last_feed.or_else(|| earlier.find_map(|p| p.line_feeds_before(offset).1));
+        }
+        Line { number: feeds.saturating_add(1), start: last_feed.map_or(0, |feed| feed + 1) }
+    }
+
+    pub(super) fn source(&self) -> Option<&str> {
+        self.pieces()[0].source()
+    }
+
+    pub(super) fn checksum(&self) -> u64 {
+        let last = self.last_piece();
+        last.segment.catalog.checksum(last.number)
+    }
+
+    /// The last piece that starts at or before `offset`, and those after it.
+    fn pieces_from(&self, offset: u64) -> &[Member] {
+        let pieces = self.pieces();
+        &pieces[pieces[1..].partition_point(|member| member.piece().offset <= offset)..]
+    }
+
+    fn last_piece(&self) -> &Member {
+        &self.pieces()[self.pieces().len() - 1]
+    }
+
+    fn identity(&self) -> (u64, u32) {
+        let first = &self.pieces()[0];
+        (first.segment.id().checksum, first.number)
+    }
+}
+
+impl PartialEq for Document {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for Document {}
+
+impl Hash for Document {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
     }
 }
 

@@ -4,9 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Document;
+use super::crossing::Crossing;
+use super::snapshot::Snapshot;
 use crate::kinds::Positions;
 use crate::pattern::Pattern;
-use crate::store::Segment;
+use crate::text::Position;
 
 /// One occurrence of a pattern.
 #[derive(Clone, Debug)]
@@ -20,14 +22,37 @@ pub struct Hit {
 
 /// The occurrences of a pattern. It borrows neither the index nor the pattern.
 pub struct Hits {
-    /// The segments still to be read, the next one last.
-    remaining: Vec<(Arc<Segment>, Positions)>,
+    snapshot: Arc<Snapshot>,
+    pattern_len: u64,
+    /// For each part that is still to be read. The last goes first.
+    remaining: Vec<Positions>,
+    crossing: Box<dyn Iterator<Item = Hit> + Send>,
 }
 
 impl Hits {
-    pub(super) fn new(segments: &[Arc<Segment>], pattern: &Pattern) -> Self {
-        let search = |segment: &Arc<Segment>| (Arc::clone(segment), segment.search.locate(pattern));
-        Self { remaining: segments.iter().rev().map(search).collect() }
+    pub(super) fn new(snapshot: &Arc<Snapshot>, pattern: &Pattern) -> Self {
+        let parts = snapshot.parts.iter();
+        let crossings = Vec::from_iter(snapshot.whole_crossings(pattern));
+        Self {
+            snapshot: Arc::clone(snapshot),
+            pattern_len: pattern.expanded_len(),
+            remaining: parts.map(|part| part.segment.search.locate(pattern)).collect(),
+            crossing: Box::new(crossings.into_iter().flat_map(Crossing::hits)),
+        }
+    }
+
+    /// `None` if the member is dead, or the piece before holds the occurrence too.
+    fn hit_at(&self, position: Position) -> Option<Hit> {
+        let part = &self.snapshot.parts[self.remaining.len() - 1];
+        let number = part.segment.borders.document_at(position)?;
+        let within = u64::from(position.0 - part.segment.borders.span(number).start.0);
+        let member = part.segment.member(number as u32);
+        let piece = member.piece();
+        let is_new = within.saturating_add(self.pattern_len) > piece.overlap;
+        (is_new && part.is_live(member.number)).then(|| Hit {
+            document: self.snapshot.document_of(member),
+            offset: piece.offset.saturating_add(within),
+        })
     }
 }
 
@@ -35,20 +60,14 @@ impl Iterator for Hits {
     type Item = Hit;
 
     fn next(&mut self) -> Option<Hit> {
-        loop {
-            let (segment, positions) = self.remaining.last_mut()?;
-            let Some(position) = positions.next() else {
-                self.remaining.pop();
-                continue;
-            };
-            if let Some(number) = segment.borders.document_at(position) {
-                let offset = position.0 - segment.borders.span(number).start.0;
-                return Some(Hit {
-                    document: Document::new(segment, number),
-                    offset: offset.into(),
-                });
+        while let Some(positions) = self.remaining.last_mut() {
+            match positions.next().map(|position| self.hit_at(position)) {
+                Some(Some(hit)) => return Some(hit),
+                Some(None) => {}
+                None => drop(self.remaining.pop()),
             }
         }
+        self.crossing.next()
     }
 }
 

@@ -1,36 +1,45 @@
 //! The public [`Index`]: named documents over a list of segments.
 
+mod budget;
 mod builder;
+mod crossing;
 mod document;
 mod hits;
+mod listing;
 mod options;
+mod packer;
+mod part;
+mod snapshot;
+mod workshop;
+mod writer;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use builder::{IndexBuilder, Progress};
-pub use document::Document;
+pub use budget::default_memory;
+pub use builder::IndexBuilder;
+pub use document::{Document, Line};
 pub use hits::{Hit, Hits};
-pub use options::{BuildOptions, OpenOptions};
+pub use options::{BuildOptions, OpenOptions, WriterOptions};
+use snapshot::Snapshot;
+pub use workshop::Progress;
+pub use writer::{Change, Committed, IndexWriter, Update};
 
 use crate::Result;
 use crate::kinds::{Kind, PrefixMatch, SearchStats};
 use crate::layout::Access;
 use crate::pattern::Pattern;
-use crate::store::{Manifest, Segment, open_folder, read_manifest};
+use crate::store::read_manifest;
+use crate::text::Case;
 
 /// A set of named documents, indexed for exact substring search.
 ///
 /// Occurrences may overlap, and none crosses from one document into another. An `Index` is a
-/// snapshot that later builds do not change. Clones share it.
+/// snapshot that later builds and commits do not change. Clones share it.
 #[derive(Clone)]
-pub struct Index {
-    info: IndexInfo,
-    manifest: Arc<Manifest>,
-    segments: Arc<[Arc<Segment>]>,
-}
+pub struct Index(Arc<Snapshot>);
 
 /// What an index holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,6 +55,8 @@ pub struct IndexInfo {
     pub index_bytes: u64,
     /// The number of segments. Every search visits each.
     pub segments: u32,
+    /// Whether ASCII letters match in either case.
+    pub fold_case: bool,
 }
 
 impl Index {
@@ -56,41 +67,36 @@ impl Index {
 
     /// Opens the index in `folder`.
     pub fn open_with(folder: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        let access = if options.mmap { Access::Map } else { Access::Load };
-        let (manifest, segments) = open_folder(folder.as_ref(), access)?;
-        let documents: u64 = segments.iter().map(|s| s.borders.documents() as u64).sum();
-        let symbols: u64 = segments.iter().map(|s| s.borders.symbols() as u64).sum();
-        let info = IndexInfo {
-            kind: manifest.kind,
-            documents,
-            text_bytes: symbols - documents,
-            index_bytes: manifest.index_bytes(),
-            segments: segments.len() as u32,
-        };
-        let segments = segments.into_iter().map(Arc::new).collect();
-        Ok(Self { info, manifest: Arc::new(manifest), segments })
+        Ok(Self(Arc::new(Snapshot::open(folder.as_ref(), Access::of(options.mmap), None)?)))
+    }
+
+    /// Opens the index that `folder` now holds. The segments that this one has too are shared, as
+    /// they were opened, and are not read again.
+    pub fn reopen(&self, folder: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
+        let snapshot = Snapshot::open(folder.as_ref(), Access::of(options.mmap), Some(&self.0))?;
+        Ok(Self(Arc::new(snapshot)))
     }
 
     /// Whether this is the index that `folder` now holds. It reads only the manifest.
     pub fn is_current(&self, folder: impl AsRef<Path>) -> bool {
-        read_manifest(folder.as_ref()).is_ok_and(|manifest| manifest == *self.manifest)
+        read_manifest(folder.as_ref()).is_ok_and(|(_, id)| id == self.0.manifest)
     }
 
-    /// Checks every byte against its checksum. Only a mapped index needs this.
+    /// Checks every byte that has not been checked yet. Only a mapped index has any.
     pub fn verify(&self) -> Result<()> {
-        self.segments.iter().try_for_each(|segment| segment.sections.verify())
+        self.0.segments().try_for_each(|segment| segment.sections.verify())
     }
 
     /// What the index holds.
     pub fn info(&self) -> IndexInfo {
-        self.info.clone()
+        self.0.info.clone()
     }
 
     /// The bytes that each part of the index takes. The names describe the file format, and change
     /// with it.
     pub fn part_sizes(&self) -> BTreeMap<String, u64> {
         let mut sizes = BTreeMap::new();
-        for (name, bytes) in self.segments.iter().flat_map(|segment| segment.sections.sizes()) {
+        for (name, bytes) in self.0.segments().flat_map(|segment| segment.sections.sizes()) {
             *sizes.entry(name).or_default() += bytes;
         }
         sizes
@@ -98,7 +104,10 @@ impl Index {
 
     /// Whether the pattern occurs.
     pub fn exists(&self, pattern: &Pattern) -> bool {
-        self.segments.iter().any(|segment| segment.search.exists(pattern))
+        self.folded(pattern, |pattern| {
+            self.0.parts.iter().any(|part| part.exists(pattern))
+                || self.0.whole_crossings(pattern).next().is_some()
+        })
     }
 
     /// The number of occurrences.
@@ -108,49 +117,98 @@ impl Index {
 
     /// The number of occurrences, and the work that it took to count them.
     pub fn explain(&self, pattern: &Pattern) -> (u64, SearchStats) {
-        let mut stats = SearchStats::default();
-        let count = self.segments.iter().map(|s| s.search.count(pattern, &mut stats)).sum();
-        (count, stats)
+        self.folded(pattern, |pattern| {
+            let mut stats = SearchStats::default();
+            let mut count = self.0.parts.iter().map(|part| part.count(pattern, &mut stats)).sum();
+            if self.0.has_long_documents() {
+                count += self.0.count_crossing(pattern, &mut stats);
+            }
+            (count, stats)
+        })
     }
 
     /// The count of each pattern. It is faster than one call each, since the searches wait for
     /// memory together.
     pub fn count_batch(&self, patterns: &[Pattern]) -> Vec<u64> {
-        let mut counts = vec![0; patterns.len()];
-        for segment in self.segments.iter() {
-            segment.search.count_batch(patterns, &mut counts);
+        if patterns.iter().all(|pattern| self.is_folded(pattern)) {
+            return self.count_folded(patterns);
         }
-        counts
+        let letters = Vec::from_iter(patterns.iter().map(folded_letters));
+        let folded = patterns.iter().zip(&letters).map(|(old, letters)| old.with_letters(letters));
+        self.count_folded(&Vec::from_iter(folded))
     }
 
     /// The longest prefix of the pattern that occurs.
     pub fn longest_prefix(&self, pattern: &Pattern) -> PrefixMatch {
-        let mut longest = PrefixMatch::default();
-        for found in self.segments.iter().map(|segment| segment.search.longest_prefix(pattern)) {
-            if found.length > longest.length {
-                longest = found;
-            } else if found.length == longest.length {
-                longest.count += found.count;
+        self.folded(pattern, |pattern| {
+            let within = self.0.parts.iter().map(|part| part.longest_prefix(pattern));
+            let crossing = (self.0.crossings(pattern))
+                .map(|found| PrefixMatch { length: found.length, count: found.count });
+            let mut longest = PrefixMatch::default();
+            for found in within.chain(crossing) {
+                if found.length > longest.length {
+                    longest = found;
+                } else if found.length == longest.length {
+                    longest.count += found.count;
+                }
             }
-        }
-        longest
+            longest
+        })
     }
 
     /// The occurrences, in no particular order. They are produced as the iterator is read.
     pub fn locate(&self, pattern: &Pattern) -> Hits {
-        Hits::new(&self.segments, pattern)
+        self.folded(pattern, |pattern| Hits::new(&self.0, pattern))
     }
 
     /// The document of this name.
     pub fn document(&self, name: &str) -> Option<Document> {
-        let mut segments = self.segments.iter();
-        segments.find_map(|segment| Some(Document::new(segment, segment.names.find(name)?)))
+        self.0.document(name)
     }
+
+    /// The documents in order of name, from the first whose name is `from` or later.
+    pub fn documents<'a>(&'a self, from: &str) -> impl Iterator<Item = Document> + use<'a> {
+        listing::by_name(&self.0.parts, from).map(|first| self.0.document_of(first))
+    }
+
+    fn count_folded(&self, patterns: &[Pattern]) -> Vec<u64> {
+        let mut counts = vec![0; patterns.len()];
+        for part in &self.0.parts {
+            part.count_batch(patterns, &mut counts);
+        }
+        if self.0.has_long_documents() {
+            for (pattern, count) in patterns.iter().zip(&mut counts) {
+                *count += self.0.count_crossing(pattern, &mut SearchStats::default());
+            }
+        }
+        counts
+    }
+
+    #[inline]
+    fn is_folded(&self, pattern: &Pattern) -> bool {
+        !self.0.recipe.fold_case || Case::is_folded(pattern.letters())
+    }
+
+    /// Folding a parse's letters folds every copy of them, so the pattern stays unexpanded.
+    #[inline]
+    fn folded<T>(&self, pattern: &Pattern, search: impl Fn(&Pattern) -> T) -> T {
+        if self.is_folded(pattern) {
+            search(pattern)
+        } else {
+            search(&pattern.with_letters(&folded_letters(pattern)))
+        }
+    }
+}
+
+fn folded_letters(pattern: &Pattern) -> Vec<u8> {
+    let mut letters = pattern.letters().to_vec();
+    Case::fold(&mut letters);
+    letters
 }
 
 impl fmt::Debug for Index {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_tuple("Index").field(&self.info).finish()
+        f.debug_tuple("Index").field(&self.0.info).finish()
     }
 }
 

@@ -1,6 +1,9 @@
-//! The choices in building and opening an index.
+//! The choices in building, opening and changing an index.
+
+use std::num::NonZeroUsize;
 
 use crate::kinds::{Kind, MAX_SAMPLE_RATE, Tuning};
+use crate::store::Recipe;
 use crate::{Error, Result};
 
 /// How to build an index. Start from the default and set fields.
@@ -26,10 +29,20 @@ pub struct BuildOptions {
     /// the logarithm of the sample rate, which is rounded up to a power of 4. A lower sample rate
     /// is faster for the same space. The default is off.
     pub shortcuts: bool,
-    /// A new segment begins when the text passes this size. A longer document gets a segment to
-    /// itself. Every search visits each segment, so larger is faster, but the build's memory grows
-    /// with it. The default is 512 MiB, and the most is just under 2 GiB.
+    /// Has ASCII letters match in either case. Text is still read back in its own case, which takes
+    /// about a byte for each change of case to record. The default is off.
+    pub fold_case: bool,
+    /// The most text in one segment, now and in later merges. Every search visits each segment, so
+    /// larger is faster. The default is as large as the memory allows, and under 2 GiB.
     pub segment_bytes: u64,
+    /// The most memory that the build takes, in bytes, from 64 MiB. More gives fewer and larger
+    /// segments. The default, `None`, is [`default_memory`](crate::default_memory).
+    pub memory: Option<u64>,
+    /// The segments to build at once. They share the memory, so more threads give more segments.
+    ///
+    /// The default, `None`, is one for each core, but no more than leaves 512 MiB of text, or
+    /// `segment_bytes`, to each.
+    pub threads: Option<NonZeroUsize>,
 }
 
 impl Default for BuildOptions {
@@ -39,13 +52,17 @@ impl Default for BuildOptions {
             tau: None,
             sample_rate: None,
             shortcuts: false,
-            segment_bytes: 512 << 20,
+            fold_case: false,
+            segment_bytes: u64::MAX,
+            memory: None,
+            threads: None,
         }
     }
 }
 
 impl BuildOptions {
-    pub(super) fn check(&self) -> Result<()> {
+    /// The choices that an index keeps, if they are valid.
+    pub(super) fn recipe(&self) -> Result<Recipe> {
         if self.tau == Some(0) {
             return Err(Error::build("tau must be at least 1"));
         }
@@ -56,16 +73,14 @@ impl BuildOptions {
         if self.shortcuts && self.kind != Kind::Fm {
             return Err(Error::build(format!("shortcuts need the kind fm, not {}", self.kind)));
         }
-        Ok(())
-    }
-
-    pub(super) fn tuning(&self) -> Tuning {
-        Tuning {
+        let tuning = Tuning {
             tau: self.tau,
             sample_rate: self.sample_rate,
             shortcuts: self.shortcuts,
             ..Tuning::default()
-        }
+        };
+        let Self { kind, fold_case, segment_bytes, .. } = *self;
+        Ok(Recipe { kind, tuning, fold_case, segment_bytes })
     }
 }
 
@@ -78,4 +93,20 @@ pub struct OpenOptions {
     /// goes unseen until [`Index::verify`](crate::Index::verify) is called. The index may be built
     /// again meanwhile, but its files must not be edited in place. The default is to load.
     pub mmap: bool,
+}
+
+/// How to open an index for changes. Start from the default and set fields.
+///
+/// New segments follow the [`BuildOptions`] that the index was created with, but for these.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct WriterOptions {
+    /// See [`OpenOptions::mmap`]. A mapped segment is checked before any text is copied from it.
+    pub mmap: bool,
+    /// See [`BuildOptions::memory`]. It holds for each commit and for the merge, which may run at
+    /// once, and leaves out the index itself. Merges stop at the segments that it allows. A piece
+    /// that a larger budget has built still takes that much to delete or to rebuild.
+    pub memory: Option<u64>,
+    /// See [`BuildOptions::threads`].
+    pub threads: Option<NonZeroUsize>,
 }

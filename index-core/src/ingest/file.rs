@@ -38,6 +38,9 @@ pub(super) fn is_standard_input(path: &Path) -> bool {
 }
 
 impl InputFile {
+    /// The [name](Self::name) of standard input.
+    pub const STANDARD_INPUT: &str = "<stdin>";
+
     pub(super) fn new(path: PathBuf, size: u64, origin: Origin) -> Self {
         let name = names::to_utf8(path.as_os_str().as_encoded_bytes());
         Self { path, name, size, origin, peeked: None }
@@ -45,7 +48,7 @@ impl InputFile {
 
     pub(super) fn named(path: &Path) -> Result<Self, IngestError> {
         if is_standard_input(path) {
-            return Ok(Self::new("<stdin>".into(), 0, Origin::StandardInput));
+            return Ok(Self::new(Self::STANDARD_INPUT.into(), 0, Origin::StandardInput));
         }
         let metadata = fs::metadata(path).map_err(IngestError::reading(path))?;
         let origin = if metadata.is_file() { Origin::Named } else { Origin::Pipe };
@@ -53,7 +56,6 @@ impl InputFile {
     }
 
     /// The path as typed or, for a file in a folder, the folder as typed joined with the rest.
-    /// Standard input is `<stdin>`.
     ///
     /// A byte that is not UTF-8 is written as `\xNN`. If that gives another file's name, a number
     /// follows, as in `caf\xe9 (2)`. Control characters are kept, so escape a name to show it.

@@ -63,8 +63,17 @@ impl Inputs {
     /// A malformed file that was named is an error, which may come after some of its documents.
     /// One that was met in a folder becomes a single document of bytes, and `warn` is told.
     pub fn read<E: From<IngestError>>(
-        mut self,
+        self,
         mut each: impl FnMut(&str, &mut dyn Read) -> Result<(), E>,
+        warn: impl FnMut(Warning),
+    ) -> Result<(), E> {
+        self.read_by_file(|_, name, content| each(name, content), warn)
+    }
+
+    /// [`read`](Self::read), which also tells `each` the file that a document comes from.
+    pub fn read_by_file<E: From<IngestError>>(
+        mut self,
+        mut each: impl FnMut(&InputFile, &str, &mut dyn Read) -> Result<(), E>,
         mut warn: impl FnMut(Warning),
     ) -> Result<(), E> {
         for (number, mut file) in self.files.into_iter().enumerate() {
@@ -74,7 +83,7 @@ impl Inputs {
             let is_text = contents.format == Format::Text;
             contents.warnings.drain(..).for_each(&mut warn);
             let mut hand_over = |name: &str, content: &mut dyn Read| {
-                Document { content, path, failure: None }.lend(|content| each(name, content))
+                Document { content, path, failure: None }.lend(|content| each(&file, name, content))
             };
             match contents.body(&self.options) {
                 Body::Whole(stream) if is_text => {

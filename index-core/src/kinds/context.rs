@@ -1,5 +1,9 @@
 //! What a kind is given to build with, besides the text.
 
+use super::MAX_SAMPLE_RATE;
+use crate::Result;
+use crate::layout::{SectionWriter, Sections};
+
 /// The options that trade a kind's size for its speed. Each kind reads the ones that it has.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tuning {
@@ -14,6 +18,33 @@ pub(crate) struct Tuning {
     pub shortcuts: bool,
     /// The length of the `glimpse` kind's blocks, so that tests can have many in a short text.
     pub block_len: Option<u32>,
+}
+
+impl Tuning {
+    /// Stores the options that users can set, so that later segments are built alike.
+    pub fn write(&self, out: &mut SectionWriter) -> Result<()> {
+        out.value("tuning.tau", self.tau.unwrap_or(0))?;
+        out.value("tuning.sample_rate", self.sample_rate.unwrap_or(0))?;
+        out.value("tuning.shortcuts", u32::from(self.shortcuts))
+    }
+
+    pub fn read(sections: &Sections) -> Result<Self> {
+        let optional = |name, most| Ok(Some(sections.value_in(name, 0..=most)?).filter(|&n| n > 0));
+        Ok(Self {
+            tau: optional("tuning.tau", u32::MAX)?,
+            sample_rate: optional("tuning.sample_rate", MAX_SAMPLE_RATE)?,
+            shortcuts: sections.value_in("tuning.shortcuts", 0..=1)? == 1,
+            ..Self::default()
+        })
+    }
+
+    /// The bytes a symbol that these options add to a kind's `Costs::build_memory`, at most.
+    pub fn extra_build_memory(&self) -> u64 {
+        let samples = self.sample_rate.map_or(0, |rate| 8 / rate.max(1));
+        // A tree with a node for every τ suffixes.
+        let nodes = self.tau.map_or(0, |tau| 256 / tau.max(1));
+        u64::from(samples + nodes)
+    }
 }
 
 #[cfg(test)]

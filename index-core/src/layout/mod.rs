@@ -2,11 +2,15 @@
 //!
 //! The same code searches a mapped file and a loaded one. `docs/format.md` gives the bytes.
 
+mod disk;
 mod header;
 mod memory;
 mod reader;
 mod writer;
 
+pub(crate) use disk::change_disk;
+#[cfg(test)]
+pub(crate) use disk::faults;
 pub(crate) use header::FileType;
 pub(crate) use memory::{Array, Scratch};
 pub(crate) use reader::{Access, Sections};

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
@@ -21,6 +22,12 @@ pub(crate) enum Access {
     Map,
 }
 
+impl Access {
+    pub fn of(mmap: bool) -> Self {
+        if mmap { Self::Map } else { Self::Load }
+    }
+}
+
 pub(crate) struct Sections {
     path: PathBuf,
     bytes: Array<u8>,
@@ -28,6 +35,7 @@ pub(crate) struct Sections {
     /// A kind may have thousands of sections.
     by_name: HashMap<[[u8; 8]; 5], usize>,
     id: FileId,
+    is_verified: AtomicBool,
 }
 
 impl Sections {
@@ -50,22 +58,32 @@ impl Sections {
             .ok_or_else(|| Error::damaged(path, "its section table fails its checksum"))?;
         let id = FileId { checksum: header.checksum, len: header.file_len };
         let by_name = table.iter().map(|entry| entry.name).zip(0..).collect();
-        let sections = Self { path: path.to_owned(), bytes, table, by_name, id };
+        let (path, is_verified) = (path.to_owned(), false.into());
+        let sections = Self { path, bytes, table, by_name, id, is_verified };
         if access == Access::Load {
             sections.verify()?;
         }
         Ok(sections)
     }
 
-    /// Checks every section against its checksum.
+    /// Checks every section against its checksum, unless that has been done.
     pub fn verify(&self) -> Result<()> {
+        if self.is_verified.load(Ordering::Relaxed) {
+            return Ok(());
+        }
         for entry in self.table.iter() {
             let padded = entry.len.checked_next_multiple_of(ALIGNMENT as u64).unwrap_or(u64::MAX);
             if self.bytes.get(span(entry.offset, padded)).map(xxh3_64) != Some(entry.checksum) {
                 return Err(self.damaged(format!("section {:?} fails its checksum", entry.name())));
             }
         }
+        self.is_verified.store(true, Ordering::Relaxed);
         Ok(())
+    }
+
+    /// Has errors name the file by the path that it is about to get.
+    pub fn rename(&mut self, path: PathBuf) {
+        self.path = path;
     }
 
     pub fn array<T: Pod>(&self, name: &str) -> Result<Array<T>> {

@@ -1,14 +1,15 @@
 //! Writes a file one section after another, so a build can free each array once it is written.
 
 use std::fs::File;
-use std::io::{self, Seek, Write};
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::change_disk;
 use super::header::{ALIGNMENT, Entry, FORMAT_VERSION, FileType, Header};
-use crate::{Error, Result};
+use crate::Result;
 
 /// Tells one file's contents from another's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -28,7 +29,7 @@ pub(crate) struct SectionWriter {
 
 impl SectionWriter {
     pub fn create(path: &Path, file_type: FileType) -> Result<Self> {
-        let file = File::create(path).map_err(Error::io("create", path))?;
+        let file = change_disk("create", path, || File::create(path))?;
         let mut writer = Self { file, path: path.to_owned(), file_type, table: Vec::new(), len: 0 };
         writer.append(bytemuck::bytes_of(&Header::zeroed()))?;
         Ok(writer)
@@ -64,18 +65,19 @@ impl SectionWriter {
             ..Header::zeroed()
         };
         header.checksum = header.checksum_with(&table);
-        self.seal(&header).map_err(Error::io("write", &self.path))?;
+        change_disk("write", &self.path, || {
+            self.file.rewind()?;
+            self.file.write_all(bytemuck::bytes_of(&header))
+        })?;
+        change_disk("sync", &self.path, || self.file.sync_all())?;
         Ok(FileId { checksum: header.checksum, len: self.len })
     }
 
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.len += bytes.len() as u64;
-        self.file.write_all(bytes).map_err(Error::io("write", &self.path))
-    }
-
-    fn seal(&mut self, header: &Header) -> io::Result<()> {
-        self.file.rewind()?;
-        self.file.write_all(bytemuck::bytes_of(header))?;
-        self.file.sync_all()
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        change_disk("write", &self.path, || self.file.write_all(bytes))
     }
 }

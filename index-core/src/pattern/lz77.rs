@@ -44,6 +44,17 @@ impl<'a> Lz77Parse<'a> {
         Ok((Self { literals, distances, lengths }, available))
     }
 
+    /// The same steps over as many other literals.
+    #[cfg(feature = "index")]
+    pub(super) fn with_literals<'b>(&'b self, literals: &'b [u8]) -> Lz77Parse<'b> {
+        let (_, distances, lengths) = self.arrays();
+        Lz77Parse {
+            literals: literals.into(),
+            distances: distances.into(),
+            lengths: lengths.into(),
+        }
+    }
+
     /// Literals, distances and lengths.
     #[inline(always)]
     pub fn arrays(&self) -> (&[u8], &[u32], &[u32]) {

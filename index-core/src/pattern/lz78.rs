@@ -38,6 +38,12 @@ impl<'a> Lz78Parse<'a> {
         Ok((Self { prefixes, letters, bounds }, end))
     }
 
+    /// The same phrases over as many other letters.
+    #[cfg(feature = "index")]
+    pub(super) fn with_letters<'b>(&'b self, letters: &'b [u8]) -> Lz78Parse<'b> {
+        Lz78Parse { letters, ..self.clone() }
+    }
+
     /// Prefixes and letters.
     #[inline(always)]
     pub fn arrays(&self) -> (&'a [u32], &'a [u8]) {

@@ -5,6 +5,8 @@
 //! [`Lz78::encode`] and [`encode_lz4`] go the other way, from bytes to what a client sends.
 
 mod decode;
+#[cfg(feature = "index")]
+mod derive;
 mod encode;
 mod error;
 mod lz4;

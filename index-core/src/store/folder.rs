@@ -4,19 +4,20 @@
 //! only then are the old segments removed. So at any moment, a crash included, the folder holds
 //! the whole of the old index or the whole of the new one.
 
+use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::{Manifest, Segment};
-use crate::layout::{Access, FileId};
+use crate::layout::{FileId, change_disk};
 use crate::{Error, Result};
 
 const MANIFEST: &str = "manifest.lzseek";
 const LOCK: &str = "writer.lock";
-const INCOMING: &str = "incoming.tmp";
 
 /// A segment is named after its contents, so a new one never takes a different one's name.
-fn segment_name(id: FileId) -> String {
+pub(crate) fn segment_name(id: FileId) -> String {
     format!("{:016x}.seg", id.checksum)
 }
 
@@ -25,103 +26,174 @@ fn is_segment_name(name: &str) -> bool {
         .is_some_and(|stem| stem.len() == 16 && stem.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 
-pub(crate) fn read_manifest(folder: &Path) -> Result<Manifest> {
+fn is_draft_name(name: &str) -> bool {
+    name.starts_with("draft-") && name.ends_with(".tmp")
+}
+
+/// The manifest that is published in `folder`, and what tells it from any other.
+pub(crate) fn read_manifest(folder: &Path) -> Result<(Manifest, FileId)> {
     match Manifest::read(&folder.join(MANIFEST)) {
         Err(error) if error.is_missing_file() => Err(Error::NoIndex { folder: folder.to_owned() }),
         other => other,
     }
 }
 
-/// Opens the index that is published in `folder`.
-pub(crate) fn open_folder(folder: &Path, access: Access) -> Result<(Manifest, Vec<Segment>)> {
-    let mut manifest = read_manifest(folder)?;
-    loop {
-        let open = |&id| Segment::open(&folder.join(segment_name(id)), id, manifest.kind, access);
-        match manifest.segments.iter().map(open).collect() {
-            Ok(segments) => return Ok((manifest, segments)),
-            Err(error) => {
-                // A writer may have replaced the index since the manifest was read.
-                let current = read_manifest(folder)?;
-                if current == manifest {
-                    return Err(error);
-                }
-                manifest = current;
-            }
-        }
-    }
+/// A file under a temporary name. Dropping it removes the file, unless that has been renamed.
+pub(crate) struct Draft {
+    path: PathBuf,
+    renamed: AtomicBool,
 }
 
-/// The one writer of a folder. If dropped before it publishes, it removes what it has added.
-pub(crate) struct FolderWriter {
-    folder: PathBuf,
-    unpublished: Vec<PathBuf>,
-    _lock: File,
-}
-
-impl FolderWriter {
-    pub fn lock(folder: &Path) -> Result<Self> {
-        create_folder(folder)?;
-        refuse_foreign_files(folder)?;
-        let path = folder.join(LOCK);
-        let lock = File::create(&path).map_err(Error::io("create", &path))?;
-        match lock.try_lock() {
-            Ok(()) => Ok(Self { folder: folder.to_owned(), unpublished: Vec::new(), _lock: lock }),
-            Err(TryLockError::WouldBlock) => Err(Error::Locked { folder: folder.to_owned() }),
-            Err(TryLockError::Error(cause)) => Err(Error::io("lock", &path)(cause)),
-        }
+impl Draft {
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
-    /// Has `write` make a segment file, which no reader sees until a manifest lists it.
-    pub fn add_segment(&mut self, write: impl FnOnce(&Path) -> Result<FileId>) -> Result<FileId> {
-        let id = write(&self.folder.join(INCOMING))?;
-        let path = self.folder.join(segment_name(id));
-        // The same documents give the same file, which the old index may be using.
-        if !path.exists() {
-            self.unpublished.push(path.clone());
+    fn rename(&self, path: &Path) -> Result<()> {
+        if !self.renamed.load(Ordering::Relaxed) {
+            change_disk("create", path, || fs::rename(&self.path, path))?;
+            self.renamed.store(true, Ordering::Relaxed);
         }
-        self.rename_incoming(&path)?;
-        Ok(id)
-    }
-
-    /// Makes `manifest` the folder's index, durably.
-    pub fn publish(&mut self, manifest: &Manifest) -> Result<()> {
-        sync_folder(&self.folder)?;
-        manifest.write(&self.folder.join(INCOMING))?;
-        self.rename_incoming(&self.folder.join(MANIFEST))?;
-        self.unpublished.clear();
-        sync_folder(&self.folder)?;
-        self.remove_unlisted_segments(manifest);
         Ok(())
     }
+}
 
-    fn rename_incoming(&self, path: &Path) -> Result<()> {
-        fs::rename(self.folder.join(INCOMING), path).map_err(Error::io("create", path))
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if !*self.renamed.get_mut() {
+            remove(&self.path);
+        }
+    }
+}
+
+/// A folder that this process alone may write to.
+pub(crate) struct Folder {
+    path: PathBuf,
+    drafts: AtomicU64,
+    lock: File,
+}
+
+impl Folder {
+    /// Creates the folder if need be, and clears away what a writer that was killed left in it.
+    pub fn lock(path: &Path) -> Result<Self> {
+        create_folder(path)?;
+        refuse_foreign_files(path)?;
+        let lock_path = path.join(LOCK);
+        let lock = change_disk("create", &lock_path, || File::create(&lock_path))?;
+        lock.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => Error::Locked { folder: path.to_owned() },
+            TryLockError::Error(cause) => Error::io("lock", &lock_path)(cause),
+        })?;
+        let folder = Self { path: path.to_owned(), drafts: AtomicU64::new(0), lock };
+        folder.remove_files(is_draft_name);
+        folder.remove_unlisted_segments();
+        Ok(folder)
     }
 
-    /// A failure here only wastes space, until the next writer tries again.
-    fn remove_unlisted_segments(&self, manifest: &Manifest) {
-        let listed: Vec<String> = manifest.segments.iter().copied().map(segment_name).collect();
-        for name in file_names(&self.folder).unwrap_or_default() {
-            if is_segment_name(&name) && !listed.contains(&name) {
-                let _ = fs::remove_file(self.folder.join(name));
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn segment_path(&self, id: FileId) -> PathBuf {
+        self.path.join(segment_name(id))
+    }
+
+    pub(super) fn new_draft(&self) -> Draft {
+        let number = self.drafts.fetch_add(1, Ordering::Relaxed);
+        Draft { path: self.path.join(format!("draft-{number}.tmp")), renamed: false.into() }
+    }
+
+    /// Makes `manifest`, which lists `segments`, the folder's index, durably. If that fails, the
+    /// old index stays. Calls must not overlap.
+    pub fn publish<'a>(
+        &self,
+        manifest: &Manifest,
+        segments: impl Iterator<Item = &'a Segment>,
+    ) -> Result<FileId> {
+        let published = self.name_segments(segments).and_then(|()| self.swap_manifest(manifest));
+        self.remove_unlisted_segments();
+        published
+    }
+
+    fn name_segments<'a>(&self, segments: impl Iterator<Item = &'a Segment>) -> Result<()> {
+        for segment in segments {
+            if let Some(draft) = &segment.draft {
+                draft.rename(&self.segment_path(segment.id()))?;
+            }
+        }
+        sync_folder(&self.path)
+    }
+
+    fn swap_manifest(&self, manifest: &Manifest) -> Result<FileId> {
+        let (path, new, old) = (self.path.join(MANIFEST), self.new_draft(), self.new_draft());
+        let id = manifest.write(new.path())?;
+        // A copy made now lets the swap be undone on a disk that is full by then.
+        let had_index = path.is_file();
+        if had_index {
+            change_disk("create", old.path(), || {
+                fs::hard_link(&path, old.path()).or_else(|_| copy_durably(&path, old.path()))
+            })?;
+        }
+        new.rename(&path)?;
+        // The caller is told that nothing changed, so readers must not go on seeing the change.
+        sync_folder(&self.path).map(|()| id).inspect_err(|_| {
+            if had_index {
+                let _ = old.rename(&path);
+            } else {
+                remove(&path);
+            }
+        })
+    }
+
+    /// Goes by the manifest that is on disk. If there is any doubt about that, the segments stay
+    /// until the next time, which only wastes space.
+    fn remove_unlisted_segments(&self) {
+        let listed: HashSet<String> = match read_manifest(&self.path) {
+            Ok((manifest, _)) => {
+                manifest.segments.iter().map(|&(_, id)| segment_name(id)).collect()
+            }
+            Err(Error::NoIndex { .. }) => HashSet::new(),
+            Err(_) => return,
+        };
+        let is_unlisted = |name: &str| is_segment_name(name) && !listed.contains(name);
+        let names = file_names(&self.path).unwrap_or_default();
+        if names.iter().any(|name| is_unlisted(name)) && sync_folder(&self.path).is_ok() {
+            self.remove_files(is_unlisted);
+        }
+    }
+
+    fn remove_files(&self, unwanted: impl Fn(&str) -> bool) {
+        for name in file_names(&self.path).unwrap_or_default() {
+            if unwanted(&name) {
+                remove(&self.path.join(name));
             }
         }
     }
 }
 
-impl Drop for FolderWriter {
+impl Drop for Folder {
+    /// Closing the file is not enough while a child process, just forked, has it open too.
     fn drop(&mut self) {
-        for path in self.unpublished.iter().chain([&self.folder.join(INCOMING)]) {
-            let _ = fs::remove_file(path);
-        }
+        let _ = self.lock.unlock();
     }
+}
+
+/// A file that stays is removed by the next writer.
+fn remove(path: &Path) {
+    let _ = change_disk("remove", path, || fs::remove_file(path));
+}
+
+/// For file systems that have no hard links.
+fn copy_durably(from: &Path, to: &Path) -> std::io::Result<()> {
+    fs::copy(from, to)?;
+    File::options().write(true).open(to)?.sync_all()
 }
 
 /// Creates the folder and its missing parents, durably.
 fn create_folder(folder: &Path) -> Result<()> {
     let absolute = std::path::absolute(folder).map_err(Error::io("create the folder", folder))?;
     let missing = absolute.ancestors().take_while(|path| !path.exists()).count();
-    fs::create_dir_all(folder).map_err(Error::io("create the folder", folder))?;
+    change_disk("create the folder", folder, || fs::create_dir_all(folder))?;
     absolute.ancestors().skip(1).take(missing).try_for_each(sync_folder)
 }
 
@@ -130,8 +202,9 @@ fn refuse_foreign_files(folder: &Path) -> Result<()> {
     let names = file_names(folder)?;
     let is_expected = |name: &str| {
         is_segment_name(name)
+            || is_draft_name(name)
             || name.starts_with('.')
-            || [LOCK, INCOMING, "lost+found"].contains(&name)
+            || [LOCK, "lost+found"].contains(&name)
     };
     match names.iter().find(|name| !is_expected(name)) {
         Some(entry) if !names.iter().any(|name| name == MANIFEST) => {
@@ -151,7 +224,7 @@ fn file_names(folder: &Path) -> Result<Vec<String>> {
 /// Makes the folder's renames durable. Only Unix can open a folder to do so.
 fn sync_folder(folder: &Path) -> Result<()> {
     if cfg!(unix) {
-        File::open(folder).and_then(|file| file.sync_all()).map_err(Error::io("sync", folder))?;
+        change_disk("sync", folder, || File::open(folder)?.sync_all())?;
     }
     Ok(())
 }

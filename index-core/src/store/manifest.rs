@@ -1,36 +1,71 @@
-//! The manifest: an index's kind, and the segments that make it up.
+//! The manifest: how an index's segments are built, and which ones make it up.
 
 use std::path::Path;
 
-use crate::kinds::Kind;
+use crate::kinds::{Kind, Tuning};
 use crate::layout::{Access, FileId, FileType, SectionWriter, Sections};
 use crate::{Error, Result};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Manifest {
+/// The choices made when an index was created, which every later segment follows.
+#[derive(Clone, Debug)]
+pub(crate) struct Recipe {
     pub kind: Kind,
-    pub segments: Vec<FileId>,
+    pub tuning: Tuning,
+    pub fold_case: bool,
+    /// See `BuildOptions::segment_bytes`.
+    pub segment_bytes: u64,
+}
+
+/// What a segment's occurrences add to a count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// They are added.
+    Documents,
+    /// They are taken away: it holds deleted members of the last `Documents` segment before it.
+    Deleted,
+    /// They are taken away: it holds the overlap of a piece in that segment.
+    Overlap,
+}
+
+/// In the order of their numbers in the file.
+const ROLES: [Role; 3] = [Role::Documents, Role::Deleted, Role::Overlap];
+
+pub(crate) struct Manifest {
+    pub recipe: Recipe,
+    pub segments: Vec<(Role, FileId)>,
 }
 
 impl Manifest {
-    pub(super) fn write(&self, path: &Path) -> Result<()> {
+    pub(super) fn write(&self, path: &Path) -> Result<FileId> {
+        let Recipe { kind, tuning, fold_case, segment_bytes } = &self.recipe;
         let mut out = SectionWriter::create(path, FileType::Manifest)?;
-        out.array("kind", self.kind.name().as_bytes())?;
-        out.array("segments", &self.segments)?;
-        out.finish().map(drop)
+        out.array("kind", kind.name().as_bytes())?;
+        tuning.write(&mut out)?;
+        out.value("fold_case", u32::from(*fold_case))?;
+        out.value("segment_bytes", *segment_bytes)?;
+        let listed = self.segments.iter().map(|&(role, id)| (role as u8, id));
+        let (roles, ids): (Vec<u8>, Vec<FileId>) = listed.unzip();
+        out.array("segments", &ids)?;
+        out.array("roles", &roles)?;
+        out.finish()
     }
 
-    pub(super) fn read(path: &Path) -> Result<Self> {
+    pub(super) fn read(path: &Path) -> Result<(Self, FileId)> {
         let sections = Sections::open(path, FileType::Manifest, Access::Load)?;
         let kind = String::from_utf8_lossy(&sections.array("kind")?).into_owned();
-        Ok(Self {
+        let recipe = Recipe {
             kind: kind.parse().map_err(|_| Error::UnknownKind { path: path.to_owned(), kind })?,
-            segments: sections.array("segments")?.to_vec(),
-        })
-    }
-
-    /// The total size of the segment files.
-    pub fn index_bytes(&self) -> u64 {
-        self.segments.iter().map(|segment| segment.len).sum()
+            tuning: Tuning::read(&sections)?,
+            fold_case: sections.value_in("fold_case", 0..=1)? == 1,
+            segment_bytes: sections.value("segment_bytes")?,
+        };
+        let ids = sections.array::<FileId>("segments")?;
+        let roles = sections.array_of::<u8>("roles", ids.len())?;
+        let segments = (roles.iter().zip(ids.iter()))
+            .map(|(&role, &id)| Some((*ROLES.get(usize::from(role))?, id)))
+            .collect::<Option<Vec<_>>>()
+            .filter(|segments| segments.first().is_none_or(|first| first.0 == Role::Documents))
+            .ok_or_else(|| sections.malformed("roles"))?;
+        Ok((Self { recipe, segments }, sections.id()))
     }
 }

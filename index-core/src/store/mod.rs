@@ -1,10 +1,15 @@
 //! An index on disk: a folder of immutable segment files, and a manifest that lists them.
 
+mod catalog;
 mod folder;
 mod manifest;
-mod names;
+pub(crate) mod policy;
 mod segment;
+mod strings;
 
-pub(crate) use folder::{FolderWriter, open_folder, read_manifest};
-pub(crate) use manifest::Manifest;
-pub(crate) use segment::Segment;
+use catalog::Catalog;
+pub(crate) use catalog::{Label, Piece};
+use folder::Draft;
+pub(crate) use folder::{Folder, read_manifest, segment_name};
+pub(crate) use manifest::{Manifest, Recipe, Role};
+pub(crate) use segment::{Contents, Member, Segment};

@@ -1,44 +1,186 @@
 //! One segment file: some documents, and an index of one kind over them.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::names::Names;
+use super::{Catalog, Draft, Folder, Label, Piece, Recipe};
 use crate::Result;
-use crate::kinds::{BuildContext, Kind, Search};
+use crate::kinds::{BuildContext, Search};
 use crate::layout::{Access, FileId, FileType, SectionWriter, Sections};
-use crate::text::{Borders, Collection};
+use crate::text::{Borders, Case, Collection, Lines, Position};
+
+/// What a segment is built from.
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub labels: Vec<Label>,
+    /// The members' text, each followed by a zero byte.
+    pub bytes: Vec<u8>,
+    /// Where those zero bytes are.
+    pub ends: Vec<Position>,
+}
+
+impl Contents {
+    /// Makes a member of the bytes that follow the last one.
+    pub fn close_member(&mut self, label: Label) {
+        self.labels.push(label);
+        self.ends.push(Position(self.bytes.len() as u32));
+        self.bytes.push(0);
+    }
+
+    /// Where the member of this number starts, or the next one will.
+    pub fn start_of(&self, number: usize) -> usize {
+        number.checked_sub(1).map_or(0, |before| self.ends[before].index() + 1)
+    }
+}
 
 pub(crate) struct Segment {
     pub sections: Sections,
     pub borders: Borders,
-    pub names: Names,
+    pub catalog: Catalog,
+    /// Takes and gives folded text, if the index folds case.
     pub search: Arc<dyn Search>,
+    lines: Lines,
+    case: Option<Case>,
+    /// The file, if this process wrote it. It goes with the segment unless it has been published.
+    pub(super) draft: Option<Draft>,
 }
 
 impl Segment {
-    pub fn write(
-        path: &Path,
-        kind: Kind,
-        names: &[String],
-        collection: Collection,
+    /// Writes a segment, which no reader sees until it is published.
+    pub fn build(
+        folder: &Folder,
+        recipe: &Recipe,
+        Contents { labels, mut bytes, ends }: Contents,
         context: &mut BuildContext,
-    ) -> Result<FileId> {
-        let mut out = SectionWriter::create(path, FileType::Segment)?;
-        Names::write(names, &mut out)?;
+        access: Access,
+    ) -> Result<Self> {
+        let draft = folder.new_draft();
+        let mut out = SectionWriter::create(draft.path(), FileType::Segment)?;
+        Catalog::write(&labels, &mut out)?;
+        drop(labels);
+        bytes.shrink_to_fit();
+        Lines::write(&bytes, &ends, &mut out)?;
+        if recipe.fold_case {
+            Case::write(&bytes, &mut out)?;
+            Case::fold(&mut bytes);
+        }
+        let collection = Collection::new(bytes, ends);
         Borders::write(&collection, &mut out)?;
-        kind.build(collection, context, &mut out)?;
-        out.finish()
+        recipe.kind.build(collection, context, &mut out)?;
+        let id = out.finish()?;
+
+        let mut segment = Self::open(draft.path(), id, recipe, access)?;
+        segment.sections.rename(folder.segment_path(id));
+        Ok(Self { draft: Some(draft), ..segment })
     }
 
-    pub fn open(path: &Path, id: FileId, kind: Kind, access: Access) -> Result<Self> {
+    pub fn open(path: &Path, id: FileId, recipe: &Recipe, access: Access) -> Result<Self> {
         let sections = Sections::open(path, FileType::Segment, access)?;
         if sections.id() != id {
             return Err(sections.damaged("it is not the segment that the manifest lists"));
         }
         let borders = Borders::open(&sections)?;
-        let names = Names::open(&sections, borders.documents())?;
-        let search = kind.open(&sections, borders.clone())?;
-        Ok(Self { sections, borders, names, search })
+        Ok(Self {
+            catalog: Catalog::open(&sections, borders.documents())?,
+            lines: Lines::open(&sections, borders.symbols())?,
+            case: recipe.fold_case.then(|| Case::open(&sections, borders.symbols())).transpose()?,
+            search: recipe.kind.open(&sections, borders.clone())?,
+            borders,
+            sections,
+            draft: None,
+        })
+    }
+
+    pub fn id(&self) -> FileId {
+        self.sections.id()
+    }
+
+    pub fn member(self: &Arc<Self>, number: u32) -> Member {
+        Member { segment: Arc::clone(self), number }
+    }
+
+    pub fn members(self: &Arc<Self>) -> impl Iterator<Item = Member> {
+        (0..self.borders.documents() as u32).map(|number| self.member(number))
+    }
+
+    fn read(&self, range: Range<Position>, out: &mut Vec<u8>) {
+        if range.is_empty() {
+            return;
+        }
+        let start = out.len();
+        self.search.extract(range.start, range.end.0 - range.start.0, out);
+        if let Some(case) = &self.case {
+            case.restore(range.start, &mut out[start..]);
+        }
+    }
+}
+
+/// A whole document in a segment, or one piece of a long one. Offsets count from the document's
+/// start.
+#[derive(Clone)]
+pub(crate) struct Member {
+    pub segment: Arc<Segment>,
+    pub number: u32,
+}
+
+impl Member {
+    pub fn name(&self) -> &str {
+        self.segment.catalog.name(self.number)
+    }
+
+    pub fn source(&self) -> Option<&str> {
+        self.segment.catalog.source(self.number)
+    }
+
+    pub fn label(&self) -> Label {
+        Label {
+            name: self.name().to_owned(),
+            source: self.source().map(Arc::from),
+            checksum: self.segment.catalog.checksum(self.number),
+            piece: self.segment.catalog.piece(self.number),
+        }
+    }
+
+    /// A whole document is its own first piece.
+    pub fn piece(&self) -> Piece {
+        self.segment.catalog.piece(self.number).unwrap_or_default()
+    }
+
+    pub fn len(&self) -> u64 {
+        let span = self.span();
+        u64::from(span.end.0 - span.start.0)
+    }
+
+    /// The part of its document that it holds.
+    pub fn offsets(&self) -> Range<u64> {
+        let start = self.piece().offset;
+        start..start.saturating_add(self.len())
+    }
+
+    /// Appends those of the bytes at `offsets` that it holds.
+    pub fn read(&self, offsets: Range<u64>, out: &mut Vec<u8>) {
+        self.segment.read(self.position(offsets.start)..self.position(offsets.end), out);
+    }
+
+    /// The number of the document's line feeds before `offset`, and the last one, if it is here.
+    pub fn line_feeds_before(&self, offset: u64) -> (u64, Option<u64>) {
+        let (piece, start) = (self.piece(), self.span().start);
+        let (feeds, last) = self.segment.lines.feeds_in(start..self.position(offset), |range| {
+            let mut text = Vec::new();
+            self.segment.read(range, &mut text);
+            text
+        });
+        let last = last.map(|position| piece.offset + u64::from(position.0 - start.0));
+        (piece.lines_before.saturating_add(feeds), last)
+    }
+
+    fn span(&self) -> Range<Position> {
+        self.segment.borders.span(self.number as usize)
+    }
+
+    /// The nearest that it holds.
+    fn position(&self, offset: u64) -> Position {
+        self.span().start + offset.saturating_sub(self.piece().offset).min(self.len()) as u32
     }
 }

@@ -21,13 +21,24 @@ pub(crate) struct EliasFano {
 impl EliasFano {
     /// No value, and no argument of [`rank`](Self::rank), may be above `max`.
     pub fn write(name: &str, values: &[u64], max: u64, out: &mut SectionWriter) -> Result<()> {
-        let low_width = (max / values.len().max(1) as u64).max(1).ilog2().min(MAX_LOW_WIDTH);
-        let mut buckets = vec![false; values.len() + (max >> low_width) as usize + 1];
-        for (index, value) in values.iter().enumerate() {
+        Self::write_each(name, values.len(), values.iter().copied(), max, out)
+    }
+
+    /// [`write`](Self::write) for `len` values that need not be held in memory.
+    pub fn write_each(
+        name: &str,
+        len: usize,
+        values: impl Iterator<Item = u64> + Clone,
+        max: u64,
+        out: &mut SectionWriter,
+    ) -> Result<()> {
+        let low_width = (max / len.max(1) as u64).max(1).ilog2().min(MAX_LOW_WIDTH);
+        let mut buckets = vec![false; len + (max >> low_width) as usize + 1];
+        for (index, value) in values.clone().enumerate() {
             buckets[index + (value >> low_width) as usize] = true;
         }
         BitVector::write(&format!("{name}.buckets"), buckets, out)?;
-        let lows = values.iter().map(|&value| low_bits(value, low_width) as u32);
+        let lows = values.map(|value| low_bits(value, low_width) as u32);
         PackedInts::write(name, lows, (1u32 << low_width) - 1, out)
     }
 

@@ -1,17 +1,23 @@
 //! The text of a segment, and what several kinds compute from it.
 
 mod borders;
+mod case;
 mod collection;
 mod fingerprint;
 mod lce;
+mod lines;
 mod plain;
 mod position;
+mod scan;
 mod suffix_sort;
 
 pub(crate) use borders::Borders;
+pub(crate) use case::Case;
 pub(crate) use collection::{Collection, MAX_SYMBOLS};
 pub(crate) use fingerprint::{Fingerprint, PrefixFingerprints, Repetition};
 pub(crate) use lce::Lce;
+pub(crate) use lines::{Lines, count_line_feeds};
 pub(crate) use plain::Text;
 pub(crate) use position::{Position, Row, Rows};
+pub(crate) use scan::scan;
 pub(crate) use suffix_sort::{SortedSuffixes, suffix_array};

@@ -90,11 +90,11 @@ fn a_killed_build_leaves_the_old_index() {
     let shell = Shell::with_files(&[("old", "old text"), ("a", "new text"), ("b", "new text")]);
     shell.succeeds("build index old");
 
-    let mut command = shell.command("build index a b /dev/stdin --segment-size 4");
+    let mut command = shell.command("build index a b /dev/stdin --segment-size 1M");
     let mut build = command.stdin(Stdio::piped()).spawn().unwrap();
     // No pipe holds this much, so once it is written the build has reached its last file.
     build.stdin.as_mut().unwrap().write_all(&vec![b'x'; 4 << 20]).unwrap();
-    assert_eq!(fixture::segment_files(&shell.path().join("index")).len(), 2);
+    assert!(fs::read_dir(shell.path().join("index")).unwrap().count() > 3);
     build.kill().unwrap();
     build.wait().unwrap();
 

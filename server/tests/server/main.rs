@@ -18,3 +18,4 @@ mod shell;
 mod standard_services;
 mod streams;
 mod timeouts;
+mod updating;

@@ -19,9 +19,9 @@ fn every_kind_answers_as_a_scan_does() {
 }
 
 #[test]
-fn many_segments_answer_as_one() {
+fn many_segments_and_documents_in_pieces_answer_as_one() {
     for &kind in Kind::ALL {
-        let options = BuildOptions { kind, segment_bytes: 1000, ..BuildOptions::default() };
+        let options = BuildOptions { kind, segment_bytes: 3000, ..BuildOptions::default() };
         check_all_corpora(2, &options, QUICK);
     }
 }
@@ -82,7 +82,7 @@ fn check_all_corpora(seed: u64, options: &BuildOptions, tuning: Tuning) {
     for corpus in corpora::all(&mut rng) {
         let folder = tempfile::tempdir().unwrap();
         let mut builder = IndexBuilder::create(&folder, options).unwrap();
-        builder.tuning = tuning.clone();
+        *builder.tuning() = tuning.clone();
         for (number, document) in corpus.documents.iter().enumerate() {
             builder.add(&document_name(number), document.as_slice()).unwrap();
         }
@@ -90,7 +90,10 @@ fn check_all_corpora(seed: u64, options: &BuildOptions, tuning: Tuning) {
         let index = Index::open_with(&folder, &OpenOptions { mmap: rng.random() }).unwrap();
         assert_eq!(index.info(), info);
         check_documents(&index, &corpus, &mut rng);
-        check_searches(&index, &corpus, &mut rng);
+        let names = Vec::from_iter((0..corpus.documents.len()).map(document_name));
+        let texts = corpora::patterns(&mut rng, &corpus.documents, PATTERNS_PER_CORPUS);
+        println!("{}, {}", options.kind, corpus.name);
+        check_searches(&index, &names, &corpus.documents, &texts, &mut rng);
     }
 }
 
@@ -108,8 +111,13 @@ fn check_documents(index: &Index, corpus: &Corpus, rng: &mut Rng) {
     }
 }
 
-fn check_searches(index: &Index, corpus: &Corpus, rng: &mut Rng) {
-    let texts = corpora::patterns(rng, &corpus.documents, PATTERNS_PER_CORPUS);
+pub(super) fn check_searches(
+    index: &Index,
+    names: &[String],
+    documents: &[Vec<u8>],
+    texts: &[Vec<u8>],
+    rng: &mut Rng,
+) {
     // A self-index decodes a pattern before it searches, so one encoding of each is test enough.
     let encodings = if index.info().kind == Kind::Phrase { ENCODINGS } else { 1 };
     let encoded: Vec<Vec<_>> = (texts.iter().enumerate())
@@ -119,18 +127,14 @@ fn check_searches(index: &Index, corpus: &Corpus, rng: &mut Rng) {
         .collect();
     let (mut batch, mut counts) = (Vec::new(), Vec::new());
     for (text, encoded) in texts.iter().zip(&encoded) {
-        let hits = scan::hits(&corpus.documents, text);
+        let hits = scan::hits(documents, text);
         let mut named: Vec<_> =
-            hits.iter().map(|&(number, at)| (document_name(number), at)).collect();
+            hits.iter().map(|&(number, at)| (names[number].clone(), at)).collect();
         named.sort();
-        let (length, count) = scan::longest_prefix(&corpus.documents, text);
+        let (length, count) = scan::longest_prefix(documents, text);
         for (number, encoded) in encoded.iter().enumerate() {
             let pattern = encoded.pattern();
-            let case = format!(
-                "{}, encoding {number}, {:.80}",
-                corpus.name,
-                text.escape_ascii().to_string()
-            );
+            let case = format!("encoding {number}, {:.80}", text.escape_ascii().to_string());
             assert_eq!(index.count(&pattern), hits.len() as u64, "{case}");
             assert_eq!(index.exists(&pattern), !hits.is_empty(), "{case}");
             assert_eq!(index.longest_prefix(&pattern), PrefixMatch { length, count }, "{case}");
@@ -145,7 +149,7 @@ fn check_searches(index: &Index, corpus: &Corpus, rng: &mut Rng) {
             counts.push(hits.len() as u64);
         }
     }
-    assert_eq!(index.count_batch(&batch), counts, "{}", corpus.name);
+    assert_eq!(index.count_batch(&batch), counts);
 }
 
 const ENCODINGS: usize = 5;

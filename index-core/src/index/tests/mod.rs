@@ -1,8 +1,11 @@
 mod answers;
+mod documents;
+mod failures;
+mod live;
 mod self_indexes;
 mod storage;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use lzseek_testkit::corpora::document_name;
 
@@ -27,4 +30,9 @@ fn build(folder: &Path, documents: &[impl AsRef<[u8]>]) -> IndexInfo {
 
 fn count(index: &Index, pattern: &str) -> u64 {
     index.count(&Pattern::raw(pattern.as_bytes()).unwrap())
+}
+
+fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect()
 }

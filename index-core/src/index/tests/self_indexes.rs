@@ -7,7 +7,7 @@ use super::*;
 fn open(options: &BuildOptions, block_len: Option<u32>, documents: &[impl AsRef<[u8]>]) -> Index {
     let folder = tempfile::tempdir().unwrap();
     let mut builder = start_build(folder.path(), options, documents);
-    builder.tuning.block_len = block_len;
+    builder.tuning().block_len = block_len;
     builder.finish().unwrap();
     Index::open(&folder).unwrap()
 }

@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::io::{self, Read};
-use std::path::PathBuf;
 
 use lzseek_testkit::{corpora, parses};
 use rand::Rng;
@@ -10,13 +9,12 @@ use rand::Rng;
 use super::*;
 use crate::Error;
 
-fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect()
-}
-
 fn one_document_a_segment() -> BuildOptions {
-    BuildOptions { segment_bytes: 1, ..BuildOptions::default() }
+    BuildOptions {
+        segment_bytes: 1,
+        threads: Some(std::num::NonZeroUsize::MIN),
+        ..BuildOptions::default()
+    }
 }
 
 #[test]
@@ -35,11 +33,11 @@ fn a_rebuild_replaces_the_index_and_leaves_open_snapshots_alone() {
 fn an_unfinished_build_leaves_the_old_index_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     build(folder.path(), &["old"]);
-    // Its first segment is the old index's very file.
     let builder = start_build(folder.path(), &one_document_a_segment(), &["old", "new", "newer"]);
-    assert_eq!(files(folder.path(), "seg").len(), 2);
+    assert_eq!(files(folder.path(), "tmp").len(), 2);
     assert_eq!(Index::open(&folder).unwrap().info().documents, 1);
     drop(builder);
+    assert_eq!(files(folder.path(), "tmp").len(), 0);
     assert_eq!(files(folder.path(), "seg").len(), 1);
     assert_eq!(count(&Index::open(&folder).unwrap(), "old"), 1);
 }
@@ -55,7 +53,7 @@ fn an_unfinished_first_build_leaves_no_index() {
 fn a_build_that_lost_a_segment_cannot_be_published() {
     let folder = tempfile::tempdir().unwrap();
     let mut builder = start_build(folder.path(), &one_document_a_segment(), &["lost"]);
-    let obstacle = folder.path().join("incoming.tmp");
+    let obstacle = folder.path().join("draft-0.tmp");
     fs::create_dir(&obstacle).unwrap();
     assert!(builder.add("next", b"text".as_slice()).is_err());
     fs::remove_dir(&obstacle).unwrap();
@@ -149,9 +147,9 @@ fn a_damaged_mapped_index_fails_to_verify_and_never_panics() {
     let settings = Kind::ALL.iter().map(|&kind| (kind, tuning.clone()));
     for (kind, tuning) in settings.chain([(Kind::Fm, shortcuts)]) {
         let folder = tempfile::tempdir().unwrap();
-        let options = BuildOptions { kind, ..BuildOptions::default() };
+        let options = BuildOptions { kind, fold_case: true, ..BuildOptions::default() };
         let mut builder = start_build(folder.path(), &options, &documents);
-        builder.tuning = tuning;
+        *builder.tuning() = tuning;
         builder.finish().unwrap();
         let path = &files(folder.path(), "seg")[0];
         let intact = fs::read(path).unwrap();
@@ -170,6 +168,9 @@ fn a_damaged_mapped_index_fails_to_verify_and_never_panics() {
                 index.longest_prefix(pattern);
                 for hit in index.locate(pattern).take(20) {
                     hit.document.read(hit.offset..hit.offset + 20, &mut Vec::new());
+                }
+                if let Some(hit) = index.locate(pattern).next() {
+                    hit.document.line_at(hit.offset);
                 }
             }
             assert!(index.verify().is_err());

@@ -2,19 +2,17 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lzseek_core::ingest::{self, IngestOptions, InputArgs, InputFile, Inputs, Warning};
+use lzseek_core::ingest::{InputArgs, Inputs};
 use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions};
 
+use crate::inputs::{self, Meter};
+use crate::resources::Resources;
 use crate::size::Size;
-use crate::{note, words};
-
-const BAR: &str =
-    "{spinner:.cyan} [{bar:30.cyan}] {percent:>3}% of {total_bytes}, {elapsed}: {msg}";
+use crate::words;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,9 +39,20 @@ pub struct Args {
     #[arg(long)]
     shortcuts: bool,
 
-    /// Text in one segment, such as 64M; larger searches faster and takes more memory to build
-    #[arg(long, value_name = "SIZE", default_value_t = Size(BuildOptions::default().segment_bytes))]
-    segment_size: Size,
+    /// Match ASCII letters in either case [default: only if all input is FASTA or FASTQ]
+    #[arg(long, overrides_with = "no_fold_case")]
+    fold_case: bool,
+
+    /// Tell case apart, even in FASTA and FASTQ
+    #[arg(long)]
+    no_fold_case: bool,
+
+    /// The most text in one segment, such as 64M [default: what --memory allows, under 2G]
+    #[arg(long, value_name = "SIZE")]
+    segment_size: Option<Size>,
+
+    #[command(flatten)]
+    resources: Resources,
 
     #[command(flatten)]
     input: InputArgs,
@@ -51,7 +60,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
-    let inputs = find_files(&args.paths, args.input.options(), vec![args.index_dir.clone()])?;
+    let mut inputs = inputs::find(&args.paths, args.input.options(), vec![args.index_dir.clone()])?;
     // An unmounted share or a new ignore rule must not wipe out an index.
     if inputs.files().is_empty() && holds_documents(&args.index_dir) {
         let folder = words::path(&args.index_dir);
@@ -63,7 +72,10 @@ pub fn run(args: &Args) -> Result<()> {
     options.tau = args.tau;
     options.sample_rate = args.sample_rate;
     options.shortcuts = args.shortcuts;
-    options.segment_bytes = args.segment_size.0;
+    options.fold_case = args.fold_case || (!args.no_fold_case && inputs.all_sequences()?);
+    options.segment_bytes = args.segment_size.map_or(options.segment_bytes, |size| size.0);
+    options.memory = args.resources.memory();
+    options.threads = args.resources.threads;
     let info = index_files(&args.index_dir, inputs, &options, |name| name)?;
 
     let (folder, took) = (words::path(&args.index_dir), words::duration(started.elapsed()));
@@ -76,24 +88,6 @@ fn holds_documents(index_dir: &Path) -> bool {
     Index::open_with(index_dir, &options).is_ok_and(|index| index.info().documents > 0)
 }
 
-/// Lists the files to index, and warns of those passed over.
-pub fn find_files(
-    paths: &[PathBuf],
-    mut options: IngestOptions,
-    exclude: Vec<PathBuf>,
-) -> Result<Inputs> {
-    options.exclude = exclude;
-    let inputs = ingest::find(paths, &options, warn)?;
-    if inputs.files().is_empty() {
-        note("warning: found no files; in a folder, hidden and ignored ones are left out");
-    }
-    Ok(inputs)
-}
-
-fn warn(warning: Warning) {
-    note(format_args!("warning: {warning}"));
-}
-
 /// Builds an index, with a progress bar if standard error is a terminal.
 pub fn index_files(
     index_dir: &Path,
@@ -102,22 +96,10 @@ pub fn index_files(
     rename: impl Fn(&str) -> &str,
 ) -> Result<IndexInfo> {
     let mut builder = IndexBuilder::create(index_dir, options)?;
-    let bar = ProgressBar::new(inputs.files().iter().map(InputFile::size).sum())
-        .with_style(ProgressStyle::with_template(BAR)?.progress_chars("=> "))
-        .with_finish(ProgressFinish::AndClear);
-    bar.enable_steady_tick(Duration::from_millis(100));
-    builder.on_progress({
-        let bar = bar.clone();
-        move |progress| {
-            bar.set_position(progress.bytes_done);
-            bar.set_message(progress.stage);
-        }
-    });
-    bar.set_message("reading files");
-    inputs.read(
-        |name, content| anyhow::Ok(builder.add(rename(name), content)?),
-        |warning| bar.suspend(|| warn(warning)),
-    )?;
+    let meter = Meter::of(&inputs)?;
+    builder.on_progress(meter.follower());
+    meter
+        .read(inputs, |file, name, content| builder.set_source(file).add(rename(name), content))?;
     Ok(builder.finish()?)
 }
 

@@ -1,10 +1,14 @@
-//! `lzseek-server`: builds, serves and verifies indexes.
+//! `lzseek-server`: builds, updates, serves and verifies indexes.
 
 mod build;
+mod compact;
 mod demo;
 mod health;
+mod inputs;
+mod resources;
 mod serve;
 mod size;
+mod update;
 mod verify;
 mod words;
 
@@ -18,6 +22,7 @@ const EXAMPLES: &str = "\
 Examples:
   lzseek-server demo
   lzseek-server build data/code src docs
+  lzseek-server update data/code src docs
   lzseek-server serve data";
 
 /// Builds exact substring indexes and serves them over gRPC.
@@ -26,6 +31,10 @@ Examples:
 enum Command {
     /// Index files and folders
     Build(build::Args),
+    /// Index what is new or changed, and drop what is gone
+    Update(update::Args),
+    /// Rebuild an index from its own text, into as few segments as fit in memory
+    Compact(compact::Args),
     /// Answer searches over gRPC
     Serve(Box<serve::Args>),
     /// Succeed if the server on this machine is serving
@@ -39,6 +48,8 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Build(args) => build::run(&args),
+        Command::Update(args) => update::run(&args),
+        Command::Compact(args) => compact::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Health(args) => health::run(&args),
         Command::Verify(args) => verify::run(&args),

@@ -67,7 +67,7 @@ impl Subject {
         }
         let mut exactly = IngestOptions::default();
         exactly.format = Format::Bytes;
-        let inputs = build::find_files(std::slice::from_ref(path), exactly, exclude)?;
+        let inputs = crate::inputs::find(std::slice::from_ref(path), exactly, exclude)?;
         let largest = inputs.files().iter().max_by_key(|file| file.size());
         let largest_document = largest.map(|file| file.name().to_owned());
         let info = build::index_files(index_dir, inputs, &options, |name| {

@@ -1,0 +1,112 @@
+//! Turns a limit on memory into a size for segments, and a number to build at once.
+
+use std::num::NonZeroUsize;
+use std::thread;
+
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+use crate::store::Recipe;
+use crate::text::MAX_SYMBOLS;
+use crate::{Error, Result};
+
+/// For the program, its buffers, and what a build needs whatever its size.
+const RESERVE: u64 = 32 << 20;
+
+/// What one thread needs to build segments of a useful size.
+const LEAST_MEMORY: u64 = 2 * RESERVE;
+
+/// Every search pays for each segment, so they are not made smaller than this just to use a core.
+const WORTHWHILE_SEGMENT: u64 = 512 << 20;
+
+const LEAST_CAPACITY: u64 = 16;
+
+/// A member's label takes as much memory as this many symbols do, plus one for 2 bytes of its name.
+const LABEL_LOAD: u64 = 32;
+
+/// The room that members take in a segment that is being built, in symbols.
+pub(super) fn load_of(symbols: u64, members: u64, name_bytes: u64) -> u64 {
+    symbols + LABEL_LOAD * members + name_bytes / 2
+}
+
+/// Half of what the machine has, or of what its container allows.
+pub fn default_memory() -> u64 {
+    let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
+    let system = System::new_with_specifics(memory);
+    let allowed = match system.total_memory() {
+        // The system does not say.
+        0 => 2 << 30,
+        total => system.cgroup_limits().map_or(total, |limits| limits.total_memory),
+    };
+    (allowed / 2).max(LEAST_MEMORY)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Budget {
+    /// The most [load](load_of) in one segment.
+    pub capacity: u64,
+    /// The segments that are built at once.
+    pub lanes: usize,
+}
+
+impl Budget {
+    pub fn new(
+        recipe: &Recipe,
+        memory: Option<u64>,
+        threads: Option<NonZeroUsize>,
+    ) -> Result<Self> {
+        let memory = memory.unwrap_or_else(default_memory);
+        if memory < LEAST_MEMORY {
+            let least = LEAST_MEMORY >> 20;
+            return Err(Error::build(format!("{memory} bytes of memory is under {least} MiB")));
+        }
+        let costs = recipe.kind.costs();
+        let per_symbol = costs.build_memory + recipe.tuning.extra_build_memory();
+        let largest = recipe.segment_bytes.clamp(LEAST_CAPACITY, MAX_SYMBOLS as u64);
+        let lanes_of = |capacity: u64| memory / (RESERVE + capacity * per_symbol);
+        let cores = || thread::available_parallelism().map_or(1, usize::from) as u64;
+        let lanes = match threads.map(|threads| threads.get() as u64) {
+            threads if !costs.may_split => lanes_of(largest).min(threads.unwrap_or_else(cores)),
+            Some(threads) => threads.min(memory / LEAST_MEMORY),
+            None => lanes_of(largest.min(WORTHWHILE_SEGMENT)).min(cores()),
+        };
+        let lanes = lanes.max(1);
+        Ok(Self {
+            capacity: largest.min((memory / lanes - RESERVE) / per_symbol),
+            lanes: lanes as usize,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{BuildOptions, Kind};
+
+    #[test]
+    fn the_segments_in_progress_fit_in_the_memory() {
+        for &kind in Kind::ALL {
+            let recipe = BuildOptions { kind, ..BuildOptions::default() }.recipe().unwrap();
+            for (memory, threads) in [(64 << 20, 8), (512 << 20, 0), (4 << 30, 2), (1 << 40, 0)] {
+                let budget =
+                    Budget::new(&recipe, Some(memory), NonZeroUsize::new(threads)).unwrap();
+                let used = budget.lanes as u64 * budget.capacity * kind.costs().build_memory;
+                assert!(used < memory && budget.capacity <= MAX_SYMBOLS as u64);
+                assert!(used >= memory / 3 || budget.capacity == MAX_SYMBOLS as u64);
+            }
+        }
+    }
+
+    #[test]
+    fn only_threads_that_are_asked_for_make_segments_small() {
+        let recipe = BuildOptions::default().recipe().unwrap();
+        let lanes = |threads| Budget::new(&recipe, Some(1 << 30), threads).unwrap().lanes;
+        assert_eq!([lanes(None), lanes(NonZeroUsize::new(4))], [1, 4]);
+    }
+
+    #[test]
+    fn too_little_memory_is_refused() {
+        let recipe = BuildOptions::default().recipe().unwrap();
+        let refusal = Budget::new(&recipe, Some(1 << 20), None).unwrap_err();
+        assert!(refusal.to_string().contains("under 64 MiB"));
+    }
+}

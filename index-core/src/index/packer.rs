@@ -1,0 +1,184 @@
+//! Packs a stream of documents into segments that fit a budget, and builds each as it fills.
+//!
+//! A document is cut only if it is too long for a segment of its own. Its pieces overlap, so that
+//! all but very long occurrences lie within one.
+
+use std::collections::VecDeque;
+use std::io::Read;
+use std::mem;
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::budget::{Budget, load_of};
+use super::part::Part;
+use super::workshop::Workshop;
+use crate::store::{Contents, Label, Member, Piece};
+use crate::text::count_line_feeds;
+use crate::{Error, Result};
+
+/// At most, and at most a quarter of a piece.
+const OVERLAP: usize = 64 << 10;
+
+/// Reading a self-index back takes working memory in proportion.
+pub(super) const READ_AT_ONCE: u64 = 1 << 20;
+
+pub(super) struct Packer {
+    pub workshop: Workshop,
+    budget: Budget,
+    pending: Contents,
+    pending_name_bytes: u64,
+    /// Oldest first. With the pending segment they are at most the budget's lanes.
+    building: VecDeque<JoinHandle<Result<Part>>>,
+    built: Vec<Arc<Part>>,
+    /// Whether a failure has lost a document, or left part of one behind.
+    is_spoiled: bool,
+}
+
+impl Packer {
+    pub fn new(workshop: Workshop, budget: Budget) -> Self {
+        let (pending, building, built) = Default::default();
+        Self {
+            workshop,
+            budget,
+            pending,
+            pending_name_bytes: 0,
+            building,
+            built,
+            is_spoiled: false,
+        }
+    }
+
+    /// The members of the segment that is being filled.
+    pub fn pending_members(&self) -> usize {
+        self.pending.labels.len()
+    }
+
+    /// Adds a document of any length. If it cannot be read, and is not yet cut, it leaves no trace.
+    pub fn add(&mut self, name: &str, source: Option<Arc<str>>, mut text: impl Read) -> Result<()> {
+        let mut label = Label { name: name.to_owned(), source, ..Label::default() };
+        let mut checksum = Xxh3Default::new();
+        if self.room() == 0 {
+            self.flush(Vec::new())?;
+        }
+        loop {
+            // The byte that does not fit takes the separator's place, and shows that there is more.
+            let (room, known) = (self.room(), self.pending.bytes.len());
+            let read = text.by_ref().take(room).read_to_end(&mut self.pending.bytes);
+            let start = self.pending.start_of(self.pending_members());
+            let read = read.map_err(|cause| {
+                self.pending.bytes.truncate(start);
+                self.is_spoiled |= label.piece.is_some();
+                Error::UnreadableDocument { name: name.to_owned(), cause }
+            })?;
+            checksum.update(&self.pending.bytes[known..]);
+            label.checksum = checksum.digest();
+            if (read as u64) < room {
+                self.close_member(label);
+                return Ok(());
+            }
+            let carried =
+                if start > 0 { self.pending.bytes.split_off(start) } else { self.cut(&mut label) };
+            self.flush(carried)?;
+        }
+    }
+
+    /// Adds a member of another segment under `label`, whole, even if it is over the budget.
+    pub fn copy(&mut self, member: &Member, label: Label) -> Result<()> {
+        if member.len() >= self.room() {
+            self.flush(Vec::new())?;
+        }
+        let (offsets, start) = (member.offsets(), self.pending.bytes.len());
+        for offset in offsets.step_by(READ_AT_ONCE as usize) {
+            member.read(offset..offset + READ_AT_ONCE, &mut self.pending.bytes);
+        }
+        if (self.pending.bytes.len() - start) as u64 != member.len() {
+            return Err(member.segment.sections.damaged("its text cannot be read back"));
+        }
+        self.close_member(label);
+        Ok(())
+    }
+
+    /// Builds what is left, and gives every part in order.
+    pub fn finish(&mut self) -> Result<Vec<Arc<Part>>> {
+        if self.is_spoiled {
+            return Err(Error::build("an earlier failure lost part of the text"));
+        }
+        let last = mem::take(&mut self.pending);
+        let last = (!last.labels.is_empty()).then(|| self.workshop.build(last)).transpose()?;
+        self.wait_until_building(0)?;
+        Ok(mem::take(&mut self.built).into_iter().chain(last.map(Arc::new)).collect())
+    }
+
+    /// The symbols that still fit in the pending segment.
+    fn room(&self) -> u64 {
+        let (symbols, members) = (self.pending.bytes.len(), self.pending_members());
+        let load = load_of(symbols as u64, members as u64, self.pending_name_bytes);
+        self.budget.capacity.saturating_sub(load)
+    }
+
+    fn close_member(&mut self, label: Label) {
+        self.pending_name_bytes += label.name.len() as u64;
+        self.pending.close_member(label);
+    }
+
+    /// Ends a piece that fills the pending segment. Moves `label` on to the next piece, and gives
+    /// that piece's first bytes.
+    fn cut(&mut self, label: &mut Label) -> Vec<u8> {
+        let bytes = &mut self.pending.bytes;
+        let len = bytes.len() - 1;
+        let overlap = OVERLAP.min(len / 4);
+        let (own, carried) = bytes.split_at(len - overlap);
+        let piece = label.piece.unwrap_or_default();
+        label.piece = Some(Piece {
+            offset: piece.offset + own.len() as u64,
+            overlap: overlap as u64,
+            lines_before: piece.lines_before + count_line_feeds(own),
+        });
+        let carried = carried.to_vec();
+        bytes.truncate(len);
+        self.close_member(Label { piece: Some(piece), ..label.clone() });
+        carried
+    }
+
+    /// Has the pending segment built, and begins the next with `carried`.
+    fn flush(&mut self, carried: Vec<u8>) -> Result<()> {
+        let full = mem::take(&mut self.pending);
+        self.pending_name_bytes = 0;
+        if !full.labels.is_empty() {
+            self.start_building(full).inspect_err(|_| self.is_spoiled = true)?;
+        }
+        self.pending.bytes = carried;
+        Ok(())
+    }
+
+    fn start_building(&mut self, contents: Contents) -> Result<()> {
+        if self.budget.lanes == 1 {
+            self.built.push(Arc::new(self.workshop.build(contents)?));
+            return Ok(());
+        }
+        let workshop = self.workshop.clone();
+        let thread = thread::Builder::new().spawn(move || workshop.build(contents));
+        let thread = thread.map_err(|cause| Error::build(format!("no new thread: {cause}")))?;
+        self.building.push_back(thread);
+        self.wait_until_building(self.budget.lanes - 1)
+    }
+
+    fn wait_until_building(&mut self, most: usize) -> Result<()> {
+        while self.building.len() > most
+            && let Some(oldest) = self.building.pop_front()
+        {
+            let part = oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            self.built.push(Arc::new(part?));
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Packer {
+    /// Waits, so that no file is left behind and the folder's lock is free.
+    fn drop(&mut self) {
+        self.building.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}

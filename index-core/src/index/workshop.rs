@@ -1,0 +1,94 @@
+//! Builds the segments of one part.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use super::part::Part;
+use crate::Result;
+use crate::kinds::BuildContext;
+use crate::layout::Access;
+use crate::store::{Contents, Folder, Label, Recipe, Segment};
+
+/// How far a build has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing now, in words for a person.
+    pub stage: &'static str,
+    /// An estimate of how many bytes of text are indexed.
+    pub bytes_done: u64,
+}
+
+/// Where and how segments are built. Clones share the folder and the meter.
+#[derive(Clone)]
+pub(super) struct Workshop {
+    pub folder: Arc<Folder>,
+    pub recipe: Recipe,
+    pub access: Access,
+    meter: Arc<Meter>,
+}
+
+struct Meter {
+    bytes_done: AtomicU64,
+    listener: Mutex<Box<dyn FnMut(Progress) + Send>>,
+}
+
+impl Workshop {
+    pub fn new(folder: Folder, recipe: Recipe, access: Access) -> Self {
+        let meter = Meter { bytes_done: 0.into(), listener: Mutex::new(Box::new(|_| {})) };
+        Self { folder: Arc::new(folder), recipe, access, meter: Arc::new(meter) }
+    }
+
+    pub fn on_progress(&self, report: impl FnMut(Progress) + Send + 'static) {
+        if let Ok(mut listener) = self.meter.listener.lock() {
+            *listener = Box::new(report);
+        }
+    }
+
+    pub fn report(&self, stage: &'static str, more_bytes: u64) {
+        let bytes_done =
+            self.meter.bytes_done.fetch_add(more_bytes, Ordering::Relaxed) + more_bytes;
+        // A slow listener holds up one thread, and misses the reports of the others meanwhile.
+        if let Ok(mut listener) = self.meter.listener.try_lock() {
+            listener(Progress { stage, bytes_done });
+        }
+    }
+
+    pub fn build(&self, contents: Contents) -> Result<Part> {
+        let overlaps = overlaps(&contents);
+        let repeated: usize = overlaps.iter().map(|overlap| overlap.bytes.len() - 1).sum();
+        let text_bytes = (contents.bytes.len() - contents.ends.len() - repeated) as u64;
+        let mut reported = 0;
+        let mut begin_stage = |stage, share: f64| {
+            let done = ((text_bytes as f64 * share) as u64).clamp(reported, text_bytes);
+            self.report(stage, done - std::mem::replace(&mut reported, done));
+        };
+        let mut part = Part::new(self.build_segment(contents, &mut begin_stage)?);
+        for overlap in overlaps {
+            part.subtract_overlap(self.build_segment(overlap, &mut |_, _| {})?);
+        }
+        begin_stage("reading", 1.0);
+        Ok(part)
+    }
+
+    fn build_segment(
+        &self,
+        contents: Contents,
+        begin_stage: &mut dyn FnMut(&'static str, f64),
+    ) -> Result<Arc<Segment>> {
+        let context = &mut BuildContext { tuning: &self.recipe.tuning, begin_stage };
+        Segment::build(&self.folder, &self.recipe, contents, context, self.access).map(Arc::new)
+    }
+}
+
+/// For each piece that has an overlap, a segment's worth of just that.
+fn overlaps(contents: &Contents) -> Vec<Contents> {
+    let copy = |(number, label): (usize, &Label)| {
+        let len = label.piece.map(|piece| piece.overlap as usize).filter(|&len| len > 0)?;
+        let bytes = contents.bytes[contents.start_of(number)..][..len].to_vec();
+        let mut overlap = Contents { bytes, ..Contents::default() };
+        overlap.close_member(Label { name: label.name.clone(), ..Label::default() });
+        Some(overlap)
+    };
+    contents.labels.iter().enumerate().filter_map(copy).collect()
+}

@@ -1,0 +1,176 @@
+//! Changes an index in place: adds and deletes documents, and merges its segments.
+
+mod change;
+mod merge;
+mod rebuild;
+mod update;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub use change::Change;
+pub use update::Update;
+
+use super::budget::Budget;
+use super::packer::Packer;
+use super::part::Part;
+use super::snapshot::Snapshot;
+use super::workshop::Workshop;
+use super::{Index, Progress, WriterOptions};
+use crate::Result;
+use crate::layout::{Access, FileId};
+use crate::store::{Folder, read_manifest};
+
+/// The one writer of an index. Threads may share it.
+///
+/// ```
+/// use lzseek_core::{BuildOptions, IndexBuilder, IndexWriter, WriterOptions};
+///
+/// # let folder = tempfile::tempdir()?;
+/// IndexBuilder::create(&folder, &BuildOptions::default())?.finish()?;
+/// let writer = IndexWriter::open(&folder, &WriterOptions::default())?;
+///
+/// let mut change = writer.change();
+/// change.add("new.txt", "some text".as_bytes())?;
+/// change.delete("old.txt");
+/// writer.commit(change)?;
+/// assert_eq!(writer.index().info().documents, 1);
+///
+/// while writer.merge()? {}
+/// # Ok::<(), lzseek_core::Error>(())
+/// ```
+pub struct IndexWriter {
+    workshop: Workshop,
+    budget: Budget,
+    current: Mutex<Arc<Snapshot>>,
+    /// Held from reading the current snapshot until the next is published.
+    committing: Mutex<()>,
+    /// Held throughout a merge, and taken before `committing`.
+    merging: Mutex<()>,
+    /// The segments that the merge is reading.
+    claimed: Mutex<Vec<FileId>>,
+}
+
+/// What a commit did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Committed {
+    /// Documents whose names were new.
+    pub added: u64,
+    /// Documents that took the place of one of the same name.
+    pub replaced: u64,
+    /// Documents that were deleted. Names that the index lacked do not count.
+    pub deleted: u64,
+}
+
+impl IndexWriter {
+    /// Opens the index in `folder`, and locks it against other writers until this one is dropped.
+    pub fn open(folder: impl AsRef<Path>, options: &WriterOptions) -> Result<Self> {
+        // First, so that a folder with no index is left untouched.
+        read_manifest(folder.as_ref())?;
+        let folder = Folder::lock(folder.as_ref())?;
+        let access = Access::of(options.mmap);
+        let snapshot = Snapshot::open(folder.path(), access, None)?;
+        Ok(Self {
+            budget: Budget::new(&snapshot.recipe, options.memory, options.threads)?,
+            workshop: Workshop::new(folder, snapshot.recipe.clone(), access),
+            current: Mutex::new(Arc::new(snapshot)),
+            committing: Mutex::default(),
+            merging: Mutex::default(),
+            claimed: Mutex::default(),
+        })
+    }
+
+    /// Has `report` called whenever the build of a segment enters a new stage.
+    pub fn on_progress(&mut self, report: impl FnMut(Progress) + Send + 'static) -> &mut Self {
+        self.workshop.on_progress(report);
+        self
+    }
+
+    /// The index as it is now. This never waits for a commit or a merge.
+    pub fn index(&self) -> Index {
+        Index(self.snapshot())
+    }
+
+    /// Starts an empty change. Several may be gathered at once.
+    pub fn change(&self) -> Change {
+        Change::new(self.workshop.folder.path())
+    }
+
+    /// Starts an update of the documents whose sources `covers` accepts.
+    pub fn update<'a>(&self, covers: impl FnMut(&str) -> bool + 'a) -> Update<'a> {
+        Update::new(self.index(), self.change(), covers)
+    }
+
+    /// Applies all of a change, which is on disk when this returns, or else none of it.
+    ///
+    /// It takes about as long as indexing the text that is added and the text that is deleted.
+    pub fn commit(&self, mut change: Change) -> Result<Committed> {
+        let mut packer = self.packer();
+        change.pack(&mut packer)?;
+        let added = packer.finish()?;
+
+        let _committing = lock(&self.committing);
+        let before = self.snapshot();
+        let (mut committed, mut going) = (Committed::default(), Vec::new());
+        for (name, is_added) in change.names() {
+            let is_present = before.document(name).is_some();
+            committed.added += u64::from(is_added && !is_present);
+            committed.replaced += u64::from(is_added && is_present);
+            committed.deleted += u64::from(!is_added && is_present);
+            going.extend(is_present.then_some(name));
+        }
+        if committed != Committed::default() {
+            let mut parts = Vec::new();
+            for part in &before.parts {
+                parts.extend(self.without(part, going.iter().copied())?);
+            }
+            parts = self.thin_crowd(parts)?;
+            parts.extend(added);
+            self.publish(parts)?;
+        }
+        Ok(committed)
+    }
+
+    /// Builds the index again from its own text, into as few segments as the memory allows and with
+    /// nothing dead in them. Commits wait meanwhile. It says whether there was anything to gain.
+    pub fn compact(&self) -> Result<bool> {
+        let (_merging, _committing) = (lock(&self.merging), lock(&self.committing));
+        let before = self.snapshot();
+        let load: u64 = before.parts.iter().map(|part| part.load()).sum();
+        let gains = before.parts.len() as u64 > load.div_ceil(self.budget.capacity)
+            || before.parts.iter().any(|part| part.dead_symbols() > 0);
+        if gains {
+            self.publish(self.repack(&before)?)?;
+        }
+        Ok(gains)
+    }
+
+    fn snapshot(&self) -> Arc<Snapshot> {
+        Arc::clone(&lock(&self.current))
+    }
+
+    fn packer(&self) -> Packer {
+        Packer::new(self.workshop.clone(), self.budget)
+    }
+
+    /// The caller is committing.
+    fn publish(&self, parts: Vec<Arc<Part>>) -> Result<()> {
+        let snapshot = Snapshot::publish(&self.workshop.folder, &self.workshop.recipe, parts)?;
+        // Freeing the old segments takes a while, so it waits until readers are let in again.
+        let _old = std::mem::replace(&mut *lock(&self.current), Arc::new(snapshot));
+        Ok(())
+    }
+}
+
+impl fmt::Debug for IndexWriter {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("IndexWriter").field(&self.workshop.folder.path()).finish()
+    }
+}
+
+/// What these locks guard is only ever replaced whole, so a panic elsewhere cannot have harmed it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,64 @@
+//! Folds a text to capitals for searching, and remembers enough to give its case back.
+//!
+//! It lists the letters whose case differs from that of the letter before. So a genome in capitals
+//! costs nothing, and a soft-masked one a few bits for each masked stretch.
+
+use super::Position;
+use crate::Result;
+use crate::layout::{SectionWriter, Sections};
+use crate::succinct::EliasFano;
+
+const FLIPS: &str = "case.flips";
+const COUNT: &str = "case.count";
+
+pub(crate) struct Case {
+    flips: EliasFano,
+    count: usize,
+}
+
+impl Case {
+    /// Folds any text or pattern as the indexed text is folded.
+    pub fn fold(bytes: &mut [u8]) {
+        bytes.make_ascii_uppercase();
+    }
+
+    /// Whether [`fold`](Self::fold) would change anything.
+    pub fn is_folded(bytes: &[u8]) -> bool {
+        !bytes.iter().any(u8::is_ascii_lowercase)
+    }
+
+    /// Records the case of a text that is yet to be folded.
+    pub fn write(text: &[u8], out: &mut SectionWriter) -> Result<()> {
+        let mut is_small = false;
+        let flips = (0..).zip(text).filter_map(move |(position, byte)| {
+            let flips = byte.is_ascii_alphabetic() && byte.is_ascii_lowercase() != is_small;
+            is_small ^= flips;
+            flips.then_some(position)
+        });
+        let count = flips.clone().count();
+        out.value(COUNT, count as u32)?;
+        EliasFano::write_each(FLIPS, count, flips, text.len() as u64, out)
+    }
+
+    pub fn open(sections: &Sections, symbols: usize) -> Result<Self> {
+        let count = sections.value_in(COUNT, 0..=symbols as u32)? as usize;
+        Ok(Self { flips: EliasFano::open(FLIPS, sections)?, count })
+    }
+
+    /// Gives their case back to the folded bytes that were read from `start`.
+    pub fn restore(&self, start: Position, text: &mut [u8]) {
+        let start = u64::from(start.0);
+        let mut done = 0;
+        for flip in (self.flips.rank(start)..=self.count).take(text.len() + 1) {
+            let next = if flip < self.count { self.flips.get(flip) } else { u64::MAX };
+            let end = next.saturating_sub(start).clamp(done as u64, text.len() as u64) as usize;
+            if flip % 2 == 1 {
+                text[done..end].make_ascii_lowercase();
+            }
+            done = end;
+            if done == text.len() {
+                break;
+            }
+        }
+    }
+}
