@@ -13,12 +13,12 @@ use crate::{Error, ErrorKind, Result};
 
 /// A range of any form, as the wire has it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
+pub(crate) struct Extent {
     pub offset: u64,
     pub length: u64,
 }
 
-impl Span {
+impl Extent {
     pub fn of(range: impl RangeBounds<u64>) -> Result<Self> {
         let start = match range.start_bound() {
             Bound::Included(&start) => start,
@@ -42,12 +42,12 @@ impl Span {
 #[derive(Debug)]
 pub struct Text {
     parts: Parts<v1::ExtractResponse>,
-    span: Span,
+    extent: Extent,
 }
 
 impl Text {
-    pub(crate) fn new(parts: Parts<v1::ExtractResponse>, span: Span) -> Self {
-        Self { parts, span }
+    pub(crate) fn new(parts: Parts<v1::ExtractResponse>, extent: Extent) -> Self {
+        Self { parts, extent }
     }
 
     /// The next piece, or `None` after the last.
@@ -71,7 +71,7 @@ impl Stream for Text {
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         loop {
             match ready!(self.parts.poll_next(context)) {
-                Some(Ok(part)) if part.data.is_empty() || self.span.length == 0 => {}
+                Some(Ok(part)) if part.data.is_empty() || self.extent.length == 0 => {}
                 Some(Ok(part)) => return Poll::Ready(Some(Ok(part.data.into()))),
                 Some(Err(error)) => return Poll::Ready(Some(Err(error))),
                 None => return Poll::Ready(None),

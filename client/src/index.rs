@@ -5,8 +5,11 @@ use std::ops::RangeBounds;
 use lzseek_proto::v1::search_service_client::SearchServiceClient;
 use lzseek_proto::{DEFAULT_MAX_BATCH_PATTERNS, DEFAULT_MAX_REQUEST_BYTES, v1};
 
-use crate::extract::Span;
-use crate::{Client, Error, ErrorKind, Hits, LocateOptions, Pattern, Result, Text};
+use crate::extract::Extent;
+use crate::{
+    Client, DocumentPage, DocumentQuery, Documents, Error, ErrorKind, Hits, Items, LocateOptions,
+    Pattern, Result, Spans, SpansOptions, Text, strands,
+};
 
 /// Sends a request to one method of the search service.
 macro_rules! search {
@@ -139,31 +142,59 @@ impl Index {
         Ok(PrefixMatch { length: reply.length, count: reply.count })
     }
 
-    /// Streams the pattern's occurrences, in no particular order.
+    /// Streams the pattern's occurrences, in no particular order unless the options ask for one.
     pub async fn locate(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
-        let request = || v1::LocateRequest {
+        if !options.both_strands {
+            return self.locate_one_strand(pattern, options).await;
+        }
+        let complement = pattern.reverse_complement()?;
+        let forward = self.locate_one_strand(pattern, options).await?;
+        let reverse = self.locate_one_strand(&complement, options).await?;
+        Ok(strands::merge(forward, reverse, options.limit))
+    }
+
+    async fn locate_one_strand(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
+        let request = || options.request(&self.name, pattern);
+        self.client.stream(request, search!(locate)).await.map(Items::of_parts)
+    }
+
+    /// Streams, in order, each stretch of `text` that occurs and lies within no longer one that
+    /// does.
+    pub async fn spans(&self, text: &Pattern, options: &SpansOptions) -> Result<Spans> {
+        let request = || options.request(&self.name, text);
+        self.client.stream(request, search!(spans)).await.map(Items::of_parts)
+    }
+
+    /// Streams the documents that meet the query, in order of name.
+    pub async fn documents(&self, query: &DocumentQuery) -> Result<Documents> {
+        let request = || query.request(&self.name);
+        self.client.stream(request, search!(documents)).await.map(Items::of_parts)
+    }
+
+    /// Lists up to `page_size` documents in order of name, from the first whose name is `from` or
+    /// later. Start from `""`. A size of 0 leaves the choice to the server.
+    pub async fn list_documents(&self, from: &str, page_size: u32) -> Result<DocumentPage> {
+        let request = || v1::ListDocumentsRequest {
             index: self.name.clone(),
-            pattern: Some(pattern.wire().clone()),
-            limit: options.limit,
-            context: options.context,
+            page_size,
+            page_token: from.to_owned(),
         };
-        let parts = self.client.stream(request, search!(locate)).await?;
-        Ok(Hits::new(parts))
+        self.client.read(request, search!(list_documents)).await.map(DocumentPage::from_wire)
     }
 
     /// Streams a range of a document's bytes; `..` is all of it.
     ///
     /// The range is cut at the document's end, but it is an error if it starts past the end.
     pub async fn extract(&self, document: &str, range: impl RangeBounds<u64>) -> Result<Text> {
-        let span = Span::of(range)?;
+        let extent = Extent::of(range)?;
         let request = || v1::ExtractRequest {
             index: self.name.clone(),
             document: document.to_owned(),
-            offset: span.offset,
+            offset: extent.offset,
             // On the wire 0 means "to the end", so an empty range asks for a byte and drops it.
-            length: span.length.max(1),
+            length: extent.length.max(1),
         };
         let parts = self.client.stream(request, search!(extract)).await?;
-        Ok(Text::new(parts, span))
+        Ok(Text::new(parts, extent))
     }
 }

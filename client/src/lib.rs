@@ -21,9 +21,11 @@
 
 mod call;
 mod client;
+mod documents;
 mod error;
 mod extract;
 mod index;
+mod items;
 mod locate;
 mod options;
 mod pattern;
@@ -32,17 +34,23 @@ mod pattern;
 pub mod pem;
 mod printable;
 mod retry;
+mod spans;
+mod strands;
 /// Shared with the two command lines, and no part of the API.
 #[doc(hidden)]
 pub mod text_file;
 mod token;
 
 pub use client::{Client, IndexInfo};
+pub use documents::{DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents};
 pub use error::{Error, ErrorKind, Result};
 pub use extract::Text;
 pub use index::{Index, PrefixMatch, SearchStats};
-pub use locate::{Hit, Hits, LocateOptions};
+pub use items::Items;
+pub use locate::{Hit, Hits, Lines, LocateOptions};
 pub use options::{ConnectOptions, TlsOptions};
 pub use pattern::{Encoding, Pattern};
 pub use printable::printable;
+pub use spans::{Span, Spans, SpansOptions};
+pub use strands::Strand;
 pub use token::Token;

@@ -11,7 +11,7 @@ use prost::Message;
 
 pub use encoding::Encoding;
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, strands};
 
 /// A non-empty byte string, encoded once and ready for any number of calls.
 ///
@@ -50,10 +50,22 @@ impl Pattern {
         self.wire_bytes
     }
 
+    /// The same stretch of DNA or RNA as the other strand reads it, in the same encoding.
+    ///
+    /// Every byte must be an IUPAC nucleotide letter, in either case, or a gap (`-` or `.`).
+    pub fn reverse_complement(&self) -> Result<Self> {
+        let bytes = self.decode().map_err(|error| Error::new(ErrorKind::InvalidInput, error))?;
+        Self::new(strands::reverse_complement(&bytes)?, self.encoding)
+    }
+
     /// Its protobuf message. This is for `lzseek encode`, and no part of the API.
     #[doc(hidden)]
     pub fn wire(&self) -> &v1::Pattern {
         &self.wire
+    }
+
+    pub(crate) fn into_wire(self) -> v1::Pattern {
+        self.wire
     }
 
     fn encode(bytes: &[u8], encoding: Encoding) -> Result<Self, PatternError> {
@@ -72,6 +84,18 @@ impl Pattern {
         };
         let wire = v1::Pattern { encoding: Some(wire) };
         Ok(Self { wire_bytes: wire.encoded_len(), wire, encoding })
+    }
+
+    fn decode(&self) -> Result<Vec<u8>, PatternError> {
+        let parse = match &self.wire.encoding {
+            Some(Wire::Raw(bytes)) => codec::Pattern::raw(bytes),
+            Some(Wire::Text(text)) => codec::Pattern::raw(text.as_bytes()),
+            Some(Wire::Lz4Block(block)) => codec::Pattern::lz4(block),
+            Some(Wire::Lz77(it)) => codec::Pattern::lz77(&it.literals, &it.distances, &it.lengths),
+            Some(Wire::Lz78(it)) => codec::Pattern::lz78(&it.prefixes, &it.letters),
+            None => Err(PatternError::Empty),
+        };
+        Ok(parse?.decode_prefix(usize::MAX))
     }
 
     fn smallest(bytes: &[u8]) -> Result<Self, PatternError> {

@@ -63,6 +63,8 @@ impl Search {
 impl SearchService for Search {
     type LocateStream = BoxStream<v1::LocateResponse>;
     type ExtractStream = BoxStream<v1::ExtractResponse>;
+    type SpansStream = BoxStream<v1::SpansResponse>;
+    type DocumentsStream = BoxStream<v1::DocumentsResponse>;
 
     async fn exists(&self, request: Request<v1::ExistsRequest>) -> Reply<v1::ExistsResponse> {
         let v1::ExistsRequest { index, pattern } = request.into_inner();
@@ -95,7 +97,7 @@ impl SearchService for Search {
     }
 
     async fn locate(&self, request: Request<v1::LocateRequest>) -> Reply<Self::LocateStream> {
-        let v1::LocateRequest { index, pattern, limit, context } = request.into_inner();
+        let v1::LocateRequest { index, pattern, limit, context, .. } = request.into_inner();
         if context > self.limits.context_bytes {
             let limit = self.limits.context_bytes;
             return Err(CallError::ContextTooLarge { bytes: context, limit }.into());
@@ -122,6 +124,21 @@ impl SearchService for Search {
         let index = served.index.clone();
         let job = self.workers.run(cost, move || Extract::new(&index, request)).await?;
         self.stream(Cost::of_reading(&served, job.unsent_bytes()), job)
+    }
+
+    async fn spans(&self, _: Request<v1::SpansRequest>) -> Reply<Self::SpansStream> {
+        Err(CallError::UnknownMethod { path: "Spans".to_owned() }.into())
+    }
+
+    async fn documents(&self, _: Request<v1::DocumentsRequest>) -> Reply<Self::DocumentsStream> {
+        Err(CallError::UnknownMethod { path: "Documents".to_owned() }.into())
+    }
+
+    async fn list_documents(
+        &self,
+        _: Request<v1::ListDocumentsRequest>,
+    ) -> Reply<v1::ListDocumentsResponse> {
+        Err(CallError::UnknownMethod { path: "ListDocuments".to_owned() }.into())
     }
 }
 

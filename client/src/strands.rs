@@ -1,0 +1,139 @@
+//! Searching both strands of DNA, of which an index holds one.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use futures_core::Stream;
+
+use crate::items::Source;
+use crate::{Error, ErrorKind, Hit, Hits, Result};
+
+/// The IUPAC nucleotide letters and gaps, each above its complement.
+const LETTERS: &[u8] = b"ACGTURYSWKMBDHVN-.";
+const COMPLEMENTS: &[u8] = b"TGCAAYRSWMKVHDBN-.";
+
+/// The strand of DNA on which a hit lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Strand {
+    /// The plus strand: the document holds the pattern itself.
+    Forward,
+    /// The minus strand: the document holds the pattern's reverse complement.
+    Reverse,
+}
+
+/// Each letter keeps its case. A sequence with U and no T is RNA, in which A pairs with U.
+pub(crate) fn reverse_complement(sequence: &[u8]) -> Result<Vec<u8>> {
+    let has = |letter: u8| sequence.iter().any(|byte| byte.eq_ignore_ascii_case(&letter));
+    let is_rna = has(b'U') && !has(b'T');
+    let complement = |(offset, byte): (usize, &u8)| {
+        let Some(place) = LETTERS.iter().position(|it| it.eq_ignore_ascii_case(byte)) else {
+            let byte = byte.escape_ascii();
+            let message = format!(
+                "the pattern has no reverse complement: '{byte}' at offset {offset} is not an \
+                 IUPAC nucleotide letter"
+            );
+            return Err(Error::new(ErrorKind::InvalidInput, message));
+        };
+        let paired = if is_rna && LETTERS[place] == b'A' { b'U' } else { COMPLEMENTS[place] };
+        Ok(if byte.is_ascii_lowercase() { paired.to_ascii_lowercase() } else { paired })
+    };
+    let mut other: Vec<u8> = sequence.iter().enumerate().map(complement).collect::<Result<_>>()?;
+    other.reverse();
+    Ok(other)
+}
+
+/// Merges two ordered streams into one of at most `limit` hits, where 0 means no limit.
+pub(crate) fn merge(forward: Hits, reverse: Hits, limit: u64) -> Hits {
+    let side = |hits, strand| Side { hits, strand, next: None };
+    Hits::new(Merged {
+        sides: vec![side(forward, Strand::Forward), side(reverse, Strand::Reverse)],
+        allowed: if limit == 0 { u64::MAX } else { limit },
+        truncated: false,
+    })
+}
+
+#[derive(Debug)]
+struct Merged {
+    /// Emptied at the limit or at an error, which stops the server's work.
+    sides: Vec<Side>,
+    allowed: u64,
+    truncated: bool,
+}
+
+#[derive(Debug)]
+struct Side {
+    hits: Hits,
+    strand: Strand,
+    next: Option<Hit>,
+}
+
+impl Merged {
+    /// Waits until each side has a hit in hand or has ended.
+    fn poll_sides(&mut self, context: &mut Context<'_>) -> Poll<Result<()>> {
+        for side in self.sides.iter_mut().filter(|side| side.next.is_none()) {
+            let next = ready!(Pin::new(&mut side.hits).poll_next(context)?);
+            side.next = next.map(|hit| Hit { strand: side.strand, ..hit });
+            self.truncated |= side.hits.truncated();
+        }
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl Source<Hit> for Merged {
+    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<Hit>>> {
+        ready!(self.poll_sides(context)).inspect_err(|_| self.sides.clear())?;
+        let in_hand = self.sides.iter_mut().map(|side| &mut side.next).filter(|it| it.is_some());
+        let first = in_hand.min_by(|a, b| place(a).cmp(&place(b))).and_then(Option::take);
+        if self.allowed == 0 {
+            self.truncated |= first.is_some();
+            self.sides.clear();
+            return Poll::Ready(Ok(None));
+        }
+        self.allowed -= 1;
+        Poll::Ready(Ok(first))
+    }
+
+    fn truncated(&self) -> bool {
+        self.truncated
+    }
+}
+
+fn place(hit: &Option<Hit>) -> Option<(&str, u64)> {
+    hit.as_ref().map(|hit| (hit.document.as_str(), hit.offset))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Encoding, Pattern};
+
+    use super::*;
+
+    #[test]
+    fn every_iupac_letter_is_complemented_in_its_own_case() {
+        assert_eq!(reverse_complement(b"ACGTRYSWKMBDHVN-").unwrap(), b"-NBDHVKMWSRYACGT");
+        assert_eq!(reverse_complement(b"aaCgn").unwrap(), b"ncGtt");
+    }
+
+    #[test]
+    fn rna_stays_rna() {
+        assert_eq!(reverse_complement(b"AaUG").unwrap(), b"CAuU");
+    }
+
+    #[test]
+    fn another_byte_is_refused_with_its_offset() {
+        let error = reverse_complement(b"AC\nT").unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidInput);
+        assert!(error.to_string().contains("n' at offset 2"), "{error}");
+    }
+
+    #[test]
+    fn a_pattern_is_complemented_from_any_encoding() {
+        for &encoding in Encoding::ALL {
+            let pattern = |unit: &str| Pattern::new(unit.repeat(40), encoding).unwrap();
+            assert_eq!(
+                pattern("CCGT").reverse_complement().unwrap().wire(),
+                pattern("ACGG").wire()
+            );
+        }
+    }
+}
