@@ -47,7 +47,30 @@ impl Client {
         Ok(Parts { client: self.clone(), messages, deadline })
     }
 
-    fn deadline(&self) -> Option<Instant> {
+    /// Makes a call that must not be made twice. A busy server has done nothing, so only that
+    /// refusal is tried again.
+    pub(crate) async fn change<M, T, F: Future<Output = Reply<T>>>(
+        &self,
+        message: impl Fn() -> M,
+        send: impl Fn(Channel, Request<M>) -> F,
+    ) -> Result<T> {
+        let deadline = self.deadline();
+        let attempt = || self.attempt(deadline, message(), &send);
+        let outcome = by(deadline, retry::while_busy(self.options().retries, attempt)).await;
+        outcome.map_err(Error::of_change)
+    }
+
+    /// Makes a call with no retries.
+    pub(crate) async fn once<M, T, F: Future<Output = Reply<T>>>(
+        &self,
+        deadline: Option<Instant>,
+        message: M,
+        send: impl FnOnce(Channel, Request<M>) -> F,
+    ) -> Result<T> {
+        by(deadline, self.attempt(deadline, message, send)).await
+    }
+
+    pub(crate) fn deadline(&self) -> Option<Instant> {
         let timeout = self.options().timeout.filter(|&timeout| timeout <= LONGEST_TIMEOUT);
         timeout.map(|timeout| Instant::now() + timeout)
     }
@@ -58,16 +81,18 @@ impl Client {
         message: impl Fn() -> M,
         send: impl Fn(Channel, Request<M>) -> F,
     ) -> Result<T> {
-        let attempts = retry::with_back_off(self.options().retries, || async {
-            let reply = send(self.channel(), self.request(message(), deadline)).await;
-            reply.map(Response::into_inner).map_err(|status| self.error(status, deadline))
-        });
-        match deadline {
-            Some(deadline) => {
-                timeout_at(deadline, attempts).await.map_err(|_| Error::too_late())?
-            }
-            None => attempts.await,
-        }
+        let attempt = || self.attempt(deadline, message(), &send);
+        by(deadline, retry::with_back_off(self.options().retries, attempt)).await
+    }
+
+    async fn attempt<M, T, F: Future<Output = Reply<T>>>(
+        &self,
+        deadline: Option<Instant>,
+        message: M,
+        send: impl FnOnce(Channel, Request<M>) -> F,
+    ) -> Result<T> {
+        let reply = send(self.channel(), self.request(message, deadline)).await;
+        reply.map(Response::into_inner).map_err(|status| self.error(status, deadline))
     }
 
     fn request<M>(&self, message: M, deadline: Option<Instant>) -> Request<M> {
@@ -87,6 +112,13 @@ impl Client {
             return Error::too_late();
         }
         Error::from_status(status, self.address())
+    }
+}
+
+async fn by<T>(deadline: Option<Instant>, call: impl Future<Output = Result<T>>) -> Result<T> {
+    match deadline {
+        Some(deadline) => timeout_at(deadline, call).await.map_err(|_| Error::too_late())?,
+        None => call.await,
     }
 }
 

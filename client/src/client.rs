@@ -45,6 +45,16 @@ pub struct IndexInfo {
     pub index_bytes: u64,
     /// The number of segments. A search visits each one.
     pub segments: u32,
+    /// Whether ASCII letters match in either case.
+    pub fold_case: bool,
+}
+
+impl IndexInfo {
+    pub(crate) fn from_wire(info: v1::IndexInfo) -> Self {
+        let v1::IndexInfo { name, kind, documents, text_bytes, index_bytes, segments, fold_case } =
+            info;
+        Self { name, kind, documents, text_bytes, index_bytes, segments, fold_case }
+    }
 }
 
 impl Client {
@@ -89,15 +99,7 @@ impl Client {
             IndexServiceClient::new(channel).list_indexes(request).await
         };
         let reply = self.read(|| v1::ListIndexesRequest {}, send).await?;
-        let describe = |info: v1::IndexInfo| IndexInfo {
-            name: info.name,
-            kind: info.kind,
-            documents: info.documents,
-            text_bytes: info.text_bytes,
-            index_bytes: info.index_bytes,
-            segments: info.segments,
-        };
-        Ok(reply.indexes.into_iter().map(describe).collect())
+        Ok(reply.indexes.into_iter().map(IndexInfo::from_wire).collect())
     }
 
     pub(crate) fn channel(&self) -> Channel {

@@ -33,7 +33,7 @@ pub enum ErrorKind {
     NotFound,
     /// The offset is past the document's end.
     OutOfRange,
-    /// The request is past one of the server's limits.
+    /// The request is past one of the server's limits, or the server's disk is full.
     LimitExceeded,
     /// The server is at a limit that all its callers share. A later try may succeed.
     Busy,
@@ -46,6 +46,11 @@ pub enum ErrorKind {
     PermissionDenied,
     /// The server knows the index but cannot serve it, for example because it is damaged.
     Unavailable,
+    /// The name for a new index is taken.
+    AlreadyExists,
+    /// The server is read-only, or cannot write to this index, for example because another process
+    /// is doing so.
+    NotWritable,
     /// Anything else. A later version may give some of these a kind of their own.
     Other,
 }
@@ -70,6 +75,14 @@ impl Error {
 
     pub(crate) fn too_late() -> Self {
         Self::new(ErrorKind::DeadlineExceeded, "the call's deadline has passed")
+    }
+
+    /// Warns of an unknown outcome, for a change that the server may have had in full.
+    pub(crate) fn of_change(mut self) -> Self {
+        if matches!(self.kind, ErrorKind::Connection | ErrorKind::DeadlineExceeded) {
+            self.message += "; the change was either made in full or not at all";
+        }
+        self
     }
 
     pub(crate) fn unreachable(address: &str, error: &(dyn StdError + 'static)) -> Self {
@@ -120,6 +133,8 @@ impl Error {
         let kind = match status.code() {
             Code::InvalidArgument => ErrorKind::InvalidInput,
             Code::NotFound => ErrorKind::NotFound,
+            Code::AlreadyExists => ErrorKind::AlreadyExists,
+            Code::FailedPrecondition => ErrorKind::NotWritable,
             Code::OutOfRange => ErrorKind::OutOfRange,
             Code::ResourceExhausted if status.metadata().contains_key(RETRY_AFTER_TRAILER) => {
                 ErrorKind::Busy

@@ -23,8 +23,8 @@ macro_rules! search {
 /// Occurrences may overlap, and none crosses from one document into another.
 #[derive(Clone, Debug)]
 pub struct Index {
-    client: Client,
-    name: String,
+    pub(crate) client: Client,
+    pub(crate) name: String,
 }
 
 /// The longest prefix of a pattern that occurs.

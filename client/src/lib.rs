@@ -20,6 +20,7 @@
 //! ```
 
 mod call;
+mod change;
 mod client;
 mod documents;
 mod error;
@@ -40,7 +41,9 @@ mod strands;
 #[doc(hidden)]
 pub mod text_file;
 mod token;
+mod upload;
 
+pub use change::CreateOptions;
 pub use client::{Client, IndexInfo};
 pub use documents::{DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents};
 pub use error::{Error, ErrorKind, Result};
@@ -54,3 +57,4 @@ pub use printable::printable;
 pub use spans::{Span, Spans, SpansOptions};
 pub use strands::Strand;
 pub use token::Token;
+pub use upload::{Added, Upload};

@@ -17,8 +17,8 @@ pub struct ConnectOptions {
     /// stops work that is past it. The default is none.
     pub timeout: Option<Duration>,
     /// How often to try again, each time after twice the wait, when the server is busy, unavailable
-    /// or out of reach. A stream that has begun is never started again. The default is 3, which
-    /// waits about a second in all.
+    /// or out of reach. A stream that has begun is never started again, and a change is tried again
+    /// only if the server was busy. The default is 3, which waits about a second in all.
     pub retries: u32,
     /// Sent with every call. The default is none.
     pub token: Option<Token>,

@@ -12,10 +12,26 @@ pub(crate) async fn with_back_off<T, F: Future<Output = Result<T>>>(
     retries: u32,
     attempt: impl Fn() -> F,
 ) -> Result<T> {
+    after(may_pass, retries, attempt).await
+}
+
+/// For a change, which may have been made after any other failure that may pass.
+pub(crate) async fn while_busy<T, F: Future<Output = Result<T>>>(
+    retries: u32,
+    attempt: impl Fn() -> F,
+) -> Result<T> {
+    after(|kind| kind == ErrorKind::Busy, retries, attempt).await
+}
+
+async fn after<T, F: Future<Output = Result<T>>>(
+    is_retried: fn(ErrorKind) -> bool,
+    retries: u32,
+    attempt: impl Fn() -> F,
+) -> Result<T> {
     let mut wait = FIRST_WAIT;
     for _ in 0..retries {
         match attempt().await {
-            Err(error) if may_pass(error.kind()) => {}
+            Err(error) if is_retried(error.kind()) => {}
             outcome => return outcome,
         }
         // Spread out, so that callers who were refused together do not return together.

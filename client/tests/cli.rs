@@ -30,6 +30,12 @@ impl Fixture {
         Self::with(&ServeOptions::default())
     }
 
+    fn writable() -> Self {
+        let mut options = ServeOptions::default();
+        options.writable = true;
+        Self::with(&options)
+    }
+
     fn with(options: &ServeOptions) -> Self {
         let data_dir = tempfile::tempdir().unwrap();
         let many = "z".repeat(100_000);
@@ -116,6 +122,44 @@ fn the_exit_status_is_2_for_an_error_which_is_named() {
     assert_error(server.command("count sun").env_remove("LZSEEK_INDEX").assert(), "name one");
     assert_error(server.run("extract sky --offset 99"), "past the end");
     assert_error(server.run("locate sun --context 100000"), "limit");
+}
+
+#[test]
+fn documents_are_added_under_their_paths_and_deleted_by_name() {
+    let (server, files) = (Fixture::writable(), tempfile::tempdir().unwrap());
+    fs::create_dir(files.path().join("notes")).unwrap();
+    fs::write(files.path().join("notes/a.txt"), "Moon").unwrap();
+    fs::write(files.path().join("b.jsonl"), "{\"body\":\"moon\"}\n{\"body\":\"star\"}").unwrap();
+    let run = |line| {
+        let mut command = server.command(line);
+        command.env("LZSEEK_INDEX", "sky").current_dir(&files).assert()
+    };
+
+    run("create sky --kind fm --fold-case").code(0).stdout("Created sky, of kind fm\n");
+    assert_error(run("create sky"), "already has");
+    run("add notes b.jsonl --field body").code(0).stdout("Added 3 documents, replacing 0\n");
+    run("add notes --json").code(0).stdout("{\"added\":1,\"replaced\":1}\n");
+    run("count MOON").stdout("2\n");
+    run("delete b.jsonl#1 absent").code(0).stdout("Deleted 1 document\n");
+    run("delete absent --json").code(1).stdout("{\"deleted\":0}\n");
+    run("locate moon").stdout("notes/a.txt:0\n");
+
+    let mut piped = assert_cmd::Command::from_std(server.command("add -"));
+    piped.write_stdin("comet ".repeat(50_000)).assert().code(0);
+    server.run("count comet").stdout("50000\n");
+}
+
+#[test]
+fn a_bad_file_after_good_ones_adds_none_of_them() {
+    let (server, files) = (Fixture::writable(), tempfile::tempdir().unwrap());
+    fs::write(files.path().join("good.txt"), "moon").unwrap();
+    fs::write(files.path().join("bad.jsonl"), "{\"text\":\"moon\"}\n{\"text\":").unwrap();
+    let add = |server: &Fixture, line| server.command(line).current_dir(&files).assert();
+    assert_error(add(&server, "add good.txt bad.jsonl"), "line 2");
+    assert_error(add(&server, "add good.txt absent.txt"), "absent.txt");
+    server.run("delete sky").code(0);
+    server.run("count moon").code(1);
+    assert_error(add(&Fixture::start(), "add good.txt"), "--writable");
 }
 
 #[test]

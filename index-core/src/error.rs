@@ -23,6 +23,8 @@ pub enum Error {
     UnknownKind { path: PathBuf, kind: String },
     #[error("another process is writing to {folder:?}")]
     Locked { folder: PathBuf },
+    #[error("{folder:?} was moved, removed or replaced while it was being written")]
+    Displaced { folder: PathBuf },
     #[error("{folder:?} is not an index and holds {entry:?}; choose a new or empty folder")]
     ForeignFolder { folder: PathBuf, entry: PathBuf },
     #[error("cannot read document {name:?}: {cause}")]

@@ -24,6 +24,8 @@ pub enum Error {
          --max-request-size ({request} bytes)"
     )]
     TooLittleRequestMemory { memory: usize, request: usize },
+    #[error("--memory is {memory} bytes, and changes need at least {} MiB", least >> 20)]
+    TooLittleMemory { memory: u64, least: u64 },
     #[error("the server failed: {cause}")]
     Failed { cause: Box<dyn std::error::Error + Send + Sync> },
 }

@@ -22,6 +22,7 @@
 mod call;
 mod error;
 mod limits;
+mod memory;
 mod metrics;
 mod options;
 mod poll;

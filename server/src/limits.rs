@@ -31,11 +31,19 @@ pub struct Limits {
     pub heavy_searches: NonZeroUsize,
     /// The searches that may wait for a turn. The default is 1,024.
     pub queued_searches: usize,
+    /// The size of one upload: each document's text, its name and 256 bytes more. It waits on disk
+    /// until it is committed. The default is 1 GiB.
+    pub upload_bytes: u64,
+    /// The changes that are being received, are waiting or are being committed. The default is 64.
+    pub changes: usize,
+    /// Callers can create no index once the server has this many. The default is 256.
+    pub indexes: usize,
     /// The time for a connection's TLS and HTTP/2 handshakes. The default is 10 seconds.
     pub handshake_timeout: Duration,
     /// A connection with no calls is closed within twice this. The default is 5 minutes.
     pub idle_timeout: Duration,
-    /// The time for a request to arrive in full. The default is a minute.
+    /// The time for a request to arrive in full, or each message of an upload. The default is a
+    /// minute.
     pub receive_timeout: Duration,
     /// How long a reply may go unread. The default is 10 minutes.
     pub send_timeout: Duration,
@@ -56,6 +64,9 @@ impl Default for Limits {
             streams: 1024,
             heavy_searches: thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
             queued_searches: 1024,
+            upload_bytes: 1 << 30,
+            changes: 64,
+            indexes: 256,
             handshake_timeout: Duration::from_secs(10),
             idle_timeout: Duration::from_secs(5 * 60),
             receive_timeout: Duration::from_secs(60),
@@ -72,10 +83,12 @@ pub(crate) struct Quotas {
     pub request_bytes: Quota,
     pub heavy_searches: Quota,
     pub light_searches: Quota,
+    pub changes: Quota,
+    pub change_bytes: Quota,
 }
 
 impl Quotas {
-    pub fn new(limits: &Limits) -> Self {
+    pub fn new(limits: &Limits, change_bytes: usize) -> Self {
         let searches = limits.heavy_searches.get().saturating_add(limits.queued_searches);
         let running_or_queued = "searches running or queued (--max-queued-searches)";
         Self {
@@ -87,6 +100,8 @@ impl Quotas {
             ),
             heavy_searches: Quota::new(searches, running_or_queued),
             light_searches: Quota::new(searches, running_or_queued),
+            changes: Quota::new(limits.changes, "changes in progress (--max-changes)"),
+            change_bytes: Quota::new(change_bytes, "bytes of waiting changes (--memory)"),
         }
     }
 }
@@ -117,6 +132,10 @@ impl Quota {
 
     pub fn take(&self, amount: u32) -> Result<Share, Busy> {
         Arc::clone(&self.free).try_acquire_many_owned(amount).map_err(|_| self.when_full)
+    }
+
+    pub fn limit(&self) -> usize {
+        self.when_full.limit
     }
 
     pub fn used(&self) -> usize {

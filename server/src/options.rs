@@ -13,6 +13,13 @@ pub struct ServeOptions {
     /// memory. They are served at once and verified in the background, and one that proves damaged
     /// is withdrawn. Searches are slower. The default is to load.
     pub mmap: bool,
+    /// Lets callers create indexes, and add and delete documents. The server then holds the writer
+    /// lock of each index, and merges its segments in the background. The default is read-only.
+    pub writable: bool,
+    /// The most memory that changes and merges take together, in bytes, from 160 MiB. It leaves out
+    /// the indexes themselves. More lets merges make larger segments. The default, `None`, is half
+    /// of what the machine or its container has.
+    pub memory: Option<u64>,
     /// How often to look for changed indexes, tokens and certificates. The default is a second.
     /// Zero never looks.
     pub reload_interval: Duration,
@@ -31,6 +38,8 @@ impl Default for ServeOptions {
     fn default() -> Self {
         Self {
             mmap: false,
+            writable: false,
+            memory: None,
             reload_interval: Duration::from_secs(1),
             tls: None,
             tokens: None,

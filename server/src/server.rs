@@ -3,7 +3,7 @@
 use std::future::pending;
 use std::net::SocketAddr;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use tokio::net::TcpListener;
 use tokio::task::{self, JoinHandle};
@@ -11,7 +11,7 @@ use tokio_util::sync::DropGuard;
 use tonic_health::ServingStatus;
 use tracing::{info, warn};
 
-use crate::registry::Loader;
+use crate::registry::{Loader, Writers, lock, start_merging};
 use crate::state::State;
 use crate::{Error, ServeOptions, metrics, poll, security, service, transport};
 
@@ -23,6 +23,15 @@ pub struct Server {
     metrics_address: Option<SocketAddr>,
     task: JoinHandle<()>,
     stop_on_drop: DropGuard,
+}
+
+/// Frees the writer locks when the server's task ends, in whatever way.
+struct CloseOnDrop(Arc<Writers>);
+
+impl Drop for CloseOnDrop {
+    fn drop(&mut self) {
+        self.0.close();
+    }
 }
 
 impl Server {
@@ -43,15 +52,20 @@ impl Server {
         poll::repeat("security", interval, &state, |state| state.security.reload())?;
 
         let (data_dir, mmap) = (data_dir.as_ref().to_owned(), options.mmap);
-        let registry = Arc::clone(&state.registry);
-        let loading = task::spawn_blocking(move || Loader::start(data_dir, mmap, registry));
-        let mut loader = loading.await.map_err(Error::failed)??;
+        let (registry, writers) = (Arc::clone(&state.registry), state.writers.clone());
+        let load = move || Loader::start(data_dir, mmap, registry, writers);
+        let loader =
+            Arc::new(Mutex::new(task::spawn_blocking(load).await.map_err(Error::failed)??));
+        let polled = Arc::clone(&loader);
         poll::repeat("indexes", interval, &state, move |_| {
-            loader.verify();
-            loader.reload();
+            Loader::verify(&polled);
+            lock(&polled).reload();
         })?;
+        if let Some(writers) = &state.writers {
+            start_merging(Arc::clone(writers), Arc::clone(&state.metrics))?;
+        }
 
-        let _ = state.loaded.set(());
+        let _ = state.loader.set(loader);
         state.health.report(ServingStatus::Serving).await;
         info!("serving");
         Ok(server)
@@ -66,7 +80,9 @@ impl Server {
         let (metrics_listener, metrics_address) = bind_metrics(options).await?.unzip();
         let calls = transport::serve(listener, service::routes(state)?, Arc::clone(state));
         let scrapes = metrics_listener.map(|listener| metrics::serve(listener, Arc::clone(state)));
+        let writers = state.writers.clone().map(CloseOnDrop);
         let task = tokio::spawn(async {
+            let _writers = writers;
             let scrapes =
                 async { if let Some(scrapes) = scrapes { scrapes.await } else { pending().await } };
             tokio::select! {
@@ -94,7 +110,8 @@ impl Server {
     }
 
     /// Takes no more calls, and waits for those in progress, but no longer than
-    /// [`Limits::drain_timeout`](crate::Limits::drain_timeout).
+    /// [`Limits::drain_timeout`](crate::Limits::drain_timeout). A merge is not waited for, and
+    /// keeps its index locked until it ends.
     pub async fn stop(self) -> Result<(), Error> {
         drop(self.stop_on_drop);
         self.task.await.map_err(Error::failed)

@@ -1,13 +1,15 @@
 //! What the parts of one server share.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use lzseek_core::WriterOptions;
 use tokio::sync::SetOnce;
 use tokio_util::sync::CancellationToken;
 
 use crate::limits::Quotas;
+use crate::memory::ChangeMemory;
 use crate::metrics::Metrics;
-use crate::registry::Registry;
+use crate::registry::{Loader, Registry, Writers};
 use crate::security::Security;
 use crate::service::{Health, Workers};
 use crate::{Error, Limits, ServeOptions};
@@ -17,11 +19,13 @@ pub(crate) struct State {
     pub quotas: Quotas,
     pub security: Security,
     pub registry: Arc<Registry>,
+    /// A read-only server has none.
+    pub writers: Option<Arc<Writers>>,
     pub workers: Workers,
     pub metrics: Arc<Metrics>,
     pub health: Health,
     /// Set once the indexes that were there at the start are open.
-    pub loaded: SetOnce<()>,
+    pub loader: SetOnce<Arc<Mutex<Loader>>>,
     /// Cancelled when the server begins to drain.
     pub stopping: CancellationToken,
 }
@@ -33,14 +37,23 @@ impl State {
             let (memory, request) = (limits.request_memory_bytes, limits.request_bytes);
             return Err(Error::TooLittleRequestMemory { memory, request });
         }
-        let quotas = Quotas::new(&limits);
+        let memory = options.writable.then(|| ChangeMemory::new(options)).transpose()?;
+        let quotas = Quotas::new(&limits, memory.map_or(0, |memory| memory.waiting));
+        let registry = Arc::<Registry>::default();
+        let writers = memory.map(|memory| {
+            let mut writing = WriterOptions::default();
+            writing.mmap = options.mmap;
+            writing.memory = Some(memory.building);
+            Arc::new(Writers::new(Arc::clone(&registry), writing))
+        });
         Ok(Self {
             security: Security::load(options)?,
-            registry: Arc::default(),
+            registry,
+            writers,
             workers: Workers::new(&limits, &quotas),
             metrics: Arc::new(Metrics::new().map_err(Error::failed)?),
             health: Health::not_serving().await,
-            loaded: SetOnce::new(),
+            loader: SetOnce::new(),
             stopping: CancellationToken::new(),
             limits,
             quotas,

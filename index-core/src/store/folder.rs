@@ -94,6 +94,11 @@ impl Folder {
         &self.path
     }
 
+    /// Whether the path still leads to the folder that was locked.
+    pub fn is_in_place(&self) -> bool {
+        is_same_file(&self.lock, &self.path.join(LOCK))
+    }
+
     pub(super) fn segment_path(&self, id: FileId) -> PathBuf {
         self.path.join(segment_name(id))
     }
@@ -110,6 +115,9 @@ impl Folder {
         manifest: &Manifest,
         segments: impl Iterator<Item = &'a Segment>,
     ) -> Result<FileId> {
+        if !self.is_in_place() {
+            return Err(Error::Displaced { folder: self.path.clone() });
+        }
         let published = self.name_segments(segments).and_then(|()| self.swap_manifest(manifest));
         self.remove_unlisted_segments();
         published
@@ -181,6 +189,21 @@ impl Drop for Folder {
 /// A file that stays is removed by the next writer.
 fn remove(path: &Path) {
     let _ = change_disk("remove", path, || fs::remove_file(path));
+}
+
+#[cfg(unix)]
+fn is_same_file(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+
+    let identity = |metadata: fs::Metadata| (metadata.dev(), metadata.ino());
+    let found = fs::metadata(path).map(identity);
+    found.is_ok_and(|found| file.metadata().is_ok_and(|open| identity(open) == found))
+}
+
+/// Here a folder cannot be moved while a file in it is open.
+#[cfg(not(unix))]
+fn is_same_file(_: &File, path: &Path) -> bool {
+    path.exists()
 }
 
 /// For file systems that have no hard links.

@@ -64,7 +64,11 @@ impl Inbox {
     pub fn into_body(self) -> Body {
         let messages = stream::try_unfold((self, None), async |(mut inbox, last_share)| {
             drop::<Option<Share>>(last_share);
-            let next = inbox.next_message().await?;
+            // tonic would take `CANCELLED` for the clean end of the stream.
+            let next = inbox.next_message().await.map_err(|error| match error {
+                CallError::CallerGone => CallError::CutShort,
+                other => other,
+            })?;
             Ok::<_, Status>(
                 next.map(|Message { bytes, share }| (Frame::data(bytes), (inbox, share))),
             )

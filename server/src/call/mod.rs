@@ -132,7 +132,7 @@ async fn ask_service(
     };
 
     if !is_public {
-        state.loaded.wait().await;
+        state.loader.wait().await;
     }
     let reply = route(caller, Request::from_parts(head, body), decoding).await?;
     Ok((reply, [stream_share, request_share]))

@@ -22,6 +22,8 @@ fn measure_quotas(quotas: &Quotas, gauges: &Registry) -> Result<()> {
         ("lzseek_request_memory_bytes", "Large requests in progress.", &quotas.request_bytes),
         ("lzseek_heavy_searches", "Heavy searches running or queued.", &quotas.heavy_searches),
         ("lzseek_light_searches", "Light searches running or queued.", &quotas.light_searches),
+        ("lzseek_changes", "Changes in progress.", &quotas.changes),
+        ("lzseek_change_memory_bytes", "What waiting changes hold.", &quotas.change_bytes),
     ];
     for (name, help, quota) in measured {
         register(gauges, IntGauge::new(name, help)?)?.set(quota.used() as i64);
@@ -36,14 +38,18 @@ fn measure_indexes(state: &State, gauges: &Registry) -> Result<()> {
     let index_bytes = by_index("lzseek_index_bytes", "The size of the index.")?;
     let text_bytes = by_index("lzseek_index_text_bytes", "The length of its documents.")?;
     let documents = by_index("lzseek_index_documents", "The number of its documents.")?;
+    let segments = by_index("lzseek_index_segments", "The number of its segments.")?;
+    let writable = by_index("lzseek_index_writable", "1 if this server holds its writer lock.")?;
 
     for (name, slot) in state.registry.slots().iter() {
         let set = |gauge: &IntGaugeVec, value| gauge.with_label_values(&[name]).set(value as i64);
         set(&damaged, u64::from(!matches!(slot, Slot::Current(_))));
+        set(&writable, u64::from(state.writers.as_ref().is_some_and(|it| it.get(name).is_some())));
         if let Ok(info) = slot.served().map(|served| served.index.info()) {
             set(&index_bytes, info.index_bytes);
             set(&text_bytes, info.text_bytes);
             set(&documents, info.documents);
+            set(&segments, info.segments.into());
         }
     }
     Ok(())

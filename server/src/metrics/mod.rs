@@ -3,6 +3,7 @@
 //! No label takes its value from a caller. A call finds its series by position, and then only adds
 //! to atomic numbers.
 
+mod changes;
 mod endpoint;
 mod gauges;
 
@@ -17,6 +18,7 @@ use prometheus::{
 };
 use tonic::Code;
 
+use self::changes::ChangeMetrics;
 pub(crate) use self::endpoint::serve;
 use crate::call::Method;
 
@@ -55,6 +57,7 @@ pub(crate) struct Metrics {
     /// Not an integer, which a few enormous patterns would overflow.
     expanded_bytes: Counter,
     pub failed_handshakes: IntCounter,
+    pub changes: ChangeMetrics,
 }
 
 /// Each is made when it is first needed, so that a scrape lists only what has happened.
@@ -80,6 +83,7 @@ impl Metrics {
             wire_bytes: counter("lzseek_pattern_wire_bytes_total", "Patterns' sizes as sent.")?,
             expanded_bytes: register(&registry, Counter::with_opts(expanded)?)?,
             failed_handshakes: counter("lzseek_failed_handshakes_total", "Failed handshakes.")?,
+            changes: ChangeMetrics::new(&registry)?,
             registry,
         })
     }

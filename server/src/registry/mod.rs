@@ -1,14 +1,22 @@
 //! The indexes that a server holds, by name.
 
+mod create;
+mod error;
 mod loader;
+mod merges;
+mod writers;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use dashmap::DashMap;
 use lzseek_core::Index;
 
+pub(crate) use self::create::NewName;
+pub(crate) use self::error::ChangeError;
 pub(crate) use self::loader::Loader;
+pub(crate) use self::merges::start_merging;
+pub(crate) use self::writers::{Writer, Writers};
 
 /// A call keeps the snapshot that it found, whatever replaces it.
 #[derive(Default)]
@@ -59,17 +67,30 @@ impl Slot {
 impl Registry {
     /// The index of this name or, for an empty name, the only one.
     pub fn get(&self, name: &str) -> Result<Arc<Served>, LookupError> {
+        self.look_up(name, |name, slot| slot.answering(name))
+    }
+
+    /// The name of the index that [`get`](Self::get) finds.
+    pub fn name_of(&self, name: &str) -> Result<String, LookupError> {
+        self.look_up(name, |name, slot| slot.answering(name).map(|_| name.to_owned()))
+    }
+
+    fn look_up<T>(
+        &self,
+        name: &str,
+        take: impl FnOnce(&str, &Slot) -> Result<T, LookupError>,
+    ) -> Result<T, LookupError> {
         if !name.is_empty() {
             let slot =
                 self.slots.get(name).ok_or_else(|| LookupError::Unknown { name: name.into() })?;
-            return slot.answering(name);
+            return take(name, &slot);
         }
         // Unavailable indexes count too, or damage to one would send its callers to the other.
         if self.slots.len() > 1 {
             return Err(LookupError::SeveralIndexes { names: self.slots().into_keys().collect() });
         }
         let only = self.slots.iter().next().ok_or(LookupError::NoIndexes)?;
-        only.value().answering(only.key())
+        take(only.key(), only.value())
     }
 
     /// The indexes that answer calls, in order of name.
@@ -91,4 +112,9 @@ impl Registry {
     fn remove(&self, name: &str) {
         self.slots.remove(name);
     }
+}
+
+/// A panic while one index is opened or changed must not stop all the others.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

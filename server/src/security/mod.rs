@@ -109,6 +109,10 @@ pub(crate) fn warning(address: IpAddr, options: &ServeOptions) -> Option<&'stati
         return None;
     }
     match (&options.tokens, &options.tls) {
+        (None, _) if options.writable => Some(
+            "whoever can reach this address can read, change and delete every document; \
+             set --tokens or --tls-client-ca",
+        ),
         (None, _) => Some(
             "whoever can reach this address can read every document; \
              set --tokens or --tls-client-ca",

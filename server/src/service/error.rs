@@ -12,7 +12,7 @@ use tonic::{Code, Status};
 
 use crate::call::Compression;
 use crate::limits::Busy;
-use crate::registry::LookupError;
+use crate::registry::{ChangeError, LookupError};
 use crate::security::Denied;
 
 /// A status travels in a header, and many clients refuse headers past 8 KiB.
@@ -63,8 +63,10 @@ pub(crate) enum CallError {
     UnreadReply(Duration),
     #[error("the caller has gone")]
     CallerGone,
-    #[error("the server is read-only; change an index with `lzseek-server build`")]
-    ReadOnly,
+    #[error("the stream of requests was cancelled or cut before its end")]
+    CutShort,
+    #[error(transparent)]
+    Change(#[from] ChangeError),
     #[error("the call failed inside the server; its log has the cause")]
     Panicked,
 }
@@ -94,9 +96,26 @@ impl CallError {
                 Code::DeadlineExceeded
             }
             Self::CallerGone => Code::Cancelled,
-            Self::ReadOnly => Code::FailedPrecondition,
+            Self::CutShort => Code::Aborted,
+            Self::Change(error) => code_of_change(error),
             Self::Panicked => Code::Internal,
         }
+    }
+}
+
+fn code_of_change(error: &ChangeError) -> Code {
+    use ChangeError::*;
+    match error {
+        BadName { .. } | BadKind => Code::InvalidArgument,
+        NameTaken { .. } => Code::AlreadyExists,
+        TooManyIndexes { .. }
+        | UploadTooLarge { .. }
+        | DocumentNameTooLong { .. }
+        | TooMuchToHold { .. }
+        | DiskFull(_) => Code::ResourceExhausted,
+        ReadOnly | Locked | Displaced | Forbidden(_) => Code::FailedPrecondition,
+        Damaged(_) => Code::Unavailable,
+        LostSpool(_) | Failed(_) => Code::Internal,
     }
 }
 

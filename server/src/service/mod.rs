@@ -1,6 +1,7 @@
 //! The gRPC services: thin adapters between the wire's messages and the core's `Index`.
 
 mod batch;
+mod changes;
 mod cost;
 mod error;
 mod extract;
@@ -10,6 +11,8 @@ mod locate;
 mod pattern;
 mod search;
 mod workers;
+
+use std::sync::Arc;
 
 use lzseek_proto::v1::index_service_server::IndexServiceServer;
 use lzseek_proto::v1::search_service_server::SearchServiceServer;
@@ -27,14 +30,14 @@ use crate::state::State;
 type Reply<T> = Result<tonic::Response<T>, tonic::Status>;
 
 /// Every service that a server offers. A request's size is checked before it reaches them.
-pub(crate) fn routes(state: &State) -> Result<Routes, Error> {
+pub(crate) fn routes(state: &Arc<State>) -> Result<Routes, Error> {
     let search = SearchServiceServer::new(Search {
         registry: state.registry.clone(),
         workers: state.workers.clone(),
         metrics: state.metrics.clone(),
         limits: state.limits,
     });
-    let indexes = IndexServiceServer::new(Indexes::new(state.registry.clone()));
+    let indexes = IndexServiceServer::new(Indexes::new(state));
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(lzseek_proto::FILE_DESCRIPTOR_SET)

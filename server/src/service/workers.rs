@@ -130,7 +130,7 @@ mod tests {
 
     fn one_worker() -> Workers {
         let limits = Limits { heavy_searches: NonZeroUsize::MIN, ..Limits::default() };
-        Workers::new(&limits, &Quotas::new(&limits))
+        Workers::new(&limits, &Quotas::new(&limits, 0))
     }
 
     #[tokio::test]

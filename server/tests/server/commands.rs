@@ -165,3 +165,20 @@ fn the_demo_shows_a_given_pattern_with_offset_and_escaped_context() {
     assert!(shell.succeeds("demo notes").contains("Found 1 hit "));
     shell.fails("demo empty", "no text");
 }
+
+#[tokio::test]
+async fn the_sample_rate_reaches_the_index_and_the_blocks_searched_reach_the_client() {
+    let text = "some common words ".repeat(5000) + "zebra";
+    let shell = Shell::with_files(&[("notes.txt", &text)]);
+    shell.succeeds("build data/dense notes.txt --kind glimpse --sample-rate 1");
+    shell.succeeds("build data/sparse notes.txt --kind glimpse --sample-rate 1024");
+    let mut server = Serving::start(&mut shell.command("serve data"));
+    let client = server.connect().await;
+
+    let indexes = client.list_indexes().await.unwrap();
+    assert!(indexes[0].index_bytes > 2 * indexes[1].index_bytes, "{indexes:?}");
+    for (word, expected) in [("zebra", 1), ("yak", 0)] {
+        let (count, stats) = client.index("dense").explain(&pattern(word)).await.unwrap();
+        assert_eq!((count, stats.blocks_searched), (expected, expected), "{word}");
+    }
+}

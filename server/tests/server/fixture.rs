@@ -115,6 +115,12 @@ pub fn options() -> ServeOptions {
     options
 }
 
+pub fn writable() -> ServeOptions {
+    let mut options = options();
+    options.writable = true;
+    options
+}
+
 pub fn no_retries() -> ConnectOptions {
     let mut options = ConnectOptions::default();
     options.retries = 0;
@@ -150,6 +156,13 @@ impl Fixture {
         Self::with(&["a".repeat(RUN)], Kind::default(), &options).await
     }
 
+    /// Takes changes to `main`, whose one document is "sun".
+    pub async fn writable(change: impl FnOnce(&mut ServeOptions)) -> Self {
+        let mut options = writable();
+        change(&mut options);
+        Self::with(&["sun"], Kind::default(), &options).await
+    }
+
     pub async fn with(documents: &[impl AsRef<[u8]>], kind: Kind, options: &ServeOptions) -> Self {
         let data_dir = data_dir();
         build(&data_dir.path().join("main"), kind, documents);
@@ -174,6 +187,10 @@ impl Fixture {
 
     pub fn index(&self) -> lzseek::Index {
         self.client.only_index()
+    }
+
+    pub async fn count(&self, index: &str, text: &str) -> u64 {
+        self.client.index(index).count(&pattern(text)).await.unwrap()
     }
 
     /// The generated client, with gRPC's default limits.

@@ -3,6 +3,7 @@
 //! These share one binary, since each takes long to link.
 
 mod answers;
+mod changes;
 mod commands;
 mod entry;
 mod fixture;
@@ -19,3 +20,5 @@ mod standard_services;
 mod streams;
 mod timeouts;
 mod updating;
+mod uploads;
+mod writers;

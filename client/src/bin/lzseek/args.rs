@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use lzseek::{Encoding, Pattern};
 
+use crate::change::Change;
 use crate::connection::Connection;
 
 const AFTER_HELP: &str = "\
@@ -34,6 +35,8 @@ pub struct Cli {
 pub enum Command {
     #[command(flatten)]
     Ask(Question),
+    #[command(flatten)]
+    Change(Change),
     /// Print requests as the JSON that ghz and grpcurl take; needs no server
     Encode(Encode),
 }

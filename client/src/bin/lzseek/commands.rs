@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::args::{Cli, Command, Extract, Locate, Query, Question};
 use crate::connection::Connection;
-use crate::{encode, json, note, terminal};
+use crate::{change, encode, json, note, terminal};
 
 pub enum Outcome {
     Found,
@@ -16,7 +16,7 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    fn found_if(found: bool) -> Self {
+    pub fn found_if(found: bool) -> Self {
         if found { Self::Found } else { Self::NotFound }
     }
 }
@@ -24,6 +24,7 @@ impl Outcome {
 pub async fn run(Cli { command, connection }: Cli) -> Result<Outcome> {
     match command {
         Command::Ask(question) => ask(question, &connection).await,
+        Command::Change(args) => change::run(args, &connection).await,
         Command::Encode(args) => {
             encode::run(&args, connection.index.as_deref()).map(|()| Outcome::Found)
         }
@@ -32,8 +33,7 @@ pub async fn run(Cli { command, connection }: Cli) -> Result<Outcome> {
 
 async fn ask(question: Question, connection: &Connection) -> Result<Outcome> {
     let client = connection.open().await?;
-    let index =
-        connection.index.as_ref().map_or_else(|| client.only_index(), |name| client.index(name));
+    let index = connection.choose_index(&client);
     match question {
         Question::Count(query) => count(&index, &query).await,
         Question::Exists(query) => exists(&index, &query).await,

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use humantime::Duration;
-use lzseek::{Client, ConnectOptions, TlsOptions, Token};
+use lzseek::{Client, ConnectOptions, Index, TlsOptions, Token};
 
 /// It has no flag, since other users of a machine can read a command line.
 const TOKEN_VARIABLE: &str = "LZSEEK_TOKEN";
@@ -19,7 +19,7 @@ pub struct Connection {
     #[arg(default_value = lzseek_proto::DEFAULT_ADDRESS)]
     server: String,
 
-    /// The index to search; needed if the server has several
+    /// The index to search or change; needed if the server has several
     #[arg(long, global = true, env = "LZSEEK_INDEX", value_name = "NAME")]
     pub index: Option<String>,
 
@@ -63,6 +63,10 @@ impl Connection {
         options.token = self.token()?;
         options.tls = self.tls()?;
         Ok(Client::connect_with(&self.server, &options).await?)
+    }
+
+    pub fn choose_index(&self, client: &Client) -> Index {
+        self.index.as_ref().map_or_else(|| client.only_index(), |name| client.index(name))
     }
 
     fn token(&self) -> Result<Option<Token>> {

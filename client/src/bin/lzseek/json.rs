@@ -21,6 +21,7 @@ pub fn index(info: &IndexInfo) -> Value {
         "text_bytes": info.text_bytes,
         "index_bytes": info.index_bytes,
         "segments": info.segments,
+        "fold_case": info.fold_case,
     })
 }
 

@@ -1,6 +1,7 @@
 //! `lzseek`: asks a server, prints the answer, and exits as grep does.
 
 mod args;
+mod change;
 mod commands;
 mod connection;
 mod encode;

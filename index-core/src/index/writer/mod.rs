@@ -93,6 +93,12 @@ impl IndexWriter {
         Index(self.snapshot())
     }
 
+    /// Whether its folder is still where it was opened. Once that has been moved, removed or
+    /// replaced, every commit and merge fails.
+    pub fn is_in_place(&self) -> bool {
+        self.workshop.folder.is_in_place()
+    }
+
     /// Starts an empty change. Several may be gathered at once.
     pub fn change(&self) -> Change {
         Change::new(self.workshop.folder.path())

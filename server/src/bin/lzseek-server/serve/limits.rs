@@ -58,6 +58,21 @@ pub struct Args {
     #[arg(default_value_t = Limits::default().queued_searches)]
     max_queued_searches: usize,
 
+    /// The size of one upload: each document's text, its name and 256 bytes more
+    #[arg(long, env = "LZSEEK_MAX_UPLOAD_SIZE", value_name = "SIZE")]
+    #[arg(default_value_t = Size(Limits::default().upload_bytes))]
+    max_upload_size: Size,
+
+    /// The changes that are being received, are waiting or are being committed
+    #[arg(long, env = "LZSEEK_MAX_CHANGES", value_name = "N")]
+    #[arg(default_value_t = Limits::default().changes, value_parser = positive::<usize>())]
+    max_changes: usize,
+
+    /// Callers can create no index once the server has this many
+    #[arg(long, env = "LZSEEK_MAX_INDEXES", value_name = "N")]
+    #[arg(default_value_t = Limits::default().indexes)]
+    max_indexes: usize,
+
     /// The time for a connection's TLS and HTTP/2 handshakes
     #[arg(long, env = "LZSEEK_HANDSHAKE_TIMEOUT", value_name = "TIME")]
     #[arg(default_value_t = Limits::default().handshake_timeout.into(), value_parser = timeout)]
@@ -68,7 +83,7 @@ pub struct Args {
     #[arg(default_value_t = Limits::default().idle_timeout.into(), value_parser = timeout)]
     idle_timeout: Duration,
 
-    /// The time for a request to arrive in full
+    /// The time for a request to arrive in full, or each message of an upload
     #[arg(long, env = "LZSEEK_RECEIVE_TIMEOUT", value_name = "TIME")]
     #[arg(default_value_t = Limits::default().receive_timeout.into(), value_parser = timeout)]
     receive_timeout: Duration,
@@ -96,6 +111,9 @@ impl Args {
         limits.streams = self.max_streams;
         limits.heavy_searches = self.max_heavy_searches;
         limits.queued_searches = self.max_queued_searches;
+        limits.upload_bytes = self.max_upload_size.0;
+        limits.changes = self.max_changes;
+        limits.indexes = self.max_indexes;
         limits.handshake_timeout = self.handshake_timeout.into();
         limits.idle_timeout = self.idle_timeout.into();
         limits.receive_timeout = self.receive_timeout.into();

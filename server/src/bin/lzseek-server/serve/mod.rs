@@ -14,6 +14,8 @@ use lzseek_server::{ServeOptions, Server, TlsOptions};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 
+use crate::size::Size;
+
 #[derive(clap::Args)]
 pub struct Args {
     /// A folder in which each subfolder is an index of that name
@@ -27,6 +29,14 @@ pub struct Args {
     /// Map the indexes instead of loading them: an instant start, and slower searches
     #[arg(long, env = "LZSEEK_MMAP", value_parser = BoolishValueParser::new())]
     mmap: bool,
+
+    /// Let callers create indexes, and add and delete documents
+    #[arg(long, env = "LZSEEK_WRITABLE", value_parser = BoolishValueParser::new())]
+    writable: bool,
+
+    /// For changes and merges, from 160M [default: half of the machine's or the container's]
+    #[arg(long, env = "LZSEEK_MEMORY", value_name = "SIZE")]
+    memory: Option<Size>,
 
     /// How often to look for changed indexes, tokens and certificates; 0s never looks
     #[arg(long, env = "LZSEEK_RELOAD_INTERVAL", value_name = "TIME")]
@@ -72,6 +82,8 @@ impl Args {
         let Security { tls_cert, tls_key, tls_client_ca, tokens } = &self.security;
         let mut options = ServeOptions::default();
         options.mmap = self.mmap;
+        options.writable = self.writable;
+        options.memory = self.memory.map(|size| size.0);
         options.reload_interval = self.reload_interval.into();
         options.metrics_address = self.metrics_listen.clone();
         options.limits = self.limits.limits();

@@ -1,0 +1,152 @@
+//! `lzseek create`, `add` and `delete`.
+
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use anyhow::Result;
+use clap::{Args, Subcommand};
+use lzseek::{Added, Client, CreateOptions, Index, Upload, printable};
+use lzseek_core::ingest::{self, InputArgs, Inputs, Warning};
+use serde_json::{Value, json};
+use tokio::io::{AsyncRead, ReadBuf};
+use tokio::runtime::Handle;
+
+use crate::commands::Outcome;
+use crate::connection::Connection;
+use crate::{json, note};
+
+#[derive(Subcommand)]
+pub enum Change {
+    /// Create an empty index on a writable server
+    Create(Create),
+    /// Add files and folders, all or none; a document replaces one of the same name
+    Add(Add),
+    /// Delete documents, all or none
+    Delete(Delete),
+}
+
+#[derive(Args)]
+pub struct Create {
+    /// Up to 64 ASCII letters, digits and -_.
+    name: String,
+
+    /// The data structure, as for `lzseek-server build` [default: phrase]
+    #[arg(long)]
+    kind: Option<String>,
+
+    /// Have ASCII letters match in either case
+    #[arg(long)]
+    fold_case: bool,
+
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Args)]
+pub struct Add {
+    /// Files and folders to add, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    #[command(flatten)]
+    output: Output,
+
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+#[derive(Args)]
+pub struct Delete {
+    /// The documents' names, as locate prints them
+    #[arg(required = true, value_name = "DOCUMENT")]
+    documents: Vec<String>,
+
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Args)]
+struct Output {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub async fn run(change: Change, connection: &Connection) -> Result<Outcome> {
+    let client = connection.open().await?;
+    let index = connection.choose_index(&client);
+    match change {
+        Change::Create(args) => create(&client, args).await,
+        Change::Add(args) => add(&index, args).await,
+        Change::Delete(args) => delete(&index, args).await,
+    }
+}
+
+async fn create(client: &Client, args: Create) -> Result<Outcome> {
+    let mut options = CreateOptions::default();
+    options.kind = args.kind;
+    options.fold_case = args.fold_case;
+    let info = client.create_index(&args.name, &options).await?;
+    let line = format!("Created {}, of kind {}", printable(&info.name), printable(&info.kind));
+    Ok(args.output.report(line, &json::index(&info), true))
+}
+
+async fn add(index: &Index, args: Add) -> Result<Outcome> {
+    let inputs = ingest::find(&args.paths, &args.input.options(), warn)?;
+    if inputs.files().is_empty() {
+        note("warning: found no files; in a folder, hidden and ignored ones are left out");
+    }
+    let upload = index.upload();
+    let upload = tokio::task::spawn_blocking(move || send_all(inputs, upload)).await??;
+    let Added { documents, replaced, .. } = upload.commit().await?;
+    let line = format!("Added {}, replacing {replaced}", count_of(documents));
+    let object = json!({ "added": documents, "replaced": replaced });
+    Ok(args.output.report(line, &object, documents > 0))
+}
+
+/// Reading blocks, so this runs beside the thread that drives the connection.
+fn send_all(inputs: Inputs, mut upload: Upload) -> Result<Upload> {
+    let runtime = Handle::current();
+    let send = |name: &str, content: &mut dyn Read| {
+        anyhow::Ok(runtime.block_on(upload.add(name, Blocking(content)))?)
+    };
+    inputs.read(send, warn)?;
+    Ok(upload)
+}
+
+async fn delete(index: &Index, args: Delete) -> Result<Outcome> {
+    let deleted = index.delete(&args.documents).await?;
+    let line = format!("Deleted {}", count_of(deleted));
+    Ok(args.output.report(line, &json!({ "deleted": deleted }), deleted > 0))
+}
+
+impl Output {
+    /// The change is made by now, so a failure to print must not look like its own.
+    fn report(&self, plain: String, object: &Value, is_changed: bool) -> Outcome {
+        let _ = writeln!(io::stdout(), "{}", if self.json { json::line(object) } else { plain });
+        Outcome::found_if(is_changed)
+    }
+}
+
+fn count_of(documents: u64) -> String {
+    format!("{documents} document{}", if documents == 1 { "" } else { "s" })
+}
+
+fn warn(warning: Warning) {
+    note(format_args!("warning: {warning}"));
+}
+
+/// A reader for a thread that has nothing else to do while it waits.
+struct Blocking<'a>(&'a mut dyn Read);
+
+impl AsyncRead for Blocking<'_> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        Poll::Ready(self.0.read(buffer.initialize_unfilled()).map(|len| buffer.advance(len)))
+    }
+}
