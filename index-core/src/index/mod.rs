@@ -102,6 +102,12 @@ impl Index {
         sizes
     }
 
+    /// Whether a search may expand this pattern, and so take time in proportion to its full length.
+    #[inline]
+    pub fn may_expand(&self, pattern: &Pattern) -> bool {
+        self.0.recipe.kind.expands_patterns() || self.0.may_cross(pattern)
+    }
+
     /// Whether the pattern occurs.
     pub fn exists(&self, pattern: &Pattern) -> bool {
         self.folded(pattern, |pattern| {

@@ -97,6 +97,11 @@ impl Snapshot {
         !self.long.is_empty()
     }
 
+    /// Whether it is too long to lie within a piece wherever it occurs.
+    pub fn may_cross(&self, pattern: &Pattern) -> bool {
+        pattern.expanded_len() > self.least_overlap
+    }
+
     /// For each cut, the occurrences of the longest prefix that only the two sides together hold.
     pub fn crossings(&self, pattern: &Pattern) -> impl Iterator<Item = Crossing> {
         self.scan_cuts(pattern, 0)
@@ -119,7 +124,7 @@ impl Snapshot {
 
     /// One for each cut that had to be scanned, in the documents of at least `least_size` bytes.
     fn scan_cuts(&self, pattern: &Pattern, least_size: u64) -> impl Iterator<Item = Crossing> {
-        let may_cross = pattern.expanded_len() > self.least_overlap;
+        let may_cross = self.may_cross(pattern);
         let long = self.long.values().take_while(move |_| may_cross);
         long.filter(move |document| document.size() >= least_size)
             .flat_map(|document| Crossing::find_all(document, pattern, self.recipe.fold_case))

@@ -99,6 +99,10 @@ impl Kind {
     pub fn is_slow(self) -> bool {
         self.costs().is_slow
     }
+
+    pub(crate) fn expands_patterns(self) -> bool {
+        self != Self::Phrase
+    }
 }
 
 impl fmt::Display for Kind {

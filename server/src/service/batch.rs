@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use lzseek_core::Index;
 use lzseek_proto::v1;
 
+use super::cost::Cost;
 use super::error::CallError;
 use super::pattern;
-use super::workers::Job;
+use super::search::Search;
+use super::workers::{Job, Workers};
+use crate::limits::Share;
 use crate::metrics::Metrics;
+use crate::registry::Served;
 
 /// Milliseconds of work: long beside a hand-over between threads, and short to wait behind.
 const CHUNK_PATTERNS: usize = 8192;
@@ -17,15 +20,27 @@ const CHUNK_PATTERNS: usize = 8192;
 const GROUP_PATTERNS: usize = 256;
 
 pub(super) struct Batch {
-    index: Index,
+    served: Arc<Served>,
     patterns: v1::Patterns,
     counted: usize,
     metrics: Arc<Metrics>,
+    workers: Workers,
+    cost: Cost,
+    /// Its place in the queue that `cost` leads to.
+    place: Option<Share>,
 }
 
 impl Batch {
-    pub fn new(index: Index, patterns: v1::Patterns, metrics: Arc<Metrics>) -> Self {
-        Self { index, patterns, counted: 0, metrics }
+    pub fn admit(
+        search: &Search,
+        served: Arc<Served>,
+        patterns: v1::Patterns,
+        cost: Cost,
+    ) -> Result<Self, CallError> {
+        let (workers, metrics) = (search.workers.clone(), Arc::clone(&search.metrics));
+        let place = workers.admit(cost)?;
+        metrics.patterns_received(patterns.wire_bytes());
+        Ok(Self { served, patterns, counted: 0, metrics, workers, cost, place })
     }
 }
 
@@ -38,10 +53,17 @@ impl Job for Batch {
         for first in (self.counted..end).step_by(GROUP_PATTERNS) {
             let group = self.patterns.decode(first..end.min(first + GROUP_PATTERNS));
             let patterns = pattern::validate_all(&group, first)?;
+            // A small batch has turned out to be long, so the rest is left to a later, heavy part.
+            if self.cost != Cost::Heavy
+                && self.cost.with_expansion(&self.served, &patterns) == Cost::Heavy
+            {
+                (self.cost, self.place) = (Cost::Heavy, self.workers.admit(Cost::Heavy)?);
+                break;
+            }
             self.metrics.patterns_searched(&patterns);
-            counts.extend(self.index.count_batch(&patterns));
+            counts.extend(self.served.index.count_batch(&patterns));
         }
-        self.counted = end;
+        self.counted += counts.len();
         Ok(counts)
     }
 

@@ -1,5 +1,7 @@
 //! The one place that judges how long work will take, and so where it runs.
 
+use lzseek_core::pattern::Pattern;
+
 use crate::registry::Served;
 
 /// Work on up to this many bytes of patterns or text takes microseconds.
@@ -26,6 +28,14 @@ impl Cost {
     pub fn of_searching(served: &Served, patterns: usize, wire_bytes: usize) -> Self {
         let each_segment = wire_bytes + SEARCH_BYTES * patterns;
         Self::of_reading(served, each_segment.saturating_mul(served.index.info().segments as usize))
+    }
+
+    /// Judges a search again, once its patterns are validated and their full lengths are known.
+    pub fn with_expansion(self, served: &Served, patterns: &[Pattern]) -> Self {
+        let expanded = patterns.iter().filter(|pattern| served.index.may_expand(pattern));
+        let each_segment = expanded.map(Pattern::expanded_len).fold(0, u64::saturating_add);
+        let bytes = each_segment.saturating_mul(served.index.info().segments.into());
+        if bytes <= TINY_BYTES as u64 { self } else { Self::Heavy }
     }
 
     /// Of reading text back.

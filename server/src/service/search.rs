@@ -43,14 +43,21 @@ impl Search {
         search: impl FnOnce(&Index, &Pattern) -> T + Send + 'static,
     ) -> Result<T, CallError> {
         let wire = wire.ok_or(CallError::MissingPattern)?;
-        let cost = Cost::of_searching(&served, 1, pattern::rough_bytes(&wire));
+        let mut cost = Cost::of_searching(&served, 1, pattern::rough_bytes(&wire));
         let metrics = Arc::clone(&self.metrics);
-        let work = move || {
+        let answer = move |served: &Served, wire: &v1::Pattern, pattern: &Pattern| {
             metrics.patterns_received(wire.encoded_len());
-            let pattern = pattern::validate(wire.view())?;
-            metrics.patterns_searched(slice::from_ref(&pattern));
-            Ok(search(&served.index, &pattern))
+            metrics.patterns_searched(slice::from_ref(pattern));
+            search(&served.index, pattern)
         };
+        if cost != Cost::Heavy {
+            let pattern = pattern::validate(wire.view())?;
+            cost = cost.with_expansion(&served, slice::from_ref(&pattern));
+            if cost == Cost::Tiny {
+                return Ok(answer(&served, &wire, &pattern));
+            }
+        }
+        let work = move || Ok(answer(&served, &wire, &pattern::validate(wire.view())?));
         self.workers.run(cost, work).await
     }
 
@@ -89,9 +96,7 @@ impl SearchService for Search {
         }
         let served = self.find(&index)?;
         let cost = Cost::of_searching(&served, patterns.len(), patterns.wire_bytes());
-        let _place = self.workers.admit(cost).map_err(CallError::from)?;
-        self.metrics.patterns_received(patterns.wire_bytes());
-        let batch = Batch::new(served.index.clone(), patterns, Arc::clone(&self.metrics));
+        let batch = Batch::admit(self, served, patterns, cost)?;
         let counts = self.workers.parts(cost, batch).try_concat().await?;
         Ok(Response::new(v1::CountBatchResponse { counts }))
     }

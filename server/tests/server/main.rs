@@ -6,6 +6,7 @@ mod answers;
 mod changes;
 mod commands;
 mod entry;
+mod expansion;
 mod fixture;
 mod input;
 mod lifetime;
