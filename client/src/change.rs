@@ -38,8 +38,9 @@ impl Index {
     ///
     /// For documents that are not all in memory, see [`upload`](Self::upload).
     pub async fn add(&self, documents: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Result<Added> {
+        let deadline = self.client.deadline();
         let attempt = || async {
-            let mut upload = self.upload();
+            let mut upload = Upload::start(self, deadline);
             for (name, text) in documents {
                 upload.add(name.as_ref(), text.as_ref()).await?;
             }
@@ -50,7 +51,7 @@ impl Index {
 
     /// Starts to add documents from readers. It must be called within a Tokio runtime.
     pub fn upload(&self) -> Upload {
-        Upload::start(self.client.clone(), self.name.clone())
+        Upload::start(self, self.client.deadline())
     }
 
     /// Deletes all of these documents, or none, and says how many of them there were.

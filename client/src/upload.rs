@@ -13,8 +13,9 @@ use lzseek_proto::v1::index_service_client::IndexServiceClient;
 use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
+use tokio::time::Instant;
 
-use crate::{Client, Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Index, Result};
 
 const PIECE_BYTES: usize = 64 << 10;
 
@@ -66,14 +67,15 @@ struct Pieces {
 }
 
 impl Upload {
-    pub(crate) fn start(client: Client, index: String) -> Self {
+    pub(crate) fn start(index: &Index, deadline: Option<Instant>) -> Self {
+        let (client, index) = (index.client.clone(), index.name.clone());
         let (steps, receiver) = mpsc::channel(QUEUED_PIECES);
         let opening = Some(v1::AddDocumentsRequest { index, ..Default::default() });
         let pieces = Pieces { opening, steps: receiver, is_committed: false };
         let send = |channel, request| async {
             IndexServiceClient::new(channel).add_documents(request).await
         };
-        let call = tokio::spawn(async move { client.once(client.deadline(), pieces, send).await });
+        let call = tokio::spawn(async move { client.once(deadline, pieces, send).await });
         Self { steps, call, buffer: vec![0; PIECE_BYTES], failure: None }
     }
 

@@ -183,7 +183,9 @@ async fn a_change_past_the_limit_is_tried_again_and_searches_go_on() {
     patient.retries = 20;
     let index = server.connect(&patient).await.unwrap();
     let make_room = async {
-        server.until_calls("AddDocuments", "RESOURCE_EXHAUSTED", 1).await;
+        let refusals = r#"lzseek_calls_total{code="RESOURCE_EXHAUSTED",method="AddDocuments"}"#;
+        let is_refused = async || server.metric(refusals).await.is_some();
+        fixture::eventually("it is refused", is_refused).await;
         open.reset(Reason::CANCEL);
     };
     let (added, ()) = tokio::join!(index.add(&[("a", "star")]), make_room);
