@@ -56,5 +56,5 @@ pub use {
         BuildOptions, Change, Committed, Document, Hit, Hits, Index, IndexBuilder, IndexInfo,
         IndexWriter, Line, OpenOptions, Progress, Update, WriterOptions, default_memory,
     },
-    kinds::{Kind, ParseKindError, PrefixMatch, SearchStats},
+    kinds::{AttractorSource, Kind, ParseKindError, PrefixMatch, SearchStats},
 };

@@ -3,6 +3,7 @@
 use super::MAX_SAMPLE_RATE;
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
+use super::attractor::AttractorTuning;
 
 /// The options that trade a kind's size for its speed. Each kind reads the ones that it has.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +19,7 @@ pub(crate) struct Tuning {
     pub shortcuts: bool,
     /// The length of the `glimpse` kind's blocks, so that tests can have many in a short text.
     pub block_len: Option<u32>,
+    pub attractor: AttractorTuning,
 }
 
 impl Tuning {
@@ -50,8 +52,14 @@ impl Tuning {
 #[cfg(test)]
 impl Tuning {
     /// `default()`, for constants.
-    pub const DEFAULT: Self =
-        Self { tau: None, uncapped: false, sample_rate: None, shortcuts: false, block_len: None };
+    pub const DEFAULT: Self = Self {
+        tau: None,
+        uncapped: false,
+        sample_rate: None,
+        shortcuts: false,
+        block_len: None,
+        attractor: AttractorTuning::DEFAULT,
+    };
 }
 
 pub(crate) struct BuildContext<'a> {

@@ -18,4 +18,8 @@ impl Costs {
     pub(super) const fn slow(build_memory: u64) -> Self {
         Self { is_slow: true, ..Self::quick(build_memory) }
     }
+
+    pub(super) const fn unsplit(self) -> Self {
+        Self { may_split: false, ..self }
+    }
 }

@@ -1,5 +1,6 @@
 //! The kinds of index. Each lives in one folder, behind [`Search`], and has one line in the list.
 
+mod attractor;
 mod context;
 mod costs;
 mod fm;
@@ -13,6 +14,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+pub use attractor::AttractorSource;
 pub(crate) use context::{BuildContext, Tuning};
 use costs::Costs;
 pub(crate) use fm::MAX_SAMPLE_RATE;
@@ -91,6 +93,9 @@ kinds! {
     Lz78Xbw("lz78-xbw", lz78::Transformed::build, lz78::Transformed::open, Costs::slow(12)),
     /// An LZ-index joined to an FM-index: fast counts and many hits together.
     Lz78Fast("lz78-fast", lz78::Fast::build, lz78::Fast::open, Costs::quick(12)),
+    /// An index over a string attractor: for highly repetitive collections, where its size follows
+    /// what is new in the text. A count takes as long as listing the hits.
+    Attractor("attractor", attractor::build, attractor::open, Costs::slow(16).unsplit()),
 }
 
 impl Kind {

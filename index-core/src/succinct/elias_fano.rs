@@ -63,6 +63,22 @@ impl EliasFano {
         self.value(index, one)..self.value(index + 1, next)
     }
 
+    /// The values at `indices`, the last first, each with its index.
+    #[inline(always)]
+    pub fn backwards(&self, indices: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+        let mut later = None;
+        indices.rev().map(
+            #[inline(always)]
+            move |index| {
+                later = match later {
+                    Some(one) => self.buckets.previous_one(one),
+                    None => self.buckets.select(index),
+                };
+                (index, self.value(index, later))
+            },
+        )
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, index: usize) {
         self.buckets.prefetch_select(true, index);
@@ -131,6 +147,7 @@ mod tests {
             let sections = round_trip(|out| EliasFano::write("list", &values, max, out));
             let list = EliasFano::open("list", &sections).unwrap();
             assert_eq!(Vec::from_iter((0..len).map(|index| list.get(index))), values);
+            assert!(list.backwards(0..len).eq(values.iter().copied().enumerate().rev()));
             for (index, pair) in values.windows(2).enumerate() {
                 assert_eq!(list.gap(index), pair[0]..pair[1]);
             }

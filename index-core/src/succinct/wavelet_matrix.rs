@@ -79,6 +79,12 @@ impl WaveletMatrix {
         Ok(Self { bits, levels, len })
     }
 
+    #[inline(always)]
+    pub fn get(&self, index: u32) -> u32 {
+        // The compiler drops the walk that finds the rank.
+        self.get_with_rank(index).0
+    }
+
     /// The value at `index`, and how often it occurs before there.
     #[inline(always)]
     pub fn get_with_rank(&self, mut index: u32) -> (u32, u32) {

@@ -93,10 +93,59 @@ impl Fingerprint {
         }))
     }
 
+    /// The polynomials' difference, which need not be the fingerprint of any string.
+    pub fn minus(self, other: Self) -> Self {
+        Self(subtract(self.0, other.0))
+    }
+
+    /// The fingerprint of this string followed by one of `len` bytes.
+    pub fn then(self, next: Self, len: u32) -> Self {
+        self.then_difference(Self::default(), next, len)
+    }
+
     /// The fingerprint of this string followed by the `len` bytes by which `longer` extends `shorter`.
-    fn then_difference(self, shorter: Self, longer: Self, len: u32) -> Self {
+    pub fn then_difference(self, shorter: Self, longer: Self, len: u32) -> Self {
         let shifted = multiply(subtract(self.0, shorter.0), power(len));
         Self(reduce(u128::from(shifted) + u128::from(longer.0)))
+    }
+}
+
+fn sample_prefixes(bytes: &[u8], stride: usize) -> Vec<Fingerprint> {
+    let mut samples = vec![Fingerprint::default()];
+    for chunk in bytes.chunks_exact(stride) {
+        samples.push(samples[samples.len() - 1].then_bytes(chunk));
+    }
+    samples
+}
+
+/// Bytes in memory, with the fingerprint of any stretch of them in about `STEP` multiplications.
+pub(crate) struct SliceFingerprints<const STEP: usize> {
+    bytes: Vec<u8>,
+    samples: Vec<Fingerprint>,
+}
+
+impl<const STEP: usize> SliceFingerprints<STEP> {
+    pub fn new(bytes: Vec<u8>) -> Self {
+        Self { samples: sample_prefixes(&bytes, STEP), bytes }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    #[inline]
+    pub fn of(&self, stretch: Range<usize>) -> Fingerprint {
+        let empty = Fingerprint::default();
+        if stretch.len() <= 2 * STEP {
+            return empty.then_bytes(&self.bytes[stretch]);
+        }
+        let len = stretch.len() as u32;
+        empty.then_difference(self.prefix(stretch.start), self.prefix(stretch.end), len)
+    }
+
+    #[inline]
+    pub fn prefix(&self, len: usize) -> Fingerprint {
+        self.samples[len / STEP].then_bytes(&self.bytes[len - len % STEP..len])
     }
 }
 
@@ -108,11 +157,7 @@ pub(crate) struct PrefixFingerprints {
 
 impl PrefixFingerprints {
     pub fn write(collection: &Collection, out: &mut SectionWriter) -> Result<()> {
-        let mut samples = vec![Fingerprint::default()];
-        for chunk in collection.bytes().chunks_exact(STRIDE) {
-            samples.push(samples[samples.len() - 1].then_bytes(chunk));
-        }
-        out.array("text.fingerprints", &samples)
+        out.array("text.fingerprints", &sample_prefixes(collection.bytes(), STRIDE))
     }
 
     pub fn open(sections: &Sections, text: Text) -> Result<Self> {

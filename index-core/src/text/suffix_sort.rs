@@ -16,6 +16,13 @@ pub(crate) fn suffix_array(collection: &Collection) -> Result<Scratch<Position>>
     Ok(starts)
 }
 
+/// The same for plain bytes, in which a separator is a byte like any other.
+pub(crate) fn suffix_array_of_bytes(bytes: &[u8]) -> Result<Scratch<Position>> {
+    let mut starts = Scratch::zeroed(bytes.len())?;
+    sort_symbols(bytes, &mut starts, None)?;
+    Ok(starts)
+}
+
 /// The suffix array of a collection, and its LCP array.
 pub(crate) struct SortedSuffixes {
     /// For each row, where its suffix starts.
@@ -31,6 +38,15 @@ impl SortedSuffixes {
         let (mut starts, mut by_position) = (Scratch::zeroed(len)?, Scratch::zeroed(len)?);
         sort(collection, &mut starts, Some(&mut by_position))?;
         stop_at_separators(&mut by_position, collection.ends());
+        let shared = in_row_order(&by_position, &starts)?;
+        Ok(Self { starts, shared })
+    }
+
+    /// The same for plain bytes, in which a separator is a byte like any other.
+    pub fn of_bytes(bytes: &[u8]) -> Result<Self> {
+        let (mut starts, mut by_position) =
+            (Scratch::zeroed(bytes.len())?, Scratch::zeroed(bytes.len())?);
+        sort_symbols(bytes, &mut starts, Some(&mut by_position))?;
         let shared = in_row_order(&by_position, &starts)?;
         Ok(Self { starts, shared })
     }

@@ -9,6 +9,7 @@ use super::suffix_tree::NodeId;
 use crate::Result;
 use crate::cpu::{equal_words, prefetch};
 use crate::layout::{Array, SectionWriter, Sections};
+pub(super) use crate::succinct::Key;
 
 const SLOTS: usize = 8;
 const TAG_BITS: u32 = !0xFF;
@@ -19,28 +20,16 @@ const KEYS_PER_BUCKET: usize = 4;
 /// Bounds a look-up. A key that would land further away is dropped, as it is only a hint.
 const MAX_SPILL: usize = 16;
 
-/// A well-mixed hash of a sequence of numbers. The default is that of the empty sequence.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Key(u64);
+/// The first bucket where a key may be. The table's last buckets only take spills.
+#[inline(always)]
+fn home(key: Key, buckets: usize) -> usize {
+    key.below(buckets.saturating_sub(MAX_SPILL))
+}
 
-impl Key {
-    #[inline(always)]
-    pub fn then(self, value: u64) -> Self {
-        let product = u128::from(self.0 ^ value ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
-        Self(product as u64 ^ (product >> 64) as u64)
-    }
-
-    /// The first bucket where the key may be. The table's last buckets only take spills.
-    #[inline(always)]
-    fn home(self, buckets: usize) -> usize {
-        ((u128::from(self.0) * buckets.saturating_sub(MAX_SPILL) as u128) >> 64) as usize
-    }
-
-    /// Never 0, which marks an empty slot.
-    #[inline(always)]
-    fn tag(self) -> u32 {
-        self.0 as u32 & TAG_BITS | 1 << 31
-    }
+/// Never 0, which marks an empty slot.
+#[inline(always)]
+fn tag(key: Key) -> u32 {
+    key.spare_bits() & TAG_BITS | 1 << 31
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,11 +56,11 @@ impl HintTable {
         let len = hints.len().div_ceil(KEYS_PER_BUCKET) + MAX_SPILL;
         let mut buckets = vec![Bucket::zeroed(); len];
         for &(key, hint) in hints {
-            let nearby = buckets[key.home(len)..].iter_mut().take(MAX_SPILL);
+            let nearby = buckets[home(key, len)..].iter_mut().take(MAX_SPILL);
             let mut slots =
                 nearby.flat_map(|bucket| bucket.marks.iter_mut().zip(&mut bucket.nodes));
             if let Some((mark, node)) = slots.find(|(mark, _)| **mark == 0) {
-                (*mark, *node) = (key.tag() | u32::from(hint.skip), hint.node);
+                (*mark, *node) = (tag(key) | u32::from(hint.skip), hint.node);
             }
         }
         out.array(name, &buckets)
@@ -83,14 +72,14 @@ impl HintTable {
 
     #[inline(always)]
     pub fn prefetch(&self, key: Key) {
-        prefetch(&self.buckets, key.home(self.buckets.len()));
+        prefetch(&self.buckets, home(key, self.buckets.len()));
     }
 
     #[inline(always)]
     pub fn get(&self, key: Key) -> Option<Hint> {
-        let home = key.home(self.buckets.len());
+        let home = home(key, self.buckets.len());
         for bucket in self.buckets.get(home..home + MAX_SPILL)? {
-            let matches = equal_words(&bucket.marks, TAG_BITS, key.tag());
+            let matches = equal_words(&bucket.marks, TAG_BITS, tag(key));
             if matches != 0 {
                 let slot = matches.trailing_zeros() as usize % SLOTS;
                 return Some(Hint { node: bucket.nodes[slot], skip: bucket.marks[slot] as u8 });

@@ -1,0 +1,198 @@
+use lzseek_testkit::corpora::{self, random_text};
+use lzseek_testkit::scan;
+use rand::Rng;
+
+use super::positions::Attractor;
+use super::*;
+use crate::Error;
+use crate::cpu::portably;
+use crate::kinds::Tuning;
+use crate::layout::tests::round_trip;
+use crate::text::Fingerprint;
+
+const DEFAULT: AttractorTuning = AttractorTuning::DEFAULT;
+
+/// The paper's own structure: every marked block split, down to single bytes, and no sampling.
+const AS_PRINTED: AttractorTuning =
+    AttractorTuning { word_len: 1, prunes: false, fingerprinted_len: 1, ..DEFAULT };
+
+fn try_build(
+    documents: &[impl AsRef<[u8]>],
+    attractor: AttractorTuning,
+    sample_rate: u32,
+) -> Result<Sections> {
+    let collection = Collection::of(documents);
+    let tuning = Tuning { attractor, sample_rate: Some(sample_rate), ..Tuning::DEFAULT };
+    let mut built = Ok(());
+    let sections = round_trip(|out| {
+        Borders::write(&collection, out)?;
+        let mut context = BuildContext { tuning: &tuning, begin_stage: &mut |_, _| {} };
+        built = build(collection, &mut context, out);
+        Ok(())
+    });
+    built.map(|()| sections)
+}
+
+fn index_of(
+    documents: &[impl AsRef<[u8]>],
+    tuning: AttractorTuning,
+    sample_rate: u32,
+) -> AttractorIndex {
+    let sections = try_build(documents, tuning, sample_rate).unwrap();
+    AttractorIndex::open(&sections, Borders::open(&sections).unwrap()).unwrap()
+}
+
+fn size_of(documents: &[Vec<u8>], tuning: AttractorTuning) -> u64 {
+    let sections = try_build(documents, tuning, DEFAULT_SAMPLE_RATE).unwrap();
+    sections.sizes().map(|(_, bytes)| bytes).sum()
+}
+
+fn check_pattern(index: &AttractorIndex, documents: &[Vec<u8>], pattern: &[u8]) {
+    let hits = scan::hits(documents, pattern).into_iter();
+    let hits = hits.map(|(document, offset)| index.borders.span(document).start + offset as u32);
+    let mut found = Vec::from_iter(index.occurrences(pattern));
+    found.sort();
+    assert!(found == Vec::from_iter(hits), "{:.80}", pattern.escape_ascii().to_string());
+}
+
+fn check_all_corpora(tuning: &AttractorTuning, sample_rate: u32) {
+    let mut rng = lzseek_testkit::rng(sample_rate.into());
+    for corpus in corpora::all(&mut rng) {
+        let index = index_of(&corpus.documents, tuning.clone(), sample_rate);
+        for pattern in corpora::patterns(&mut rng, &corpus.documents, 60) {
+            check_pattern(&index, &corpus.documents, &pattern);
+        }
+    }
+}
+
+/// Versions of a text, each a few edits from the last, which move what follows them.
+fn history(len: usize, versions: usize) -> Vec<Vec<u8>> {
+    let mut rng = lzseek_testkit::rng(1);
+    let mut text = random_text(&mut rng, b"etaoin shrdlu", len);
+    let edit = |_| {
+        let at = rng.random_range(0..text.len() - 9);
+        text.splice(at..at + rng.random_range(0..9), random_text(&mut rng, b"ETAOIN", 4));
+        text.clone()
+    };
+    (0..versions).map(edit).collect()
+}
+
+/// By the paper's Definition 1.
+fn is_attractor(text: &[u8], attractor: &Attractor) -> bool {
+    let positions = Vec::from_iter(attractor.iter());
+    (1..=text.len()).all(|len| {
+        let holds_one = |start: usize| positions.iter().any(|at| (start..start + len).contains(at));
+        let captured = text.windows(len).enumerate().filter(|&(start, _)| holds_one(start));
+        let captured = Vec::from_iter(captured.map(|(_, substring)| substring));
+        text.windows(len).all(|substring| captured.contains(&substring))
+    })
+}
+
+#[test]
+fn every_source_gives_an_attractor_and_a_small_one_for_a_repetitive_text() {
+    let mut rng = lzseek_testkit::rng(1);
+    for &source in AttractorSource::ALL {
+        let find = |text: &[u8]| positions::find(text, &[], &AttractorTuning { source, ..DEFAULT });
+        for len in 0..150 {
+            let text = corpora::draw(&mut rng, &[b"a", b"b", b"aaa", b"abc"], len % 30);
+            assert!(is_attractor(&text, &find(&text).unwrap()), "{source}: {text:?}");
+        }
+        assert!(find(&corpora::fibonacci(50_000)).unwrap().len() < 200, "{source}");
+    }
+}
+
+#[test]
+fn the_papers_exact_structure_answers_as_a_scan_does() {
+    check_all_corpora(&AS_PRINTED, 1);
+}
+
+#[test]
+fn words_of_any_length_answer_as_a_scan_does_without_newer_instructions() {
+    for (word_len, sample_rate) in [(2, 5), (8, 32)] {
+        portably(|| check_all_corpora(&AttractorTuning { word_len, ..DEFAULT }, sample_rate));
+    }
+}
+
+#[test]
+fn a_tiny_modulus_neither_invents_nor_hides_a_match() {
+    for (fingerprint_bits, sample_rate) in [(0, 8), (2, 2)] {
+        let tuning = AttractorTuning { fingerprint_bits, fingerprinted_len: 4, ..DEFAULT };
+        check_all_corpora(&tuning, sample_rate);
+    }
+}
+
+#[test]
+fn every_substring_of_a_short_text_is_found_once_at_each_place() {
+    let documents = [corpora::fibonacci(90), b"bbabbbc".repeat(9)];
+    for tuning in [DEFAULT, AS_PRINTED] {
+        let (index, text) = (index_of(&documents, tuning, 2), documents.concat());
+        for pattern in (1..=70).flat_map(|len| text.windows(len)) {
+            check_pattern(&index, &documents, pattern);
+        }
+    }
+}
+
+#[test]
+fn the_tree_gives_the_bytes_and_the_fingerprint_of_any_stretch() {
+    let (documents, mut rng) = (history(3000, 30), lzseek_testkit::rng(2));
+    let text = Collection::of(&documents).bytes().to_vec();
+    let sparse = AttractorTuning { fingerprinted_len: 4096, ..DEFAULT };
+    for tuning in [DEFAULT, AS_PRINTED, sparse] {
+        let tree = &index_of(&documents, tuning, 32).parts.tree;
+        let starts = (0..300).map(|_| rng.random_range(0..text.len()));
+        let spans = starts.map(|start| start..text.len().min(start + start % 5000));
+        for span in spans.chain([0..0, 0..text.len()]) {
+            let mut read = vec![7];
+            tree.extract(span.clone(), &mut read);
+            assert!(read[0] == 7 && read[1..] == text[span.clone()]);
+            assert_eq!(tree.fingerprint(span), Fingerprint::default().then_bytes(&read[1..]));
+        }
+    }
+}
+
+#[test]
+fn long_patterns_are_told_from_versions_that_differ_far_into_them() {
+    let (documents, mut rng) = (history(20_000, 40), lzseek_testkit::rng(3));
+    for fingerprint_bits in [1, 61] {
+        let index = index_of(&documents, AttractorTuning { fingerprint_bits, ..DEFAULT }, 32);
+        for document in &documents {
+            let pattern = &document[rng.random_range(0..9000)..][..rng.random_range(1..9000)];
+            check_pattern(&index, &documents, pattern);
+        }
+    }
+}
+
+#[test]
+fn a_run_of_a_quarter_mebibyte_is_found_unless_its_last_byte_differs() {
+    let mut pattern = vec![b'a'; 1 << 18];
+    let index = index_of(&[[&pattern[..], b"aab"].concat()], DEFAULT, 32);
+    assert_eq!(index.occurrences(&pattern).count(), 3);
+    pattern.push(b'c');
+    assert!(!index.exists(&pattern));
+}
+
+#[test]
+fn size_follows_what_is_new_and_pruning_lessens_it() {
+    let documents = history(20_000, 20);
+    let size = size_of(&documents, DEFAULT);
+    assert!(size < size_of(&documents[..1], DEFAULT) * 2);
+    assert!(size_of(&[documents.clone(), documents.clone()].concat(), DEFAULT) < size * 5 / 4);
+    assert!(size < size_of(&documents, AttractorTuning { prunes: false, ..DEFAULT }));
+}
+
+#[test]
+fn any_attractor_serves_and_a_set_that_strands_a_block_is_refused() {
+    let unit = random_text(&mut lzseek_testkit::rng(4), b"ACGT", 200);
+    let documents = [unit.clone(), unit.repeat(20)];
+    let own = |positions: std::ops::Range<u32>| AttractorTuning {
+        positions: Some(positions.map(Position).collect()),
+        ..DEFAULT
+    };
+    // Every position of one period in the middle, so that most blocks point to the right.
+    let index = index_of(&documents, own(2001..2201), 4);
+    for pattern in corpora::patterns(&mut lzseek_testkit::rng(5), &documents, 200) {
+        check_pattern(&index, &documents, &pattern);
+    }
+    let refusal = try_build(&documents, own(2001..2010), 4).err().unwrap();
+    assert!(matches!(refusal, Error::NotAnAttractor { document: 1, .. }), "{refusal}");
+}
