@@ -34,10 +34,10 @@ pub enum Error {
     #[error("the name {name:?} is taken by a document from {by:?}; update that file too")]
     NameTaken { name: String, by: String },
     #[error(
-        "the positions are not an attractor: the {len} bytes at offset {offset} of document number \
-         {document}, counting from 0, occur nowhere near one; add a position among them"
+        "the positions are not an attractor: the {len} bytes at offset {offset} of {name:?} occur \
+         nowhere near one; add a position among them"
     )]
-    NotAnAttractor { document: u64, offset: u64, len: u64 },
+    NotAnAttractor { name: String, offset: u64, len: u64 },
     #[error("cannot build the index: {problem}")]
     Build { problem: String },
 }

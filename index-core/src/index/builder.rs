@@ -7,11 +7,13 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::listing::by_name;
+use super::options::expect_attractor;
 use super::packer::Packer;
 use super::part::Part;
 use super::snapshot::Snapshot;
 use super::workshop::Workshop;
 use super::{BuildOptions, IndexInfo, Progress};
+use crate::kinds::OwnPositions;
 use crate::layout::Access;
 use crate::store::{Folder, Member};
 use crate::{Error, Result};
@@ -80,6 +82,41 @@ impl IndexBuilder {
         let snapshot = Snapshot::publish(&workshop.folder, &workshop.recipe, parts)?;
         workshop.report("done", 0);
         Ok(snapshot.info)
+    }
+
+    /// Finishes an `attractor` index on your own positions, such as those of a macro scheme or a
+    /// collage system. `offsets_in` is given each document's name, and returns the ones in it.
+    ///
+    /// Every substring of a document should occur somewhere that holds a position. A set on which
+    /// the index cannot be built is refused with [`Error::NotAnAttractor`], and any other gives exact
+    /// answers. The documents must fit in one segment. Later changes and merges take their positions
+    /// from [`BuildOptions::attractor`].
+    ///
+    /// ```
+    /// use lzseek_core::{BuildOptions, IndexBuilder, Kind};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// let mut options = BuildOptions::default();
+    /// options.kind = Kind::Attractor;
+    /// let mut builder = IndexBuilder::create(&folder, &options)?;
+    /// builder.add("repeats", "GATTACA".repeat(1000).as_bytes())?;
+    /// builder.finish_with_attractor(|_name| 0..7)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn finish_with_attractor<Offsets: IntoIterator<Item = u64>>(
+        mut self,
+        mut offsets_in: impl FnMut(&str) -> Offsets,
+    ) -> Result<IndexInfo> {
+        expect_attractor(self.packer.workshop.recipe.kind)?;
+        let names = self.packer.names_if_one_segment().ok_or_else(|| {
+            Error::build("your own attractor needs one segment; raise `memory` or `segment_bytes`")
+        })?;
+        let own = names.map(|name| OwnPositions {
+            document: name.to_owned(),
+            offsets: offsets_in(name).into_iter().collect(),
+        });
+        self.packer.workshop.recipe.tuning.attractor.own = Some(own.collect());
+        self.finish()
     }
 
     #[cfg(test)]

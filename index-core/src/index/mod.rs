@@ -57,6 +57,9 @@ pub struct IndexInfo {
     pub segments: u32,
     /// Whether ASCII letters match in either case.
     pub fold_case: bool,
+    /// For `attractor`: the positions in its segments' attractors, a measure of what is new in the
+    /// text.
+    pub attractor_size: Option<u64>,
 }
 
 impl Index {

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use crate::kinds::{Kind, MAX_SAMPLE_RATE, Tuning};
+use crate::kinds::{AttractorSource, AttractorTuning, Kind, MAX_SAMPLE_RATE, Tuning};
 use crate::store::Recipe;
 use crate::{Error, Result};
 
@@ -20,15 +20,19 @@ pub struct BuildOptions {
     pub tau: Option<u32>,
     /// From 1 to 4,096. `fm`, `fm-small` and `glimpse` store one text position in this many:
     /// halving it halves the time to locate a hit, and doubles the size of the samples. The LZ78
-    /// kinds thin their maps between phrases and nodes by it.
+    /// kinds thin their maps between phrases and nodes by it, and `attractor` its tries.
     ///
-    /// The default, `None`, is 32 for `fm`, 64 for `fm-small` and `glimpse`, 4 for `lz78-xbw` and 2
-    /// for the other LZ78 kinds.
+    /// The default, `None`, is 32 for `fm` and `attractor`, 64 for `fm-small` and `glimpse`, 4
+    /// for `lz78-xbw` and 2 for the other LZ78 kinds.
     pub sample_rate: Option<u32>,
     /// For `fm` alone: locate a hit by steps of 4, 16, 64… bytes, so that their number grows with
     /// the logarithm of the sample rate, which is rounded up to a power of 4. A lower sample rate
     /// is faster for the same space. The default is off.
     pub shortcuts: bool,
+    /// For `attractor` alone: where its positions come from. The default, `None`, is
+    /// [`AttractorSource::Lz77`]. To give your own, see
+    /// [`IndexBuilder::finish_with_attractor`](crate::IndexBuilder::finish_with_attractor).
+    pub attractor: Option<AttractorSource>,
     /// Has ASCII letters match in either case. Text is still read back in its own case, which takes
     /// about a byte for each change of case to record. The default is off.
     pub fold_case: bool,
@@ -52,6 +56,7 @@ impl Default for BuildOptions {
             tau: None,
             sample_rate: None,
             shortcuts: false,
+            attractor: None,
             fold_case: false,
             segment_bytes: u64::MAX,
             memory: None,
@@ -73,7 +78,12 @@ impl BuildOptions {
         if self.shortcuts && self.kind != Kind::Fm {
             return Err(Error::build(format!("shortcuts need the kind fm, not {}", self.kind)));
         }
+        if self.attractor.is_some() {
+            expect_attractor(self.kind)?;
+        }
+        let source = self.attractor.unwrap_or_default();
         let tuning = Tuning {
+            attractor: AttractorTuning { source, ..AttractorTuning::DEFAULT },
             tau: self.tau,
             sample_rate: self.sample_rate,
             shortcuts: self.shortcuts,
@@ -81,6 +91,13 @@ impl BuildOptions {
         };
         let Self { kind, fold_case, segment_bytes, .. } = *self;
         Ok(Recipe { kind, tuning, fold_case, segment_bytes })
+    }
+}
+
+pub(super) fn expect_attractor(kind: Kind) -> Result<()> {
+    match kind {
+        Kind::Attractor => Ok(()),
+        _ => Err(Error::build(format!("an attractor needs the kind attractor, not {kind}"))),
     }
 }
 

@@ -55,6 +55,12 @@ impl Packer {
         self.pending.labels.len()
     }
 
+    /// The names of all the documents so far, unless they take more than one segment.
+    pub fn names_if_one_segment(&self) -> Option<impl Iterator<Item = &str>> {
+        let names = self.pending.labels.iter().map(|label| label.name.as_str());
+        (self.built.is_empty() && self.building.is_empty()).then_some(names)
+    }
+
     /// Adds a document of any length. If it cannot be read, and is not yet cut, it leaves no trace.
     pub fn add(&mut self, name: &str, source: Option<Arc<str>>, mut text: impl Read) -> Result<()> {
         let mut label = Label { name: name.to_owned(), source, ..Label::default() };

@@ -62,14 +62,16 @@ impl Snapshot {
         let members: u64 = parts.iter().map(|part| part.live_count()).sum();
         let symbols: u64 = parts.iter().map(|part| part.live_symbols()).sum();
         let overlaps: u64 = later_pieces().map(|member| member.piece().overlap).sum();
-        let segments = parts.iter().flat_map(|part| part.segments());
+        let segments = || parts.iter().flat_map(|part| part.segments()).map(|(_, segment)| segment);
         let info = IndexInfo {
             kind: recipe.kind,
             documents: members.saturating_sub(later_pieces().count() as u64),
             text_bytes: symbols.saturating_sub(members + overlaps),
-            index_bytes: segments.map(|(_, segment)| segment.id().len).sum(),
+            index_bytes: segments().map(|segment| segment.id().len).sum(),
             segments: parts.len() as u32,
             fold_case: recipe.fold_case,
+            attractor_size: (segments().filter_map(|segment| segment.search.attractor_size()))
+                .reduce(u64::saturating_add),
         };
         let least_overlap = later_pieces().map(|it| it.piece().overlap).min().unwrap_or(u64::MAX);
         Self { recipe, parts, info, manifest, long, least_overlap }

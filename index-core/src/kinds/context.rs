@@ -1,9 +1,8 @@
 //! What a kind is given to build with, besides the text.
 
-use super::MAX_SAMPLE_RATE;
+use super::{AttractorTuning, MAX_SAMPLE_RATE};
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
-use super::attractor::AttractorTuning;
 
 /// The options that trade a kind's size for its speed. Each kind reads the ones that it has.
 #[derive(Clone, Debug, Default)]
@@ -27,12 +26,16 @@ impl Tuning {
     pub fn write(&self, out: &mut SectionWriter) -> Result<()> {
         out.value("tuning.tau", self.tau.unwrap_or(0))?;
         out.value("tuning.sample_rate", self.sample_rate.unwrap_or(0))?;
-        out.value("tuning.shortcuts", u32::from(self.shortcuts))
+        out.value("tuning.shortcuts", u32::from(self.shortcuts))?;
+        out.array("tuning.attractor", self.attractor.source.name().as_bytes())
     }
 
     pub fn read(sections: &Sections) -> Result<Self> {
         let optional = |name, most| Ok(Some(sections.value_in(name, 0..=most)?).filter(|&n| n > 0));
+        let source = String::from_utf8_lossy(&sections.array("tuning.attractor")?).parse();
+        let source = source.map_err(|_| sections.malformed("tuning.attractor"))?;
         Ok(Self {
+            attractor: AttractorTuning { source, ..AttractorTuning::DEFAULT },
             tau: optional("tuning.tau", u32::MAX)?,
             sample_rate: optional("tuning.sample_rate", MAX_SAMPLE_RATE)?,
             shortcuts: sections.value_in("tuning.shortcuts", 0..=1)? == 1,

@@ -15,6 +15,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 pub use attractor::AttractorSource;
+pub(crate) use attractor::{AttractorTuning, OwnPositions};
 pub(crate) use context::{BuildContext, Tuning};
 use costs::Costs;
 pub(crate) use fm::MAX_SAMPLE_RATE;

@@ -25,6 +25,11 @@ pub(crate) trait Search: Send + Sync {
 
     /// Appends the `len` bytes from `start`, which lie within one document.
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
+
+    /// The number of positions in the string attractor that it is built on, if it is.
+    fn attractor_size(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// The longest prefix of a pattern that occurs.

@@ -47,6 +47,10 @@ pub(super) trait SelfIndex: Send + Sync + 'static {
     fn locate(self: Arc<Self>, pattern: &[u8]) -> Positions;
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
+
+    fn attractor_size(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// Makes a [`Search`] of a [`SelfIndex`].
@@ -173,5 +177,9 @@ impl<I: SelfIndex> Search for Decoding<I> {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.index.extract(start, len, out);
+    }
+
+    fn attractor_size(&self) -> Option<u64> {
+        self.index.attractor_size()
     }
 }

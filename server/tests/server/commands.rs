@@ -52,6 +52,17 @@ fn every_kind_builds_and_verifies() {
 }
 
 #[test]
+fn an_attractor_build_names_a_smaller_kind_only_for_text_that_is_not_repetitive() {
+    let counting = String::from_iter((0..20_000).map(|number| number.to_string()));
+    let shell = Shell::with_files(&[("new", &counting), ("same", &"sunset ".repeat(20_000))]);
+    assert!(shell.succeeds("build index new --kind attractor").contains("--kind fm-small"));
+    let summary = shell.succeeds("build index same --kind attractor --attractor grammar");
+    assert!(!summary.contains("fm-small"), "{summary}");
+    shell.fails("build index same --kind attractor --attractor zip", "bwt-runs");
+    shell.fails("build index same --attractor lz77", "not phrase");
+}
+
+#[test]
 fn an_index_inside_the_indexed_folder_does_not_index_itself() {
     let shell = Shell::with_files(&[("a", "sunset")]);
     for _ in 0..2 {

@@ -5,6 +5,7 @@ use lzseek_testkit::{Rng, parses, scan};
 use rand::Rng as _;
 
 use super::*;
+use crate::AttractorSource;
 
 const PATTERNS_PER_CORPUS: usize = 120;
 
@@ -60,6 +61,16 @@ fn a_glimpse_index_of_many_blocks_answers_as_a_scan_does() {
     let options = BuildOptions { kind: Kind::Glimpse, ..BuildOptions::default() };
     let tuning = Tuning { block_len: Some(700), ..QUICK };
     check_all_corpora(5, &options, tuning);
+}
+
+#[test]
+fn an_attractor_index_answers_as_a_scan_does_whatever_its_source() {
+    // The default source has its turn with every other kind.
+    for source in [AttractorSource::BwtRuns, AttractorSource::Grammar] {
+        let attractor = Some(source);
+        let options = BuildOptions { kind: Kind::Attractor, attractor, ..BuildOptions::default() };
+        check_all_corpora(6, &options, options.recipe().unwrap().tuning);
+    }
 }
 
 #[test]

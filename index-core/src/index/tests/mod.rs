@@ -1,4 +1,5 @@
 mod answers;
+mod attractors;
 mod documents;
 mod failures;
 mod live;

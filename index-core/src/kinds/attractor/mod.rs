@@ -26,8 +26,8 @@ pub use positions::AttractorSource;
 use primary::{Boundaries, SortedLeaves};
 use secondary::Sources;
 use strings::{Hashed, Modulus};
-use tree::{GammaTree, Shape};
-pub(crate) use tuning::AttractorTuning;
+use tree::{GammaTree, Shape, Stranded};
+pub(crate) use tuning::{AttractorTuning, OwnPositions};
 
 use super::self_index::{Decoding, SelfIndex};
 use super::{BuildContext, Positions, SearchStats};
@@ -40,6 +40,8 @@ const DEFAULT_SAMPLE_RATE: u32 = 32;
 pub(super) struct AttractorIndex {
     parts: Arc<Parts>,
     borders: Borders,
+    /// γ.
+    attractor_size: u32,
     separator: u8,
     separator_is_spare: bool,
 }
@@ -63,14 +65,15 @@ pub(super) fn build(
 
     (context.begin_stage)("finding an attractor", 0.0);
     let attractor = positions::find(&text, &ends, tuning)?;
-    out.value("attractor.positions", attractor.len() as u32)?;
+    out.value("attractor.size", attractor.len() as u32)?;
 
     (context.begin_stage)("sorting suffixes", 0.35);
     let suffixes = SortedSuffixes::of_bytes(&text)?;
     let aligned = primary::aligned_suffixes(&suffixes, tuning.word_len);
 
     (context.begin_stage)("building the tree", 0.7);
-    let shape = Shape::of(&attractor, suffixes, tuning).map_err(|block| block.refusal(&ends))?;
+    let shape = Shape::of(&attractor, suffixes, tuning)
+        .map_err(|Stranded(block)| positions::refusal(block, &ends, tuning))?;
     drop(attractor);
     Sources::write(&shape, out)?;
 
@@ -95,7 +98,8 @@ impl AttractorIndex {
             (Boundaries::open(sections, tree.text_len)?, Sources::open(sections)?);
         let [separator, is_spare]: [u8; 2] = sections.value("attractor.separator")?;
         let parts = Arc::new(Parts { tree, boundaries, sources });
-        Ok(Self { parts, borders, separator, separator_is_spare: is_spare != 0 })
+        let attractor_size = sections.value("attractor.size")?;
+        Ok(Self { parts, borders, attractor_size, separator, separator_is_spare: is_spare != 0 })
     }
 
     fn occurrences(&self, pattern: &[u8]) -> Positions {
@@ -132,6 +136,10 @@ impl SelfIndex for AttractorIndex {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.parts.tree.extract(start.index()..start.index() + len as usize, out);
+    }
+
+    fn attractor_size(&self) -> Option<u64> {
+        Some(self.attractor_size.into())
     }
 }
 

@@ -98,7 +98,8 @@ pub(super) fn with_copies(
                         None => path.pop(),
                     };
                 };
-                if start + len <= parts.tree.text_len {
+                // No source reaches into the longest leaves, which hold most of a repetitive text.
+                if leaf_len < parts.boundaries.longest_leaf && start + len <= parts.tree.text_len {
                     let untried = sources.starts.rank(start as u64 + 1);
                     path.push(Original { start, leaf_len, untried });
                 }

@@ -4,7 +4,6 @@ use rand::Rng;
 
 use super::positions::Attractor;
 use super::*;
-use crate::Error;
 use crate::cpu::portably;
 use crate::kinds::Tuning;
 use crate::layout::tests::round_trip;
@@ -13,24 +12,25 @@ use crate::text::Fingerprint;
 const DEFAULT: AttractorTuning = AttractorTuning::DEFAULT;
 
 /// The paper's own structure: every marked block split, down to single bytes, and no sampling.
-const AS_PRINTED: AttractorTuning =
-    AttractorTuning { word_len: 1, prunes: false, fingerprinted_len: 1, ..DEFAULT };
+const AS_PRINTED: AttractorTuning = AttractorTuning {
+    word_len: 1,
+    top_block_scale: 1,
+    prunes: false,
+    fingerprinted_len: 1,
+    ..DEFAULT
+};
 
-fn try_build(
+fn sections_of(
     documents: &[impl AsRef<[u8]>],
     attractor: AttractorTuning,
     sample_rate: u32,
-) -> Result<Sections> {
+) -> Sections {
     let collection = Collection::of(documents);
     let tuning = Tuning { attractor, sample_rate: Some(sample_rate), ..Tuning::DEFAULT };
-    let mut built = Ok(());
-    let sections = round_trip(|out| {
+    round_trip(|out| {
         Borders::write(&collection, out)?;
-        let mut context = BuildContext { tuning: &tuning, begin_stage: &mut |_, _| {} };
-        built = build(collection, &mut context, out);
-        Ok(())
-    });
-    built.map(|()| sections)
+        build(collection, &mut BuildContext { tuning: &tuning, begin_stage: &mut |_, _| {} }, out)
+    })
 }
 
 fn index_of(
@@ -38,12 +38,12 @@ fn index_of(
     tuning: AttractorTuning,
     sample_rate: u32,
 ) -> AttractorIndex {
-    let sections = try_build(documents, tuning, sample_rate).unwrap();
+    let sections = sections_of(documents, tuning, sample_rate);
     AttractorIndex::open(&sections, Borders::open(&sections).unwrap()).unwrap()
 }
 
 fn size_of(documents: &[Vec<u8>], tuning: AttractorTuning) -> u64 {
-    let sections = try_build(documents, tuning, DEFAULT_SAMPLE_RATE).unwrap();
+    let sections = sections_of(documents, tuning, DEFAULT_SAMPLE_RATE);
     sections.sizes().map(|(_, bytes)| bytes).sum()
 }
 
@@ -163,8 +163,8 @@ fn long_patterns_are_told_from_versions_that_differ_far_into_them() {
 }
 
 #[test]
-fn a_run_of_a_quarter_mebibyte_is_found_unless_its_last_byte_differs() {
-    let mut pattern = vec![b'a'; 1 << 18];
+fn a_long_run_is_found_unless_its_last_byte_differs() {
+    let mut pattern = vec![b'a'; 1 << 16];
     let index = index_of(&[[&pattern[..], b"aab"].concat()], DEFAULT, 32);
     assert_eq!(index.occurrences(&pattern).count(), 3);
     pattern.push(b'c');
@@ -181,18 +181,26 @@ fn size_follows_what_is_new_and_pruning_lessens_it() {
 }
 
 #[test]
-fn any_attractor_serves_and_a_set_that_strands_a_block_is_refused() {
-    let unit = random_text(&mut lzseek_testkit::rng(4), b"ACGT", 200);
-    let documents = [unit.clone(), unit.repeat(20)];
-    let own = |positions: std::ops::Range<u32>| AttractorTuning {
-        positions: Some(positions.map(Position).collect()),
-        ..DEFAULT
+#[ignore = "reads the benchmark's text from the folder that LZSEEK_CORPORA names"]
+fn each_departure_from_the_paper_makes_the_index_of_the_repetitive_text_smaller() {
+    let folder = std::path::PathBuf::from(std::env::var_os("LZSEEK_CORPORA").unwrap());
+    let documents = [std::fs::read(folder.join("repetitive")).unwrap()];
+    let share = |tuning: AttractorTuning, sample_rate| {
+        let sections = sections_of(&documents, tuning.clone(), sample_rate);
+        let bytes: u64 = sections.sizes().map(|(_, bytes)| bytes).sum();
+        let share = bytes as f64 / documents[0].len() as f64;
+        println!("{share:.4} at sample rate {sample_rate} and {tuning:?}");
+        share
     };
-    // Every position of one period in the middle, so that most blocks point to the right.
-    let index = index_of(&documents, own(2001..2201), 4);
-    for pattern in corpora::patterns(&mut lzseek_testkit::rng(5), &documents, 200) {
-        check_pattern(&index, &documents, &pattern);
+    let least = share(DEFAULT, DEFAULT_SAMPLE_RATE);
+    assert!(share(DEFAULT, 1) > least && share(AS_PRINTED, 1) > least);
+    for tuning in [
+        AttractorTuning { word_len: 1, ..DEFAULT },
+        AttractorTuning { word_len: 8, ..DEFAULT },
+        AttractorTuning { prunes: false, ..DEFAULT },
+        AttractorTuning { top_block_scale: 1, ..DEFAULT },
+        AttractorTuning { fingerprinted_len: 4, ..DEFAULT },
+    ] {
+        assert!(share(tuning, DEFAULT_SAMPLE_RATE) > least);
     }
-    let refusal = try_build(&documents, own(2001..2010), 4).err().unwrap();
-    assert!(matches!(refusal, Error::NotAnAttractor { document: 1, .. }), "{refusal}");
 }

@@ -1,13 +1,17 @@
 //! `lzseek-server build`.
 
+use std::error::Error;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lzseek_core::ingest::{InputArgs, Inputs};
-use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions};
+use lzseek_core::{
+    AttractorSource, BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions,
+};
 
 use crate::inputs::{self, Meter};
 use crate::resources::Resources;
@@ -24,20 +28,24 @@ pub struct Args {
     paths: Vec<PathBuf>,
 
     /// The data structure
-    #[arg(long, default_value_t, value_parser = kinds())]
+    #[arg(long, default_value_t, value_parser = one_of(Kind::ALL, Kind::name))]
     kind: Kind,
 
     /// For `phrase`: keep strings that occur over N times in the tries; lower is faster and larger
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     tau: Option<u32>,
 
-    /// For the FM and LZ78 kinds: store one sample in N; lower locates faster and is larger
+    /// For every kind but `phrase`: store one sample in N; lower is faster and larger
     #[arg(long, value_name = "N")]
     sample_rate: Option<u32>,
 
     /// For `fm`: locate by steps of several bytes; a lower --sample-rate does better for its size
     #[arg(long)]
     shortcuts: bool,
+
+    /// For `attractor`: the compressor that its positions come from [default: lz77]
+    #[arg(long, value_name = "SOURCE", value_parser = one_of(AttractorSource::ALL, AttractorSource::name))]
+    attractor: Option<AttractorSource>,
 
     /// Match ASCII letters in either case [default: only if all input is FASTA or FASTQ]
     #[arg(long, overrides_with = "no_fold_case")]
@@ -72,6 +80,7 @@ pub fn run(args: &Args) -> Result<()> {
     options.tau = args.tau;
     options.sample_rate = args.sample_rate;
     options.shortcuts = args.shortcuts;
+    options.attractor = args.attractor;
     options.fold_case = args.fold_case || (!args.no_fold_case && inputs.all_sequences()?);
     options.segment_bytes = args.segment_size.map_or(options.segment_bytes, |size| size.0);
     options.memory = args.resources.memory();
@@ -79,7 +88,17 @@ pub fn run(args: &Args) -> Result<()> {
     let info = index_files(&args.index_dir, inputs, &options, |name| name)?;
 
     let (folder, took) = (words::path(&args.index_dir), words::duration(started.elapsed()));
-    Ok(writeln!(io::stdout(), "Built {folder} in {took}: {}", words::index(&info))?)
+    writeln!(io::stdout(), "Built {folder} in {took}: {}", words::index(&info))?;
+    if info.kind == Kind::Attractor && is_larger_than_fm_small(&info) {
+        let advice = "`--kind fm-small` would most likely be smaller";
+        writeln!(io::stdout(), "This text is not highly repetitive, so {advice}.")?;
+    }
+    Ok(())
+}
+
+/// `fm-small` takes about two fifths of an ordinary text, and less of a repetitive one.
+fn is_larger_than_fm_small(info: &IndexInfo) -> bool {
+    info.text_bytes > 0 && info.index_bytes > info.text_bytes / 5 * 2
 }
 
 fn holds_documents(index_dir: &Path) -> bool {
@@ -103,7 +122,9 @@ pub fn index_files(
     Ok(builder.finish()?)
 }
 
-fn kinds() -> impl TypedValueParser<Value = Kind> {
-    let names = Kind::ALL.iter().map(|kind| kind.name());
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<Kind>())
+fn one_of<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: Copy + FromStr<Err: Error + Send + Sync> + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|name| name.parse::<T>())
 }

@@ -7,7 +7,8 @@ mod grammar;
 use std::fmt;
 use std::str::FromStr;
 
-use super::AttractorTuning;
+use super::blocks::Block;
+use super::{AttractorTuning, OwnPositions};
 use crate::pattern::Lz77;
 use crate::text::{Position, suffix_array_of_bytes};
 use crate::{Error, Result};
@@ -91,14 +92,42 @@ pub(super) fn find(text: &[u8], ends: &[Position], tuning: &AttractorTuning) -> 
     let mut attractor = Attractor::empty(text.len());
     let Some(last) = text.len().checked_sub(1) else { return Ok(attractor) };
     attractor.insert(last);
-    match (&tuning.positions, tuning.source) {
-        // The caller answers for the documents' substrings. Every other one holds a separator.
-        (Some(own), _) => own.iter().chain(ends).for_each(|at| attractor.insert(at.index())),
+    match (&tuning.own, tuning.source) {
+        (Some(own), _) => add_own(own, ends, &mut attractor)?,
         (None, AttractorSource::Lz77) => add_phrase_ends(text, &mut attractor)?,
         (None, AttractorSource::BwtRuns) => add_run_heads(text, &mut attractor)?,
         (None, AttractorSource::Grammar) => grammar::add_rules(text, &mut attractor)?,
     }
     Ok(attractor)
+}
+
+/// The error for a block that occurs nowhere near a position. It holds no separator.
+pub(super) fn refusal(block: Block, ends: &[Position], tuning: &AttractorTuning) -> Error {
+    let number = ends.partition_point(|end| end.index() < block.start());
+    let start = number.checked_sub(1).map_or(0, |before| ends[before].index() + 1);
+    let own = tuning.own.as_deref().and_then(|own| own.get(number));
+    Error::NotAnAttractor {
+        name: own.map(|own| own.document.clone()).unwrap_or_default(),
+        offset: (block.start() - start) as u64,
+        len: block.len() as u64,
+    }
+}
+
+/// The caller answers for the documents' substrings. Every other one holds a separator.
+fn add_own(own: &[OwnPositions], ends: &[Position], attractor: &mut Attractor) -> Result<()> {
+    let mut start = 0;
+    for (OwnPositions { document, offsets }, end) in own.iter().zip(ends) {
+        let len = end.index() - start;
+        if let Some(offset) = offsets.iter().find(|&&offset| offset >= len as u64) {
+            return Err(Error::build(format!(
+                "the attractor has offset {offset} of {document:?}, which has only {len} bytes"
+            )));
+        }
+        offsets.iter().for_each(|&offset| attractor.insert(start + offset as usize));
+        attractor.insert(end.index());
+        start = end.index() + 1;
+    }
+    Ok(())
 }
 
 /// A substring's leftmost occurrence is not inside a copy, so it holds a literal or runs past the

@@ -29,7 +29,7 @@ use crate::succinct::{Report, WaveletMatrix};
 pub(super) struct Boundaries {
     /// In the order of their endings: the paper's Y, and its T.
     leaves: Blocks,
-    longest_leaf: usize,
+    pub longest_leaf: usize,
     /// Over the leaves, read backwards.
     heads: ZFastTrie,
     /// Over the suffixes that follow them: the paper's X.

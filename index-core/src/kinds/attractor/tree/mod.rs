@@ -14,7 +14,7 @@ mod shape;
 use std::ops::Range;
 
 use fingerprints::TreeFingerprints;
-pub(super) use shape::Shape;
+pub(super) use shape::{Shape, Stranded};
 
 use super::blocks::{Block, MAX_BLOCK_LEN};
 use super::strings::HashedText;

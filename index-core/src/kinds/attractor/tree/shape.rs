@@ -7,17 +7,12 @@
 use std::collections::BinaryHeap;
 
 use super::marking::{NOWHERE, Windows, mark};
-use crate::Error;
 use crate::kinds::attractor::AttractorTuning;
 use crate::kinds::attractor::blocks::{Block, MAX_BLOCK_LEN};
 use crate::kinds::attractor::positions::Attractor;
-use crate::text::{Position, SortedSuffixes};
+use crate::text::SortedSuffixes;
 
-/// The top blocks are this many times as long as the paper's n / γ. Positions come in clusters, so
-/// most of the text is far from any, and a long copy then takes few leaves.
-const TOP_BLOCK_SCALE: usize = 16;
-
-/// With fewer, a search would try many splits to save a few bytes.
+/// With fewer blocks at the top, a search would try many splits to save a few bytes.
 const MIN_TOP_BLOCKS: usize = 64;
 
 pub(in crate::kinds::attractor) struct Shape {
@@ -44,21 +39,7 @@ pub(in crate::kinds::attractor) struct Pointer {
 }
 
 /// A block that occurs nowhere near the positions, which are therefore no attractor.
-#[derive(Debug)]
-pub(in crate::kinds::attractor) struct Stranded(Block);
-
-impl Stranded {
-    /// `ends` are the documents' separators. They are positions, so the block holds none.
-    pub fn refusal(self, ends: &[Position]) -> Error {
-        let document = ends.partition_point(|end| end.index() < self.0.start());
-        let first = document.checked_sub(1).map_or(0, |before| ends[before].index() + 1);
-        Error::NotAnAttractor {
-            document: document as u64,
-            offset: (self.0.start() - first) as u64,
-            len: self.0.len() as u64,
-        }
-    }
-}
+pub(in crate::kinds::attractor) struct Stranded(pub Block);
 
 /// The blocks that are in the tree and not yet settled: their start and their depth.
 type Unsettled = BinaryHeap<(usize, usize)>;
@@ -69,9 +50,9 @@ impl Shape {
         suffixes: SortedSuffixes,
         tuning: &AttractorTuning,
     ) -> Result<Self, Stranded> {
-        let &AttractorTuning { word_len, fingerprinted_len, prunes, .. } = tuning;
+        let &AttractorTuning { top_block_scale, word_len, fingerprinted_len, prunes, .. } = tuning;
         let text_len = attractor.text_len;
-        let top_len = TOP_BLOCK_SCALE * text_len / attractor.len().max(1);
+        let top_len = top_block_scale * text_len / attractor.len().max(1);
         let top_len = top_len.min(text_len / MIN_TOP_BLOCKS).clamp(2 * word_len, MAX_BLOCK_LEN);
 
         let mut windows = Windows::new(suffixes);
