@@ -58,3 +58,7 @@ pub use {
     },
     kinds::{AttractorSource, Kind, ParseKindError, PrefixMatch, SearchStats},
 };
+
+#[cfg(feature = "index")]
+#[doc(hidden)]
+pub use kinds::extraction_steps;

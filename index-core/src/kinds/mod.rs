@@ -19,6 +19,7 @@ pub(crate) use attractor::{AttractorTuning, OwnPositions};
 pub(crate) use context::{BuildContext, Tuning};
 use costs::Costs;
 pub(crate) use fm::MAX_SAMPLE_RATE;
+pub use lz78::extraction_steps;
 pub(crate) use search::{Positions, Search};
 pub use search::{PrefixMatch, SearchStats};
 

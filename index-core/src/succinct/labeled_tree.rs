@@ -70,11 +70,17 @@ impl LabeledTree {
         Node { place: close.unwrap_or(0) + 1, preorder }
     }
 
-    /// Starts the reads that find a node, and those of the labels near it.
+    /// Starts the reads that find a node.
     #[inline(always)]
     pub fn prefetch(&self, preorder: u32) {
         self.shape.closes.prefetch_select(true, preorder as usize);
-        self.labels.prefetch(preorder as usize);
+    }
+
+    /// Starts the reads of a step to a near parent, whose labels come a little before the node's.
+    #[inline(always)]
+    pub fn prefetch_parent(&self, node: Node) {
+        self.prefetch_children(node);
+        self.labels.prefetch(node.first_label().saturating_sub(32));
     }
 
     /// Starts the reads of a step to a child.

@@ -20,7 +20,7 @@ const MAX_HEIGHT: u32 = 1 << 16;
 const LANDMARK_STRIDE: u32 = 32;
 
 /// Finding a phrase's node takes this many times the sample rate in steps. They are cheap ones.
-const SHORTCUT_FACTOR: u32 = 3;
+const SHORTCUT_FACTOR: u32 = 2;
 
 pub(in crate::kinds) struct Dictionary {
     pub(super) alphabet: Alphabet,
@@ -31,7 +31,7 @@ pub(in crate::kinds) struct Dictionary {
     /// at such a depth is the last landmark there that is not after it.
     landmarks: Array<u64>,
     /// The length of the text, separators included.
-    symbols: u32,
+    pub symbols: u32,
     /// The number of phrases, the empty one included.
     pub len: u32,
     /// The length of the longest.
@@ -102,6 +102,16 @@ impl Dictionary {
             |node| self.trie.prefetch(node.0),
             #[inline(always)]
             |node| self.extensions(self.trie.node(node.0)),
+        )
+    }
+
+    /// Where each node lies in the trie, which also tells where to fetch the labels near it.
+    pub fn places_of(&self, nodes: impl IntoIterator<Item = u32>) -> Vec<Node> {
+        map_ahead(
+            &Vec::from_iter(nodes),
+            |node| self.trie.prefetch(node),
+            #[inline(always)]
+            |node| self.trie.node(node),
         )
     }
 

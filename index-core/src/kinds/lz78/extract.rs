@@ -5,6 +5,7 @@
 //! fewer than [`CLUSTER`] edges away, and jumps from there. Many phrases are read together.
 
 use std::ops::Range;
+use std::path::Path;
 
 use super::alphabet::Symbol;
 use super::dictionary::Dictionary;
@@ -12,9 +13,9 @@ use super::numbers::{LANES, Phrase, Preorder};
 use super::parse::Parse;
 use crate::Result;
 use crate::cpu::{for_each_ahead, prefetch, retain_ahead};
-use crate::layout::{Array, SectionWriter, Sections};
+use crate::layout::{Access, Array, FileType, SectionWriter, Sections};
 use crate::succinct::{BitVector, BitWriter, bits_at, low_bits, width_of};
-use crate::text::Position;
+use crate::text::{Collection, Position};
 
 /// The bits of a jump that hold its symbols, the last lowest. No symbol there is 0.
 const WORD: u32 = 56;
@@ -106,15 +107,15 @@ impl Jumps {
         steps: &mut u64,
     ) -> Vec<Reader> {
         let (trie, mut stopped) = (&dictionary.trie, Vec::with_capacity(readers.len()));
+        let nodes = dictionary.places_of(readers.iter().map(|reader| reader.at));
         for_each_ahead(
-            readers,
-            |reader| {
-                trie.prefetch(reader.at);
-                self.stops.prefetch(reader.at as usize);
+            &Vec::from_iter(readers.iter().copied().zip(nodes)),
+            |(_, node)| {
+                trie.prefetch_parent(node);
+                self.stops.prefetch(node.preorder as usize);
             },
             #[inline(always)]
-            |Reader { start, mut end, at }| {
-                let mut node = trie.node(at);
+            |(Reader { start, mut end, .. }, mut node)| {
                 while start < end {
                     if self.stops.get(node.preorder as usize) {
                         let at = self.stops.rank(node.preorder as usize) as u32;
@@ -167,6 +168,22 @@ impl Jumps {
             );
         }
     }
+}
+
+/// For the benchmark, and no part of the API: writes the parts that hold `text` to `file`, and reads
+/// it back. Returns what was read, and the steps that it took.
+pub fn extraction_steps(text: &[u8], file: &Path) -> Result<(Vec<u8>, u64)> {
+    let end = Position(text.len() as u32);
+    let parse = Parse::of(&Collection::new([text, &[0]].concat(), vec![end]))?;
+    let mut out = SectionWriter::create(file, FileType::Segment)?;
+    Dictionary::write(&parse, 1, &mut out)?;
+    Jumps::write(&parse, &mut out)?;
+    out.finish()?;
+
+    let sections = Sections::open(file, FileType::Segment, Access::Load)?;
+    let (dictionary, mut read) = (Dictionary::open(&sections, text.len() + 1)?, Vec::new());
+    let steps = Jumps::open(&sections)?.extract(&dictionary, 0..end.0, &mut read);
+    Ok((read, steps))
 }
 
 /// A reader for the part of each phrase that lies in `range`.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::Tries;
 use super::numbers::{Number, Phrase, ReverseRank};
-use super::parse::{Parse, gather};
+use super::parse::gather;
 use super::reverse_trie::ReverseTrie;
 use crate::Result;
 use crate::cpu::{for_each_ahead, prefetch};
@@ -37,15 +37,7 @@ impl Fast {
         context: &mut BuildContext,
         out: &mut SectionWriter,
     ) -> Result<()> {
-        (context.begin_stage)("cutting phrases", 0.0);
-        let parse = Parse::of(&collection)?;
-
-        (context.begin_stage)("building tries", 0.25);
-        Tries::<ReverseTrie>::write(
-            &parse,
-            context.tuning.sample_rate.unwrap_or(SAMPLE_RATE),
-            out,
-        )?;
+        let parse = Tries::<ReverseTrie>::build(&collection, context, SAMPLE_RATE, 0.5, out)?;
         let ranks = gather(&parse.ranks, &parse.nodes);
         let starts = PhraseStarts::new(&parse.starts[1..parse.len()], collection.bytes().len());
         drop(parse);

@@ -18,11 +18,12 @@ mod reverse_trie;
 mod search;
 mod xbw;
 
-use std::ops::Range;
+use std::borrow::Borrow;
 
 use dictionary::Dictionary;
 use endings::Endings;
 use extract::Jumps;
+pub use extract::extraction_steps;
 pub(super) use fast::Fast;
 use numbers::{Phrase, Preorder, ReverseRank};
 use parse::Parse;
@@ -31,8 +32,9 @@ use search::{Checks, Grid, LzIndex};
 use xbw::Xbw;
 
 use crate::Result;
+use crate::kinds::BuildContext;
 use crate::layout::{SectionWriter, Sections};
-use crate::text::Position;
+use crate::text::{Collection, Position};
 
 // Each names how it finds the ends of phrases, how it finds pairs, and its default sample rate.
 
@@ -51,6 +53,24 @@ pub(super) struct Tries<E> {
 }
 
 impl<E: Endings> Tries<E> {
+    /// The stages that every build starts with, which are `share` of its work. A collection that is
+    /// handed over is freed as soon as it is parsed.
+    fn build(
+        collection: impl Borrow<Collection>,
+        context: &mut BuildContext,
+        default_sample_rate: u32,
+        share: f64,
+        out: &mut SectionWriter,
+    ) -> Result<Parse> {
+        (context.begin_stage)("cutting phrases", 0.0);
+        let parse = Parse::of(collection.borrow())?;
+        drop(collection);
+
+        (context.begin_stage)("building tries", share / 2.0);
+        Self::write(&parse, context.tuning.sample_rate.unwrap_or(default_sample_rate), out)?;
+        Ok(parse)
+    }
+
     fn write(parse: &Parse, sample_rate: u32, out: &mut SectionWriter) -> Result<()> {
         Dictionary::write(parse, sample_rate, out)?;
         E::write(parse, sample_rate, out)?;
@@ -69,17 +89,14 @@ impl<E: Endings> Tries<E> {
         self.endings.nodes_of(&self.dictionary, ranks)
     }
 
-    /// Those of `phrases` that come right after one of `before`.
-    fn those_after(&self, before: &Range<ReverseRank>, mut phrases: Vec<Phrase>) -> Vec<Phrase> {
-        let nodes = self.dictionary.nodes_of(phrases.iter().map(|phrase| phrase.previous()));
-        let mut ranks = self.endings.ranks_of(&self.dictionary, &nodes).into_iter();
-        phrases.retain(|_| ranks.next().is_some_and(|rank| before.contains(&rank)));
-        phrases
+    /// The reverse rank of the phrase before each.
+    fn ranks_before(&self, phrases: impl Iterator<Item = Phrase>) -> Vec<ReverseRank> {
+        let nodes = self.dictionary.nodes_of(phrases.map(Phrase::previous));
+        self.endings.ranks_of(&self.dictionary, &nodes)
     }
 
-    /// Returns the number of steps that it took.
-    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) -> u64 {
-        self.jumps.extract(&self.dictionary, start.0..start.0.saturating_add(len), out)
+    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
+        self.jumps.extract(&self.dictionary, start.0..start.0.saturating_add(len), out);
     }
 }
 

@@ -65,8 +65,15 @@ const FIRST_GROUP: usize = 32;
 pub(super) const LANES: usize = 512;
 
 /// Cuts `items` into groups that grow to [`LANES`].
-pub(super) fn groups<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
-    let mut len = FIRST_GROUP;
+pub(super) fn groups<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
+    groups_from(FIRST_GROUP, items)
+}
+
+/// The same, with a first group of `len`.
+pub(super) fn groups_from<T>(
+    mut len: usize,
+    mut items: impl Iterator<Item = T>,
+) -> impl Iterator<Item = Vec<T>> {
     std::iter::from_fn(move || {
         let group = Vec::from_iter(items.by_ref().take(len));
         len = LANES.min(2 * len);

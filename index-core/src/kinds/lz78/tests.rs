@@ -240,23 +240,47 @@ fn a_pattern_of_a_mebibyte_is_found_unless_its_last_byte_differs() {
     }
 }
 
-fn bytes_a_step(text: &[u8]) -> f64 {
-    let (tries, mut read) = (tries_of::<Xbw>(&[text], 4), Vec::new());
-    let steps = tries.extract(Position(0), text.len() as u32, &mut read);
-    assert!(read == text);
-    text.len() as f64 / steps as f64
+#[test]
+fn a_periodic_pattern_of_a_mebibyte_is_found_unless_one_byte_differs() {
+    const LEN: usize = 1 << 20;
+    const SLACK: usize = 50_000;
+    for period in [&b"a"[..], b"GATTACA"] {
+        let text = corpora::periodic(period, LEN + SLACK);
+        for kind in KINDS {
+            let index = index_of(kind, &[&text[..], b"#"], None);
+            let mut found = Vec::from_iter(index.locate(&Pattern::raw(&text[..LEN]).unwrap()));
+            found.sort();
+            assert!(found.into_iter().map(Position::index).eq((0..=SLACK).step_by(period.len())));
+            for place in [LEN / 2, LEN - 1] {
+                let mut changed = text[..LEN].to_vec();
+                changed[place] = b'#';
+                assert!(!index.exists(&Pattern::raw(&changed).unwrap()));
+            }
+        }
+    }
+}
+
+#[test]
+fn overlapping_occurrences_are_found_in_periods_with_flaws() {
+    let mut rng = lzseek_testkit::rng(5);
+    for period in [1, 2, 5, 40, 150] {
+        let mut text = corpora::periodic(&random_text(&mut rng, b"ab", period), 12_000);
+        (0..8).for_each(|_| text[rng.random_range(0..12_000)] ^= b'a' ^ b'b');
+        let documents = [text];
+        for kind in KINDS {
+            let index = index_of(kind, &documents, None);
+            for len in [70, 200, 900, 3000].repeat(3) {
+                let pattern = &documents[0][rng.random_range(0..12_000 - len)..][..len];
+                check_pattern(&*index, &documents, pattern);
+            }
+        }
+    }
 }
 
 #[test]
 fn long_phrases_are_read_several_bytes_a_step() {
-    assert!(bytes_a_step(&corpora::fibonacci(100_000)) > 5.0);
-}
-
-#[test]
-#[ignore = "reads the benchmark's text from the folder that LZSEEK_CORPORA names"]
-fn english_is_read_at_least_three_bytes_a_step() {
-    let folder = std::path::PathBuf::from(std::env::var_os("LZSEEK_CORPORA").unwrap());
-    let figure = bytes_a_step(&std::fs::read(folder.join("english")).unwrap());
-    println!("{figure:.2} bytes a step");
-    assert!(figure >= 3.0);
+    let (text, file) = (corpora::fibonacci(100_000), tempfile::NamedTempFile::new().unwrap());
+    let (read, steps) = extraction_steps(&text, file.path()).unwrap();
+    assert!(read == text);
+    assert!(5 * steps < text.len() as u64);
 }

@@ -6,8 +6,8 @@
 //! Weiner links (φ′).
 //!
 //! The suffix links of the phrases that end with one symbol increase (Lemma 6). So the pairs of a
-//! last symbol and a link form one sorted list, the sparse matrix of §8.1. Reading that list gives
-//! a suffix link, and searching it gives a Weiner link.
+//! last symbol and a link form one sorted list. Reading it gives a suffix link. It is also the sparse
+//! matrix of §8.1 with one column for each node, so searching it gives a Weiner link.
 
 use std::cell::Cell;
 
@@ -15,10 +15,11 @@ use crate::Result;
 use crate::cpu::{for_each_ahead, map_ahead, retain_ahead};
 use crate::kinds::MAX_SAMPLE_RATE;
 use crate::kinds::lz78::alphabet::Symbol;
+use crate::kinds::lz78::dictionary::Dictionary;
 use crate::kinds::lz78::numbers::{Number, Preorder, ReverseRank};
 use crate::kinds::lz78::parse::{Parse, gather};
 use crate::layout::{SectionWriter, Sections};
-use crate::succinct::{EliasFano, LabeledTree, Node, Sampled};
+use crate::succinct::{EliasFano, Node, Sampled};
 
 pub(in crate::kinds::lz78) struct TrieMap {
     /// For each phrase but the empty one: its last symbol × `phrases` + its suffix link.
@@ -85,7 +86,7 @@ impl TrieMap {
     }
 
     /// Lemma 7.
-    pub fn nodes_of(&self, trie: &LabeledTree, ranks: &[ReverseRank]) -> Vec<Preorder> {
+    pub fn nodes_of(&self, dictionary: &Dictionary, ranks: &[ReverseRank]) -> Vec<Preorder> {
         let mut walks: Vec<(ReverseRank, u32)> = ranks.iter().copied().zip(0..).collect();
         let (mut samples, mut dropped) =
             (vec![0; ranks.len()], Vec::with_capacity(2 * ranks.len()));
@@ -112,12 +113,8 @@ impl TrieMap {
                 },
             );
         }
-        let nodes = map_ahead(
-            &self.nodes.values_at(&samples),
-            |node| trie.prefetch(node),
-            #[inline(always)]
-            |node| Cell::new(trie.node(node)),
-        );
+        let mut nodes = dictionary.places_of(self.nodes.values_at(&samples));
+        let (trie, nodes) = (&dictionary.trie, Cell::from_mut(&mut *nodes).as_slice_of_cells());
         dropped.reverse();
         for_each_ahead(
             &dropped,
@@ -132,19 +129,18 @@ impl TrieMap {
     }
 
     /// Lemma 9.
-    pub fn ranks_of(&self, trie: &LabeledTree, nodes: &[Preorder]) -> Vec<ReverseRank> {
+    pub fn ranks_of(&self, dictionary: &Dictionary, nodes: &[Preorder]) -> Vec<ReverseRank> {
         // The symbols that are dropped first, second, and so on.
         let mut rounds: Vec<Vec<Dropped>> = Vec::new();
-        let mut lane = 0;
+        let (trie, mut lane) = (&dictionary.trie, 0);
         let samples = map_ahead(
-            nodes,
+            &dictionary.places_of(nodes.iter().map(|node| node.0)),
             |node| {
-                trie.prefetch(node.0);
-                self.ranks.marks.prefetch(node.index());
+                trie.prefetch_parent(node);
+                self.ranks.marks.prefetch(node.preorder as usize);
             },
             #[inline(always)]
-            |node| {
-                let mut node = trie.node(node.0);
+            |mut node| {
                 for round in 0..2 * self.stride as usize {
                     if self.ranks.marks.get(node.preorder as usize) {
                         break;

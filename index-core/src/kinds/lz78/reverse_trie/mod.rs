@@ -56,11 +56,11 @@ impl Endings for ReverseTrie {
     }
 
     fn nodes_of(&self, dictionary: &Dictionary, ranks: &[ReverseRank]) -> Vec<Preorder> {
-        self.map.nodes_of(&dictionary.trie, ranks)
+        self.map.nodes_of(dictionary, ranks)
     }
 
     fn ranks_of(&self, dictionary: &Dictionary, nodes: &[Preorder]) -> Vec<ReverseRank> {
-        self.map.ranks_of(&dictionary.trie, nodes)
+        self.map.ranks_of(dictionary, nodes)
     }
 }
 

@@ -6,31 +6,29 @@
 //!
 //! The paper's Lemma 2 keeps the node of every substring of the pattern. Here each offset keeps
 //! only its deepest, as the others are its ancestors. With a trie of height h, that is O(m) memory
-//! and O(m·h) steps, since a phrase at an offset belongs to one candidate only.
+//! and O(m·h) steps, since a phrase at an offset belongs to one candidate only. A periodic pattern
+//! would take all of those steps, but for its [`Overlaps`].
 
 use std::ops::Range;
 
+use super::Head;
+use super::overlaps::Overlaps;
 use crate::kinds::lz78::Tries;
 use crate::kinds::lz78::alphabet::Symbol;
 use crate::kinds::lz78::dictionary::Dictionary;
 use crate::kinds::lz78::endings::Endings;
-use crate::kinds::lz78::numbers::{Number, Phrase, Preorder, ReverseRank};
+use crate::kinds::lz78::numbers::{Phrase, Preorder, groups_from};
+use crate::succinct::Node;
 use crate::text::Position;
 
-/// The most phrases that are remembered. In a repetitive text, many candidates share theirs.
-const MAX_REMEMBERED: usize = 4096;
-
-/// The most neighbouring phrases that are looked up together.
-const MAX_RUN: usize = 64;
+/// The heads whose candidates are checked together, so that they wait for memory together.
+pub(super) const HEADS_AT_ONCE: usize = 16;
 
 pub(super) struct Chains {
     pattern: Vec<Symbol>,
     /// For each offset, once it has been needed.
     deepest: Vec<Option<Match>>,
-    /// The offset of the last descent, by a hash of the first symbols there.
-    descents: [u32; 256],
-    /// By the low bits of their numbers.
-    phrases: Vec<Placed>,
+    overlaps: Overlaps,
 }
 
 /// The longest phrase that the pattern has at some offset.
@@ -40,113 +38,104 @@ struct Match {
     extensions: Range<Preorder>,
 }
 
-/// A phrase's place in the text and in LZTrie.
-#[derive(Clone, Default)]
-struct Placed {
-    phrase: Phrase,
-    span: Range<u32>,
-    extensions: Range<Preorder>,
+/// A place where the pattern may start: `head` before the phrase `first`, which it has there.
+#[derive(Clone, Copy)]
+struct Candidate<'a> {
+    head: &'a Head,
+    first: Phrase,
+    start: usize,
 }
 
 impl Chains {
     pub fn new(pattern: Vec<Symbol>) -> Self {
-        let phrases =
-            vec![Placed::default(); pattern.len().next_power_of_two().min(MAX_REMEMBERED)];
-        Self { deepest: vec![None; pattern.len()], descents: [0; 256], phrases, pattern }
+        Self { deepest: vec![None; pattern.len()], overlaps: Overlaps::default(), pattern }
     }
 
-    /// The occurrences whose first whole phrase starts `head` symbols in, and has more after it.
-    /// `before` are the phrases that end with that head.
-    pub fn find(
-        &mut self,
-        tries: &Tries<impl Endings>,
-        head: usize,
-        before: &Range<ReverseRank>,
-    ) -> Vec<Position> {
-        let dictionary = &tries.dictionary;
-        let path = dictionary.path(&self.pattern[head..self.pattern.len() - 1]);
-        let nodes = Vec::from_iter(path.iter().map(|node| Preorder(node.preorder)));
-        let mut firsts = dictionary.phrases_of(&nodes);
-        let previous = Vec::from_iter(firsts.iter().map(|first| first.previous()));
-        let mut spans = dictionary.spans(&previous).into_iter();
-        firsts.retain(|&first| {
-            let previous = spans.next().filter(|previous| previous.len() >= head);
-            previous.is_some_and(|span| self.continues(dictionary, first, span.end - head as u32))
-        });
-        let starts = dictionary.starts(&tries.those_after(before, firsts));
-        starts.into_iter().map(|start| start - head as u32).collect()
-    }
-
-    /// Whether the text after `first` is that of an occurrence at `start`.
-    fn continues(&mut self, dictionary: &Dictionary, first: Phrase, start: u32) -> bool {
-        let second = first.next();
-        if second.0 >= dictionary.len || !self.fits(dictionary, second, start) {
-            return false;
-        }
-        // Backwards, since in a repetitive text many candidates would fail only at the end.
-        let last = dictionary.phrase_at(Position(start) + (self.pattern.len() - 1) as u32);
-        (second.0 + 1..=last.0).rev().all(|phrase| self.fits(dictionary, Phrase(phrase), start))
-    }
-
-    /// Whether a phrase agrees with the pattern, as far as that goes, if it occurs at `start`.
-    #[inline(always)]
-    fn fits(&mut self, dictionary: &Dictionary, phrase: Phrase, start: u32) -> bool {
-        let slot = self.slot(phrase);
-        let is_known = self.phrases[slot].phrase == phrase;
-        let span = if is_known { self.phrases[slot].span.clone() } else { dictionary.span(phrase) };
-        let offset = span.start.wrapping_sub(start) as usize;
-        let Some(found) = self.deepest_at(dictionary, offset) else { return false };
-        if (found.len as usize) < span.len().min(self.pattern.len() - offset) {
-            return false;
-        }
-        if !is_known {
-            self.remember(dictionary, phrase);
-        }
-        // Two subtrees overlap only if one's phrase is a prefix of the other's.
-        let extensions = &self.phrases[slot].extensions;
-        extensions.start < found.extensions.end && found.extensions.start < extensions.end
-    }
-
-    #[inline(always)]
-    fn slot(&self, phrase: Phrase) -> usize {
-        phrase.index() & (self.phrases.len() - 1)
-    }
-
-    /// Looks up `last`, and for a long pattern some of the phrases before it.
-    fn remember(&mut self, dictionary: &Dictionary, last: Phrase) {
-        let run = (self.pattern.len() / 32).clamp(1, MAX_RUN);
-        let phrases = Vec::from_iter((0..=last.0).rev().take(run).map(Phrase));
-        let extensions =
-            dictionary.extensions_of_all(&dictionary.nodes_of(phrases.iter().copied()));
-        for ((&phrase, span), extensions) in
-            phrases.iter().zip(dictionary.spans(&phrases)).zip(extensions)
-        {
-            let slot = self.slot(phrase);
-            self.phrases[slot] = Placed { phrase, span, extensions };
-        }
-    }
-
-    #[inline(always)]
-    fn deepest_at(&mut self, dictionary: &Dictionary, offset: usize) -> Option<Match> {
-        if self.deepest.get(offset)?.is_none() {
-            self.deepest[offset] = self.descend(dictionary, offset);
-        }
-        self.deepest[offset].clone()
-    }
-
-    /// A periodic pattern repeats its descents, so the last that began alike is tried first.
-    fn descend(&mut self, dictionary: &Dictionary, offset: usize) -> Option<Match> {
-        let rest = &self.pattern[offset..];
-        let mix = |hash: u8, &symbol: &Symbol| hash.wrapping_mul(29).wrapping_add(symbol as u8);
-        let hash = usize::from(rest.iter().take(16).fold(0, mix));
-        let earlier = std::mem::replace(&mut self.descents[hash], offset as u32) as usize;
-        if let Some(found) = &self.deepest[earlier] {
-            let read = self.pattern[earlier..].get(..=found.len as usize);
-            if read.is_some_and(|read| rest.starts_with(read)) {
-                return Some(found.clone());
+    /// The occurrences whose first whole phrase follows one of `heads`, and has more after it.
+    pub fn find(&mut self, tries: &Tries<impl Endings>, heads: &[Head]) -> Vec<Position> {
+        let (dictionary, mut found, mut open) = (&tries.dictionary, Vec::new(), Vec::new());
+        for candidate @ Candidate { start, .. } in self.candidates(dictionary, heads) {
+            match self.overlaps.extend(start, start) {
+                Some(known) if known == start + self.pattern.len() => found.push(start),
+                Some(_) => open.push(candidate),
+                None => {}
             }
         }
-        let path = dictionary.path(rest);
-        Some(Match { len: path.len() as u32, extensions: dictionary.extensions(*path.last()?) })
+
+        // Nearly all fail at the second phrase, which is cheaper to check than the head.
+        let seconds = Vec::from_iter(open.iter().map(|open| (open.first.next(), open.start)));
+        let ends = self.fit(dictionary, &seconds);
+        let open =
+            Vec::from_iter(open.into_iter().zip(ends).filter_map(|(open, end)| Some((open, end?))));
+        let ranks = tries.ranks_before(open.iter().map(|(open, _)| open.first));
+        for ((Candidate { head, start, .. }, known), rank) in open.into_iter().zip(ranks) {
+            if head.before.contains(&rank) && self.completes(dictionary, start, known) {
+                found.push(start);
+            }
+        }
+        found.into_iter().map(|start| Position(start as u32)).collect()
+    }
+
+    /// Those that leave room for their head in the phrase before, and for the rest in the text.
+    fn candidates<'a>(&self, dictionary: &Dictionary, heads: &'a [Head]) -> Vec<Candidate<'a>> {
+        let firsts = |head: &'a Head| {
+            let path = dictionary.path(&self.pattern[head.len..self.pattern.len() - 1]);
+            path.into_iter().map(move |node| (head, Preorder(node.preorder)))
+        };
+        let (heads, nodes): (Vec<_>, Vec<_>) = heads.iter().flat_map(firsts).unzip();
+        let firsts = dictionary.phrases_of(&nodes);
+        let spans = dictionary.spans(&Vec::from_iter(firsts.iter().map(|first| first.previous())));
+        let candidate = |((head, first), previous): ((&'a Head, Phrase), Range<u32>)| {
+            let start = previous.start as usize + previous.len().checked_sub(head.len)?;
+            let has_room = start + self.pattern.len() < dictionary.symbols as usize;
+            has_room.then_some(Candidate { head, first, start })
+        };
+        heads.into_iter().zip(firsts).zip(spans).filter_map(candidate).collect()
+    }
+
+    /// Whether the pattern occurs at `start`, given that the text agrees with it up to `known`.
+    fn completes(&mut self, dictionary: &Dictionary, start: usize, known: usize) -> bool {
+        let end = start + self.pattern.len();
+        let Some(mut known) = self.overlaps.extend(start, known) else { return false };
+        if known < end {
+            let [next, last] = [known, end - 1].map(|at| dictionary.phrase_at(Position(at as u32)));
+            let phrases = (next.0..=last.0).map(|phrase| (Phrase(phrase), start));
+            let ends = groups_from(1, phrases).flat_map(|phrases| self.fit(dictionary, &phrases));
+            known = ends.map_while(|end| end).fold(known, usize::max);
+        }
+        self.overlaps.record(&self.pattern, start, known);
+        known == end
+    }
+
+    /// Takes phrases, each with a start for the pattern. Gives the end of the part that the two
+    /// share, if they agree on it.
+    fn fit(&mut self, dictionary: &Dictionary, phrases: &[(Phrase, usize)]) -> Vec<Option<usize>> {
+        let spans = dictionary.spans(&Vec::from_iter(phrases.iter().map(|&(phrase, _)| phrase)));
+        let long_enough = |(lane, (&(_, start), span)): (usize, (&(Phrase, usize), Range<u32>))| {
+            let offset = (span.start as usize).checked_sub(start)?;
+            let found = self.deepest_at(dictionary, offset)?;
+            let shared = span.len().min(self.pattern.len() - offset);
+            (found.len as usize >= shared).then_some((lane, found, start + offset + shared))
+        };
+        let open = Vec::from_iter(phrases.iter().zip(spans).enumerate().filter_map(long_enough));
+        let nodes = dictionary.nodes_of(open.iter().map(|&(lane, ..)| phrases[lane].0));
+        let mut ends = vec![None; phrases.len()];
+        for ((lane, found, end), own) in open.into_iter().zip(dictionary.extensions_of_all(&nodes))
+        {
+            // Two subtrees overlap only if one's phrase is a prefix of the other's.
+            let agrees = own.start < found.extensions.end && found.extensions.start < own.end;
+            ends[lane] = agrees.then_some(end);
+        }
+        ends
+    }
+
+    /// `None` past the end of the pattern.
+    fn deepest_at(&mut self, dictionary: &Dictionary, offset: usize) -> Option<Match> {
+        let descend = || {
+            let path = dictionary.path(&self.pattern[offset..]);
+            let extensions = dictionary.extensions(path.last().copied().unwrap_or(Node::ROOT));
+            Match { len: path.len() as u32, extensions }
+        };
+        Some(self.deepest.get_mut(offset)?.get_or_insert_with(descend).clone())
     }
 }

@@ -5,12 +5,13 @@
 
 mod chains;
 mod inside;
+mod overlaps;
 mod pairs;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use chains::Chains;
+use chains::{Chains, HEADS_AT_ONCE};
 use pairs::Split;
 pub(in crate::kinds) use pairs::{Checks, Grid, Pairs};
 
@@ -18,7 +19,6 @@ use super::Tries;
 use super::alphabet::Symbol;
 use super::endings::Endings;
 use super::numbers::ReverseRank;
-use super::parse::Parse;
 use crate::Result;
 use crate::kinds::self_index::{Decoding, SelfIndex};
 use crate::kinds::{BuildContext, Positions, SearchStats};
@@ -35,8 +35,15 @@ struct Query {
     pattern: Vec<Symbol>,
     /// The phrases that end with the whole of it.
     enders: Range<ReverseRank>,
-    /// The length of each shorter prefix that ends some phrases, and those phrases.
-    heads: Vec<(usize, Range<ReverseRank>)>,
+    heads: Vec<Head>,
+}
+
+/// A shorter prefix of the pattern that ends some phrases.
+#[derive(Clone)]
+struct Head {
+    len: usize,
+    /// Those phrases.
+    before: Range<ReverseRank>,
 }
 
 impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> LzIndex<E, P, SAMPLE_RATE> {
@@ -45,12 +52,7 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> LzIndex<E, P, SAMPLE_RATE> {
         context: &mut BuildContext,
         out: &mut SectionWriter,
     ) -> Result<()> {
-        (context.begin_stage)("cutting phrases", 0.0);
-        let parse = Parse::of(&collection)?;
-        drop(collection);
-
-        (context.begin_stage)("building tries", 0.5);
-        Tries::<E>::write(&parse, context.tuning.sample_rate.unwrap_or(SAMPLE_RATE), out)?;
+        let parse = Tries::<E>::build(collection, context, SAMPLE_RATE, 1.0, out)?;
         P::write(&parse, out)
     }
 
@@ -69,13 +71,14 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> LzIndex<E, P, SAMPLE_RATE> {
         let mut endings = self.tries.endings.of_prefixes(&self.tries.dictionary, &pattern);
         let enders =
             endings.drain(endings.len().min(pattern.len() - 1)..).next().unwrap_or_default();
-        Some(Query { pattern, enders, heads: (1..).zip(endings).collect() })
+        let heads = (1..).zip(endings).map(|(len, before)| Head { len, before }).collect();
+        Some(Query { pattern, enders, heads })
     }
 
     /// The length of each head whose tail starts some phrases, and both sets of phrases.
     fn splits(&self, query: &Query) -> impl Iterator<Item = (usize, Split)> {
         let dictionary = &self.tries.dictionary;
-        query.heads.iter().filter_map(move |(head, before)| {
+        query.heads.iter().filter_map(move |Head { len: head, before }| {
             let tail =
                 Some(&query.pattern[*head..]).filter(|tail| tail.len() <= dictionary.height)?;
             let after = dictionary.extensions(*dictionary.path(tail).get(tail.len() - 1)?);
@@ -87,12 +90,8 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> LzIndex<E, P, SAMPLE_RATE> {
     fn counts_across(&self, query: &Query) -> impl Iterator<Item = u64> {
         let pairs = self.splits(query).flat_map(|(_, split)| self.pairs.counts(&self.tries, split));
         let mut chains = Chains::new(query.pattern.clone());
-        pairs.chain(
-            query
-                .heads
-                .iter()
-                .map(move |(head, before)| chains.find(&self.tries, *head, before).len() as u64),
-        )
+        let heads = query.heads.chunks(HEADS_AT_ONCE);
+        pairs.chain(heads.map(move |heads| chains.find(&self.tries, heads).len() as u64))
     }
 }
 
@@ -120,10 +119,8 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> SelfIndex for LzIndex<E, P, S
             groups.flatten().map(move |start| start - head as u32)
         });
         let mut chains = Chains::new(query.pattern);
-        let chains = query
-            .heads
-            .into_iter()
-            .flat_map(move |(head, before)| chains.find(&tries, head, &before));
+        let heads = Vec::from_iter(query.heads.chunks(HEADS_AT_ONCE).map(<[Head]>::to_vec));
+        let chains = heads.into_iter().flat_map(move |heads| chains.find(&tries, &heads));
         Box::new(inside.chain(pairs).chain(chains))
     }
 

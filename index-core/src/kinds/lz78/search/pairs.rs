@@ -106,8 +106,10 @@ impl Pairs for Checks {
                 seconds.into_iter().zip(nodes).filter(|(_, node)| split.after.contains(node));
             Some(fitting.map(|(second, _)| second).collect())
         } else {
-            let seconds = dictionary.phrases_of(&take_group(&mut split.after)?);
-            Some(tries.those_after(&split.before, seconds))
+            let mut seconds = dictionary.phrases_of(&take_group(&mut split.after)?);
+            let mut ranks = tries.ranks_before(seconds.iter().copied()).into_iter();
+            seconds.retain(|_| ranks.next().is_some_and(|rank| split.before.contains(&rank)));
+            Some(seconds)
         }
     }
 }
