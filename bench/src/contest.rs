@@ -65,7 +65,11 @@ pub trait Entrant {
 
 /// Each entrant's microseconds for the whole job. It is done in parts, at which they take turns, so
 /// that a noisy moment hits all. Their answers must agree.
-pub fn contest(entrants: &mut [Box<dyn Entrant>], job: Job) -> Result<Vec<Option<f64>>> {
+pub fn contest<'a, 'text: 'a>(
+    entrants: impl IntoIterator<Item = &'a mut Box<dyn Entrant + 'text>>,
+    job: Job,
+) -> Result<Vec<Option<f64>>> {
+    let mut entrants = Vec::from_iter(entrants);
     let mut micros = vec![None; entrants.len()];
     for starts in job.starts.chunks(job.starts.len().div_ceil(ROUNDS)) {
         let mut agreed = (job.task == Task::Extract).then(|| vec![1; starts.len()]);

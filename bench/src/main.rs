@@ -1,7 +1,9 @@
 //! Measures lzseek beside its peers, and prints Markdown tables. `bench/run` starts it.
 
 mod contest;
+mod jobs;
 mod peers;
+mod plot;
 mod server;
 mod suites;
 mod table;

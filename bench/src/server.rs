@@ -44,11 +44,15 @@ pub fn build(
         if let Some(status) = process.try_wait()? {
             break status;
         }
-        peak_bytes = memory(&process, PEAK).unwrap_or(peak_bytes);
+        peak_bytes = peak_memory(&process).unwrap_or(peak_bytes);
         std::thread::sleep(Duration::from_millis(5));
     };
     ensure!(status.success(), "the build of {file:?} failed");
     Ok(BuildCost { seconds: start.elapsed().as_secs_f64(), peak_bytes })
+}
+
+pub fn peak_memory(process: &Child) -> Option<u64> {
+    memory(process, PEAK)
 }
 
 /// One of the kernel's figures. `getrusage` would count this large parent's memory too.

@@ -22,6 +22,11 @@ impl Corpus {
         let text = std::fs::read(&path).with_context(|| format!("cannot read {path:?}"))?;
         Ok(Self { name: name.to_owned(), path, text })
     }
+
+    /// So many bytes, as a share of the text.
+    pub fn share(&self, bytes: u64) -> f64 {
+        bytes as f64 / self.text.len() as f64
+    }
 }
 
 /// The same `count` random substrings in every run.

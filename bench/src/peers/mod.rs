@@ -6,4 +6,4 @@ mod suffix_array;
 
 pub use genedex::Genedex;
 pub use sdsl::Sdsl;
-pub use suffix_array::SuffixArray;
+pub use suffix_array::{SuffixArray, TimedSuffixArray};

@@ -7,6 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use crate::contest::{Answers, Entrant, Job, Profile, Task};
+use crate::server::peak_memory;
 use crate::workload::Corpus;
 
 pub struct Sdsl {
@@ -30,7 +31,7 @@ impl Sdsl {
             name: format!("sdsl {kind}"),
             bytes: size[0],
             build_seconds: time.as_secs_f64(),
-            peak_bytes: None,
+            peak_bytes: peak_memory(&process),
         };
         Ok(Self { profile, process, replies })
     }

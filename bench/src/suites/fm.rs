@@ -8,30 +8,18 @@ use lzseek_core::pattern::Pattern;
 use lzseek_core::{Index, Kind};
 use rand::seq::IndexedRandom;
 
-use crate::contest::{Entrant, Job, Served, Task, contest, random_starts};
+use crate::contest::{Entrant, Served, Task};
+use crate::jobs::{self, Field, Located};
 use crate::peers::{Genedex, Sdsl};
 use crate::table;
 use crate::timing::timed;
 use crate::workload::Corpus;
 
-const COLUMNS: [&str; 10] = [
-    "Text",
-    "Index",
-    "Size ÷ text",
-    "Build, s",
-    "Memory ÷ text",
-    "count 20, µs",
-    "count 20 alone, µs",
-    "count 1000, µs",
-    "locate, µs a hit",
-    "extract, MB/s",
-];
-
-/// Patterns of 8 bytes with more hits than this are not located.
-const MAX_HITS: u64 = 20_000;
+const COLUMNS: [&str; 5] =
+    ["count 20, µs", "count 20 alone, µs", "count 1000, µs", "locate, µs a hit", "extract, MB/s"];
 
 pub fn beside_peers(corpora: &[Corpus], binary: &Path) -> Result<()> {
-    table::begin("fm and fm-small beside their peers", &COLUMNS);
+    jobs::begin_table("fm and fm-small beside their peers", &COLUMNS);
     for corpus in corpora {
         let mut others: Vec<Box<dyn Entrant>> = vec![
             Box::new(Served::build(binary, corpus, Kind::FmSmall, &[])?),
@@ -46,7 +34,7 @@ pub fn beside_peers(corpora: &[Corpus], binary: &Path) -> Result<()> {
 }
 
 pub fn sampling(corpora: &[Corpus], binary: &Path) -> Result<()> {
-    table::begin("Sample rates and shortcuts", &COLUMNS);
+    jobs::begin_table("Sample rates and shortcuts", &COLUMNS);
     let settings: [&[&str]; 4] = [
         &["--sample-rate", "4"],
         &["--sample-rate", "256"],
@@ -70,7 +58,7 @@ pub fn glimpse(corpora: &[Corpus], binary: &Path) -> Result<()> {
             [Kind::Glimpse, Kind::FmSmall].map(|kind| Served::build(binary, corpus, kind, &[]));
         let (glimpse, small) = (glimpse?, small?);
         rare_words(&corpus.text, &glimpse.in_process, &small.in_process)?;
-        table::begin("glimpse, on a tenth of each job", &COLUMNS);
+        jobs::begin_table("glimpse, on a tenth of each job", &COLUMNS);
         compare(corpus, glimpse, vec![Box::new(small)], 10)?;
     }
     Ok(())
@@ -83,42 +71,17 @@ fn compare(
     mut entrants: Vec<Box<dyn Entrant>>,
     thinning: usize,
 ) -> Result<()> {
-    let text = &corpus.text;
-    let count =
-        |start: usize| Pattern::raw(&text[start..][..8]).map(|p| first.in_process.count(&p));
-    let (located, hits): (Vec<usize>, Vec<u64>) = random_starts(text, 8)
-        .filter_map(|start| Some((start, count(start).ok().filter(|&hits| hits <= MAX_HITS)?)))
-        .take(150 / thinning)
-        .unzip();
+    let located = Located::choose(&corpus.text, &first.in_process, 150 / thinning);
     entrants.insert(0, Box::new(first));
-
-    // Each entrant's microseconds for one of the job's units.
-    let mut time = |task, len, starts: &[usize], units: usize| -> Result<Vec<Option<f64>>> {
-        let micros = contest(&mut entrants, Job { task, text, len, starts })?;
-        Ok(micros.into_iter().map(|micros| Some(micros? / units as f64)).collect())
-    };
-    let mut columns = Vec::new();
-    for (task, len, pieces) in
-        [(Task::Count, 20, 100_000), (Task::CountAlone, 20, 20_000), (Task::Count, 1000, 2000)]
-    {
-        let starts = Vec::from_iter(random_starts(text, len).take(pieces / thinning));
-        columns.push(time(task, len, &starts, starts.len())?);
-    }
-    columns.push(time(Task::Locate, 8, &located, hits.iter().sum::<u64>() as usize)?);
-    let starts = Vec::from_iter(random_starts(text, 4096).take(100 / thinning));
-    let per_byte = time(Task::Extract, 4096, &starts, starts.len() * 4096)?;
-    columns.push(per_byte.into_iter().map(|micros| micros.map(f64::recip)).collect());
-
-    for (number, entrant) in entrants.iter().enumerate() {
-        let (profile, share) = (entrant.profile(), |bytes| bytes as f64 / text.len() as f64);
-        let built = [
-            Some(share(profile.bytes)),
-            Some(profile.build_seconds),
-            profile.peak_bytes.map(share),
-        ];
-        let figures = built.into_iter().chain(columns.iter().map(|column| column[number]));
-        table::row_with_gaps(&[&corpus.name, &profile.name], figures);
-    }
+    let mut field = Field { corpus, entrants };
+    let columns = [
+        field.time(Task::Count, 20, 100_000 / thinning)?,
+        field.time(Task::CountAlone, 20, 20_000 / thinning)?,
+        field.time(Task::Count, 1000, 2000 / thinning)?,
+        field.locate(&located)?,
+        field.extract(100 / thinning)?,
+    ];
+    field.print(&columns);
     Ok(())
 }
 

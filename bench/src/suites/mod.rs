@@ -2,9 +2,11 @@
 
 mod batch;
 mod build;
+mod choosing;
 mod encodings;
 mod fm;
 mod ingest;
+mod lz78;
 mod periodic;
 mod single;
 mod soak;
@@ -38,6 +40,10 @@ pub enum Suite {
     Glimpse,
     /// What each input format adds to the time of building `fm`, on `english` and `dna`
     Ingest,
+    /// The LZ78 kinds part by part, and beside sdsl-lite and `fm` of a like size
+    Lz78,
+    /// Every kind and peer, with a plot of size against speed
+    Choosing,
 }
 
 impl Suite {
@@ -55,6 +61,8 @@ impl Suite {
             Self::Sampling => fm::sampling(corpora, server),
             Self::Glimpse => fm::glimpse(corpora, server),
             Self::Ingest => ingest::run(corpora, server),
+            Self::Lz78 => lz78::run(corpora, server),
+            Self::Choosing => choosing::run(corpora, server),
             Self::Single => single::run(corpora),
             Self::Periodic => periodic::run(corpora),
             Self::Soak => soak::run(&corpora[0], server),
