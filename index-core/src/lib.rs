@@ -50,6 +50,9 @@ mod store;
 mod index;
 
 #[cfg(feature = "index")]
+pub mod questions;
+
+#[cfg(feature = "index")]
 pub use {
     error::{Error, Result},
     index::{

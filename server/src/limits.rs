@@ -21,11 +21,16 @@ pub struct Limits {
     pub batch_patterns: usize,
     /// The context on each side of a hit. The default is 64 KiB.
     pub context_bytes: u32,
+    /// The text of a Spans call, once it is expanded. The default is 16 MiB.
+    pub spans_text_bytes: usize,
+    /// The total memory in which searches order hits, gather documents and expand texts. The first
+    /// 64 KiB of each is not counted. The default is 1 GiB.
+    pub search_memory_bytes: usize,
     /// The open connections. The default is 1,024.
     pub connections: usize,
     /// The calls at once on one connection. A client holds back any more. The default is 128.
     pub connection_calls: u32,
-    /// The open Locate and Extract streams. The default is 1,024.
+    /// The open streams of answers. The default is 1,024.
     pub streams: usize,
     /// The heavy searches that run at once; others wait their turn. The default is one a core.
     pub heavy_searches: NonZeroUsize,
@@ -59,6 +64,8 @@ impl Default for Limits {
             request_memory_bytes: 256 << 20,
             batch_patterns: lzseek_proto::DEFAULT_MAX_BATCH_PATTERNS,
             context_bytes: 64 << 10,
+            spans_text_bytes: 16 << 20,
+            search_memory_bytes: 1 << 30,
             connections: 1024,
             connection_calls: 128,
             streams: 1024,
@@ -81,6 +88,7 @@ pub(crate) struct Quotas {
     pub connections: Quota,
     pub streams: Quota,
     pub request_bytes: Quota,
+    pub search_bytes: Quota,
     pub heavy_searches: Quota,
     pub light_searches: Quota,
     pub changes: Quota,
@@ -97,6 +105,10 @@ impl Quotas {
             request_bytes: Quota::new(
                 limits.request_memory_bytes,
                 "bytes of requests (--max-request-memory)",
+            ),
+            search_bytes: Quota::new(
+                limits.search_memory_bytes,
+                "bytes for searches (--max-search-memory)",
             ),
             heavy_searches: Quota::new(searches, running_or_queued),
             light_searches: Quota::new(searches, running_or_queued),

@@ -10,6 +10,7 @@ mod lz78;
 mod periodic;
 mod single;
 mod soak;
+mod spans;
 
 use std::path::Path;
 
@@ -28,6 +29,8 @@ pub enum Suite {
     Batch,
     /// Long patterns that compress well, in process
     Periodic,
+    /// Spans of a half-copied text beside LongestPrefix from each position, in process
+    Spans,
     /// Bytes on the wire and encoding time
     Encodings,
     /// Five minutes of checked calls with reloads, then overload, on the first text
@@ -65,6 +68,7 @@ impl Suite {
             Self::Choosing => choosing::run(corpora, server),
             Self::Single => single::run(corpora),
             Self::Periodic => periodic::run(corpora),
+            Self::Spans => spans::run(corpora),
             Self::Soak => soak::run(&corpora[0], server),
         }
     }

@@ -5,6 +5,7 @@
 
 mod compression;
 mod deadline;
+mod fields;
 mod inbox;
 mod method;
 mod outbox;
@@ -31,7 +32,7 @@ use tower::ServiceExt;
 use tracing::debug;
 
 pub(crate) use self::compression::Compression;
-use self::inbox::{Inbox, Message};
+use self::inbox::{Inbox, Message, PREFIX_BYTES};
 pub(crate) use self::method::Method;
 use self::method::Shape;
 use self::outbox::{Outbox, Shares};
@@ -127,6 +128,9 @@ async fn ask_service(
         (inbox.into_body(), Cost::Tiny, None)
     } else {
         let Message { bytes, share } = inbox.only_message().await?;
+        if is_download {
+            fields::check(&bytes[PREFIX_BYTES..])?;
+        }
         let decoding = Cost::of_decoding(bytes.len());
         (Body::new(Full::new(bytes)), decoding, share)
     };

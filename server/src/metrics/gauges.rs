@@ -18,8 +18,9 @@ pub(super) fn measure(state: &State) -> Result<Vec<MetricFamily>> {
 fn measure_quotas(quotas: &Quotas, gauges: &Registry) -> Result<()> {
     let measured = [
         ("lzseek_connections", "Open connections.", &quotas.connections),
-        ("lzseek_streams", "Open Locate and Extract streams.", &quotas.streams),
+        ("lzseek_streams", "Open streams of answers.", &quotas.streams),
         ("lzseek_request_memory_bytes", "Large requests in progress.", &quotas.request_bytes),
+        ("lzseek_search_memory_bytes", "Memory set aside for searches.", &quotas.search_bytes),
         ("lzseek_heavy_searches", "Heavy searches running or queued.", &quotas.heavy_searches),
         ("lzseek_light_searches", "Light searches running or queued.", &quotas.light_searches),
         ("lzseek_changes", "Changes in progress.", &quotas.changes),

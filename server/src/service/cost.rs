@@ -47,6 +47,11 @@ impl Cost {
         }
     }
 
+    /// Of compiling globs.
+    pub fn of_compiling(globs: &[String]) -> Self {
+        if globs.is_empty() { Self::Tiny } else { Self::Heavy }
+    }
+
     /// Of decoding a request's protobuf.
     pub fn of_decoding(bytes: usize) -> Self {
         if bytes <= DECODED_IN_PLACE_BYTES { Self::Tiny } else { Self::Heavy }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use humantime::format_duration;
 use lzseek::printable;
 use lzseek_core::pattern::PatternError;
+use lzseek_core::questions::GlobError;
 use tonic::metadata::MetadataValue;
 use tonic::{Code, Status};
 
@@ -37,8 +38,10 @@ pub(crate) enum CallError {
     BadPattern(#[from] PatternError),
     #[error(transparent)]
     BadMessage(#[from] prost::DecodeError),
-    #[error("patterns[{position}]: {cause}")]
-    InBatch { position: usize, cause: Box<CallError> },
+    #[error(transparent)]
+    BadGlob(#[from] GlobError),
+    #[error("{field}[{position}]: {cause}")]
+    InList { field: &'static str, position: usize, cause: Box<CallError> },
     #[error("{}", describe(.0))]
     Lookup(LookupError),
     #[error("the index has no document named {}", quoted(.name))]
@@ -53,6 +56,16 @@ pub(crate) enum CallError {
     ContextTooLarge { bytes: u32, limit: u32 },
     #[error("a hit in {} does not fit in a message with its name and context", quoted(.document))]
     HitTooLarge { document: String },
+    #[error("the name {} does not fit in a message", quoted(.document))]
+    NameTooLarge { document: String },
+    #[error("the text expands to {bytes} bytes, and the limit is {limit} (--max-spans-text)")]
+    TextTooLarge { bytes: u64, limit: usize },
+    #[error(
+        "the search needs more than {limit} bytes of memory (--max-search-memory); ask for less"
+    )]
+    SearchTooLarge { limit: usize },
+    #[error("the request has more than {limit} {what}")]
+    TooMany { what: &'static str, limit: usize },
     #[error(transparent)]
     Busy(#[from] Busy),
     #[error("the call's deadline has passed")]
@@ -72,9 +85,14 @@ pub(crate) enum CallError {
 }
 
 impl CallError {
+    /// Refuses a `count` past a limit that no flag changes.
+    pub fn check_count(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
+        if count > limit { Err(Self::TooMany { what, limit }) } else { Ok(()) }
+    }
+
     fn code(&self) -> Code {
         match self {
-            Self::InBatch { cause, .. } => cause.code(),
+            Self::InList { cause, .. } => cause.code(),
             Self::UnknownMethod { .. } | Self::UnknownCompression { .. } => Code::Unimplemented,
             Self::Denied(Denied::ReadOnlyToken) => Code::PermissionDenied,
             Self::Denied(_) => Code::Unauthenticated,
@@ -82,6 +100,7 @@ impl CallError {
             | Self::MissingPattern
             | Self::BadPattern(_)
             | Self::BadMessage(_)
+            | Self::BadGlob(_)
             | Self::Lookup(LookupError::SeveralIndexes { .. }) => Code::InvalidArgument,
             Self::Lookup(LookupError::Unknown { .. } | LookupError::NoIndexes)
             | Self::UnknownDocument { .. } => Code::NotFound,
@@ -91,6 +110,10 @@ impl CallError {
             | Self::BatchTooLarge { .. }
             | Self::ContextTooLarge { .. }
             | Self::HitTooLarge { .. }
+            | Self::NameTooLarge { .. }
+            | Self::TextTooLarge { .. }
+            | Self::SearchTooLarge { .. }
+            | Self::TooMany { .. }
             | Self::Busy(_) => Code::ResourceExhausted,
             Self::DeadlinePassed | Self::SlowRequest(_) | Self::UnreadReply(_) => {
                 Code::DeadlineExceeded

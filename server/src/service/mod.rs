@@ -1,15 +1,22 @@
 //! The gRPC services: thin adapters between the wire's messages and the core's `Index`.
 
+mod answer;
 mod batch;
 mod changes;
 mod cost;
+mod documents;
 mod error;
 mod extract;
 mod health;
+mod hit;
 mod indexes;
+mod listing;
 mod locate;
+mod memory;
+mod names;
 mod pattern;
 mod search;
+mod spans;
 mod workers;
 
 use std::sync::Arc;
@@ -22,6 +29,7 @@ pub(crate) use self::cost::Cost;
 pub(crate) use self::error::{CallError, blame_caller};
 pub(crate) use self::health::Health;
 use self::indexes::Indexes;
+use self::memory::SearchMemory;
 use self::search::Search;
 pub(crate) use self::workers::Workers;
 use crate::Error;
@@ -36,6 +44,7 @@ pub(crate) fn routes(state: &Arc<State>) -> Result<Routes, Error> {
         workers: state.workers.clone(),
         metrics: state.metrics.clone(),
         limits: state.limits,
+        memory: SearchMemory::new(&state.limits, &state.quotas),
     });
     let indexes = IndexServiceServer::new(Indexes::new(state));
     let reflection = || {

@@ -1,9 +1,12 @@
 //! Turns a pattern on the wire into one that the core can search for, without copying it.
 
 use lzseek_core::pattern::Pattern;
+use lzseek_core::questions::AsPattern;
 use lzseek_proto::v1::{self, PatternView};
+use prost::Message;
 
 use super::error::CallError;
+use crate::metrics::Metrics;
 
 /// Checks the whole of a pattern.
 #[inline]
@@ -26,10 +29,39 @@ pub(super) fn validate_all<'a>(
 ) -> Result<Vec<Pattern<'a>>, CallError> {
     let mut patterns = Vec::with_capacity(wire.iter().len());
     for (position, pattern) in (first_position..).zip(wire.iter()) {
-        let named = |cause| CallError::InBatch { position, cause: Box::new(cause) };
+        let named = in_list("patterns", position);
         patterns.push(pattern.map_err(CallError::from).and_then(validate).map_err(named)?);
     }
     Ok(patterns)
+}
+
+/// A pattern that is valid, for a search that has to own it.
+pub(super) struct Checked(v1::Pattern);
+
+impl Checked {
+    /// Checks each pattern in the request's field of this name.
+    pub fn all(
+        field: &'static str,
+        wire: Vec<v1::Pattern>,
+        metrics: &Metrics,
+    ) -> Result<Vec<Self>, CallError> {
+        for (position, wire) in wire.iter().enumerate() {
+            metrics.patterns_received(wire.encoded_len());
+            metrics.patterns_searched(&[validate(wire.view()).map_err(in_list(field, position))?]);
+        }
+        Ok(wire.into_iter().map(Self).collect())
+    }
+}
+
+impl AsPattern for Checked {
+    fn as_pattern(&self) -> Pattern<'_> {
+        validate(self.0.view()).expect("it has been checked")
+    }
+}
+
+/// For `map_err`: names the pattern at fault.
+fn in_list(field: &'static str, position: usize) -> impl FnOnce(CallError) -> CallError {
+    move |cause| CallError::InList { field, position, cause: Box::new(cause) }
 }
 
 /// About how many bytes a pattern took on the wire, in constant time.

@@ -1,9 +1,9 @@
 //! `lzseek.v1.SearchService`.
 
-use std::slice;
 use std::sync::Arc;
+use std::{mem, slice};
 
-use futures_util::TryStreamExt;
+use futures_util::{TryStreamExt, future};
 use lzseek_core::pattern::Pattern;
 use lzseek_core::{Index, SearchStats};
 use lzseek_proto::v1;
@@ -12,13 +12,19 @@ use prost::Message;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response};
 
+use super::answer::{Answer, Answering};
 use super::batch::Batch;
 use super::cost::Cost;
+use super::documents::Documents;
 use super::error::CallError;
 use super::extract::Extract;
+use super::hit::HitDetails;
 use super::locate::Locate;
+use super::memory::{MemoryShare, SearchMemory};
+use super::names::name_filter;
+use super::spans::Spans;
 use super::workers::{Job, Workers};
-use super::{Reply, pattern};
+use super::{Reply, listing, pattern};
 use crate::Limits;
 use crate::metrics::Metrics;
 use crate::registry::{Registry, Served};
@@ -28,6 +34,7 @@ pub(super) struct Search {
     pub workers: Workers,
     pub metrics: Arc<Metrics>,
     pub limits: Limits,
+    pub memory: SearchMemory,
 }
 
 impl Search {
@@ -42,8 +49,18 @@ impl Search {
         wire: Option<v1::Pattern>,
         search: impl FnOnce(&Index, &Pattern) -> T + Send + 'static,
     ) -> Result<T, CallError> {
+        let cost = Cost::of_searching(&served, 1, wire.as_ref().map_or(0, pattern::rough_bytes));
+        self.ask_at(cost, served, wire, search).await
+    }
+
+    async fn ask_at<T: Send + 'static>(
+        &self,
+        mut cost: Cost,
+        served: Arc<Served>,
+        wire: Option<v1::Pattern>,
+        search: impl FnOnce(&Index, &Pattern) -> T + Send + 'static,
+    ) -> Result<T, CallError> {
         let wire = wire.ok_or(CallError::MissingPattern)?;
-        let mut cost = Cost::of_searching(&served, 1, pattern::rough_bytes(&wire));
         let metrics = Arc::clone(&self.metrics);
         let answer = move |served: &Served, wire: &v1::Pattern, pattern: &Pattern| {
             metrics.patterns_received(wire.encoded_len());
@@ -63,6 +80,17 @@ impl Search {
 
     fn stream<J: Job>(&self, first: Cost, job: J) -> Reply<BoxStream<J::Part>> {
         Ok(Response::new(Box::pin(self.workers.parts(first, job).err_into())))
+    }
+
+    /// Sends nothing for a part that found nothing.
+    fn answer<A: Answer>(
+        &self,
+        first: Cost,
+        answer: A,
+        memory: MemoryShare,
+    ) -> Reply<BoxStream<A::Reply>> {
+        let parts = self.workers.parts(first, Answering::new(answer, first, memory));
+        Ok(Response::new(Box::pin(parts.try_filter_map(future::ok).err_into())))
     }
 }
 
@@ -102,15 +130,17 @@ impl SearchService for Search {
     }
 
     async fn locate(&self, request: Request<v1::LocateRequest>) -> Reply<Self::LocateStream> {
-        let v1::LocateRequest { index, pattern, limit, context, .. } = request.into_inner();
-        if context > self.limits.context_bytes {
-            let limit = self.limits.context_bytes;
-            return Err(CallError::ContextTooLarge { bytes: context, limit }.into());
-        }
-        let served = self.find(&index)?;
-        let first = Cost::of_reading(&served, (context as usize).saturating_mul(2));
-        let search = move |index: &Index, p: &Pattern| Locate::new(index, p, limit, context);
-        self.stream(first, self.ask(served, pattern, search).await?)
+        let mut request = request.into_inner();
+        let details = HitDetails::of_locate(&request, &self.limits)?;
+        let served = self.find(&request.index)?;
+        let first = Cost::of_reading(&served, details.bytes_read());
+        let globs = mem::take(&mut request.globs);
+        let cost = Cost::of_compiling(&globs);
+        let names = self.workers.run(cost, move || name_filter(&globs)).await?;
+        let wire = request.pattern.take();
+        let search =
+            move |index: &Index, p: &Pattern| Locate::new(index, p, &request, names, details);
+        self.answer(first, self.ask(served, wire, search).await?, self.memory.empty_share())
     }
 
     async fn longest_prefix(
@@ -131,19 +161,40 @@ impl SearchService for Search {
         self.stream(Cost::of_reading(&served, job.unsent_bytes()), job)
     }
 
-    async fn spans(&self, _: Request<v1::SpansRequest>) -> Reply<Self::SpansStream> {
-        Err(CallError::UnknownMethod { path: "Spans".to_owned() }.into())
+    async fn spans(&self, request: Request<v1::SpansRequest>) -> Reply<Self::SpansStream> {
+        let mut request = request.into_inner();
+        let (served, wire) = (self.find(&request.index)?, request.text.take());
+        let (limit, mut memory) = (self.limits.spans_text_bytes, self.memory.empty_share());
+        let expand = move |index: &Index, text: &Pattern| {
+            Spans::new(index, text, &request, limit, &mut memory).map(|spans| (spans, memory))
+        };
+        // A few bytes may expand to megabytes.
+        let (spans, memory) = self.ask_at(Cost::Heavy, served, wire, expand).await??;
+        self.answer(Cost::Heavy, spans, memory)
     }
 
-    async fn documents(&self, _: Request<v1::DocumentsRequest>) -> Reply<Self::DocumentsStream> {
-        Err(CallError::UnknownMethod { path: "Documents".to_owned() }.into())
+    async fn documents(
+        &self,
+        request: Request<v1::DocumentsRequest>,
+    ) -> Reply<Self::DocumentsStream> {
+        let request = request.into_inner();
+        let (served, metrics) = (self.find(&request.index)?, Arc::clone(&self.metrics));
+        let prepare = move || Documents::new(&served.index, request, &metrics);
+        self.answer(
+            Cost::Heavy,
+            self.workers.run(Cost::Heavy, prepare).await?,
+            self.memory.empty_share(),
+        )
     }
 
     async fn list_documents(
         &self,
-        _: Request<v1::ListDocumentsRequest>,
+        request: Request<v1::ListDocumentsRequest>,
     ) -> Reply<v1::ListDocumentsResponse> {
-        Err(CallError::UnknownMethod { path: "ListDocuments".to_owned() }.into())
+        let request = request.into_inner();
+        let served = self.find(&request.index)?;
+        let list = move || listing::page(&served.index, &request);
+        Ok(Response::new(self.workers.run(Cost::Heavy, list).await?))
     }
 }
 

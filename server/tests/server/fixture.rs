@@ -150,6 +150,20 @@ impl Fixture {
         Self::with(documents, Kind::default(), &options()).await
     }
 
+    /// The same, with a name for each document.
+    pub async fn named(
+        documents: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[u8]>)>,
+    ) -> Self {
+        let data_dir = data_dir();
+        let folder = data_dir.path().join("main");
+        let mut builder = IndexBuilder::create(folder, &BuildOptions::default()).unwrap();
+        for (name, text) in documents {
+            builder.add(name.as_ref(), text.as_ref()).unwrap();
+        }
+        builder.finish().unwrap();
+        Self::serve(data_dir, &ServeOptions::default()).await
+    }
+
     pub async fn limited(change: impl FnOnce(&mut Limits)) -> Self {
         let mut options = options();
         change(&mut options.limits);

@@ -13,6 +13,7 @@ mod lifetime;
 mod limits;
 mod metrics;
 mod operating;
+mod questions;
 mod raw;
 mod refusals;
 mod reloading;

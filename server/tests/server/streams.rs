@@ -4,26 +4,17 @@ use std::num::NonZeroUsize;
 
 use futures_util::TryStreamExt;
 use lzseek::{ErrorKind, LocateOptions};
-use lzseek_core::{BuildOptions, IndexBuilder, Kind};
+use lzseek_core::Kind;
 use lzseek_proto::v1;
 use lzseek_server::ServeOptions;
 use lzseek_testkit::corpora;
 use prost::Message;
 
-use crate::fixture::{self, Fixture, pattern, text};
+use crate::fixture::{Fixture, pattern, text};
 
 async fn locate_parts(server: &Fixture, bytes: &str, context: u32) -> Vec<v1::LocateResponse> {
     let request = v1::LocateRequest { pattern: Some(text(bytes)), context, ..Default::default() };
     server.stub().locate(request).await.unwrap().into_inner().try_collect().await.unwrap()
-}
-
-async fn serve_one_document(name: &str, text: &[u8]) -> Fixture {
-    let data_dir = fixture::data_dir();
-    let folder = data_dir.path().join("main");
-    let mut builder = IndexBuilder::create(folder, &BuildOptions::default()).unwrap();
-    builder.add(name, text).unwrap();
-    builder.finish().unwrap();
-    Fixture::serve(data_dir, &ServeOptions::default()).await
 }
 
 #[tokio::test]
@@ -58,7 +49,7 @@ async fn a_search_with_no_hits_still_sends_one_message() {
 #[tokio::test]
 async fn messages_stay_small_with_a_long_name_and_the_most_context() {
     let document = format!("{}x", ".".repeat(5000)).repeat(60);
-    let server = serve_one_document(&"n".repeat(200_000), document.as_bytes()).await;
+    let server = Fixture::named([("n".repeat(200_000), &document)]).await;
     let parts = locate_parts(&server, "x", 64 << 10).await;
     assert_eq!(parts.iter().map(|part| part.hits.len()).sum::<usize>(), 60);
     assert!(parts.iter().all(|part| part.encoded_len() < 1 << 20));
@@ -66,7 +57,7 @@ async fn messages_stay_small_with_a_long_name_and_the_most_context() {
 
 #[tokio::test]
 async fn a_name_too_long_for_any_message_is_an_error_and_not_a_missing_hit() {
-    let server = serve_one_document(&"n".repeat(5 << 20), b"x").await;
+    let server = Fixture::named([("n".repeat(5 << 20), "x")]).await;
     let mut hits = server.index().locate(&pattern("x"), &LocateOptions::default()).await.unwrap();
     assert_eq!(hits.try_next().await.unwrap_err().kind(), ErrorKind::LimitExceeded);
 }

@@ -33,6 +33,16 @@ pub struct Args {
     #[arg(default_value_t = Size(Limits::default().context_bytes.into()))]
     max_context: Size,
 
+    /// The text of a Spans call, once it is expanded
+    #[arg(long, env = "LZSEEK_MAX_SPANS_TEXT", value_name = "SIZE")]
+    #[arg(default_value_t = Size(Limits::default().spans_text_bytes as u64))]
+    max_spans_text: Size,
+
+    /// The total memory for ordering hits, gathering documents and expanding texts
+    #[arg(long, env = "LZSEEK_MAX_SEARCH_MEMORY", value_name = "SIZE")]
+    #[arg(default_value_t = Size(Limits::default().search_memory_bytes as u64))]
+    max_search_memory: Size,
+
     /// The open connections
     #[arg(long, env = "LZSEEK_MAX_CONNECTIONS", value_name = "N")]
     #[arg(default_value_t = Limits::default().connections, value_parser = positive::<usize>())]
@@ -43,7 +53,7 @@ pub struct Args {
     #[arg(default_value_t = Limits::default().connection_calls, value_parser = positive::<u32>())]
     max_connection_calls: u32,
 
-    /// The open Locate and Extract streams
+    /// The open streams of answers
     #[arg(long, env = "LZSEEK_MAX_STREAMS", value_name = "N")]
     #[arg(default_value_t = Limits::default().streams, value_parser = positive::<usize>())]
     max_streams: usize,
@@ -106,6 +116,8 @@ impl Args {
         limits.request_memory_bytes = self.max_request_memory.0.try_into().unwrap_or(usize::MAX);
         limits.batch_patterns = self.max_batch_patterns;
         limits.context_bytes = self.max_context.0.try_into().unwrap_or(u32::MAX);
+        limits.spans_text_bytes = self.max_spans_text.0.try_into().unwrap_or(usize::MAX);
+        limits.search_memory_bytes = self.max_search_memory.0.try_into().unwrap_or(usize::MAX);
         limits.connections = self.max_connections;
         limits.connection_calls = self.max_connection_calls;
         limits.streams = self.max_streams;
