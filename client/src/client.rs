@@ -7,7 +7,7 @@ use lzseek_proto::v1;
 use lzseek_proto::v1::index_service_client::IndexServiceClient;
 use tonic::transport::{Channel, Endpoint};
 
-use crate::{ConnectOptions, Error, ErrorKind, Index, Result, retry};
+use crate::{ConnectOptions, Error, ErrorKind, Index, Result, Shard, retry};
 
 /// A call that hears nothing for this long pings the server, so that a dead one ends in an error.
 const PING_AFTER: Duration = Duration::from_secs(30);
@@ -47,13 +47,24 @@ pub struct IndexInfo {
     pub segments: u32,
     /// Whether ASCII letters match in either case.
     pub fold_case: bool,
+    /// The part of a corpus that it holds, unless it holds all of it.
+    pub shard: Option<Shard>,
 }
 
 impl IndexInfo {
     pub(crate) fn from_wire(info: v1::IndexInfo) -> Self {
-        let v1::IndexInfo { name, kind, documents, text_bytes, index_bytes, segments, fold_case } =
-            info;
-        Self { name, kind, documents, text_bytes, index_bytes, segments, fold_case }
+        let v1::IndexInfo {
+            name,
+            kind,
+            documents,
+            text_bytes,
+            index_bytes,
+            segments,
+            fold_case,
+            shard,
+        } = info;
+        let shard = shard.and_then(|shard| Shard::new(shard.number, shard.count).ok());
+        Self { name, kind, documents, text_bytes, index_bytes, segments, fold_case, shard }
     }
 }
 

@@ -51,6 +51,7 @@ pub use extract::Text;
 pub use index::{Index, PrefixMatch, SearchStats};
 pub use items::Items;
 pub use locate::{Hit, Hits, Lines, LocateOptions};
+pub use lzseek_core::Shard;
 pub use options::{ConnectOptions, TlsOptions};
 pub use pattern::{Encoding, Pattern};
 pub use printable::printable;

@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::Shard;
+
 /// The result of building or opening an index.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -38,6 +40,8 @@ pub enum Error {
          nowhere near one; add a position among them"
     )]
     NotAnAttractor { name: String, offset: u64, len: u64 },
+    #[error("the document {name:?} belongs to shard {owner}, and this index is shard {shard}")]
+    WrongShard { name: String, owner: Shard, shard: Shard },
     #[error("cannot build the index: {problem}")]
     Build { problem: String },
 }

@@ -23,8 +23,9 @@
 #[cfg(feature = "ingest")]
 pub mod ingest;
 pub mod pattern;
+mod shard;
 
-// From the bottom up: each of these uses only `pattern` and those before it.
+// From the bottom up: each of these uses only `pattern`, `shard` and those before it.
 #[cfg(feature = "index")]
 mod error;
 
@@ -49,6 +50,7 @@ mod store;
 #[cfg(feature = "index")]
 mod index;
 
+pub use shard::{InvalidShard, Shard};
 #[cfg(feature = "index")]
 pub mod questions;
 
@@ -56,8 +58,9 @@ pub mod questions;
 pub use {
     error::{Error, Result},
     index::{
-        BuildOptions, Change, Committed, Document, Hit, Hits, Index, IndexBuilder, IndexInfo,
-        IndexWriter, Line, OpenOptions, Progress, Update, WriterOptions, default_memory,
+        BuildOptions, Change, Committed, Document, Hit, Hits, Index, IndexBuilder, IndexFiles,
+        IndexInfo, IndexWriter, Line, OpenOptions, Progress, SegmentFile, Update, WriterOptions,
+        default_memory,
     },
     kinds::{AttractorSource, Kind, ParseKindError, PrefixMatch, SearchStats},
 };

@@ -58,11 +58,15 @@ impl IndexBuilder {
         self
     }
 
-    /// Adds a document of any bytes and any length.
+    /// Adds a document of any bytes and any length. One of another [shard](BuildOptions::shard) is
+    /// passed over, unread.
     ///
     /// A name that another document has is refused: here if that one is in the same segment, and
     /// otherwise by [`finish`](Self::finish).
     pub fn add(&mut self, name: &str, contents: impl Read) -> Result<()> {
+        if self.packer.workshop.recipe.excludes(name) {
+            return Ok(());
+        }
         if self.recent_names.contains(name) {
             return Err(Error::DuplicateDocument { name: name.to_owned() });
         }

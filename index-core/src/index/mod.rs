@@ -4,6 +4,7 @@ mod budget;
 mod builder;
 mod crossing;
 mod document;
+mod files;
 mod hits;
 mod listing;
 mod options;
@@ -21,18 +22,19 @@ use std::sync::Arc;
 pub use budget::default_memory;
 pub use builder::IndexBuilder;
 pub use document::{Document, Line};
+pub use files::{IndexFiles, SegmentFile};
 pub use hits::{Hit, Hits};
 pub use options::{BuildOptions, OpenOptions, WriterOptions};
 use snapshot::Snapshot;
 pub use workshop::Progress;
 pub use writer::{Change, Committed, IndexWriter, Update};
 
-use crate::Result;
 use crate::kinds::{Kind, PrefixMatch, SearchStats};
 use crate::layout::Access;
 use crate::pattern::Pattern;
 use crate::store::read_manifest;
 use crate::text::Case;
+use crate::{Result, Shard};
 
 /// A set of named documents, indexed for exact substring search.
 ///
@@ -60,6 +62,8 @@ pub struct IndexInfo {
     /// For `attractor`: the positions in its segments' attractors, a measure of what is new in the
     /// text.
     pub attractor_size: Option<u64>,
+    /// The part of a corpus that it holds, unless it holds all of it.
+    pub shard: Option<Shard>,
 }
 
 impl Index {

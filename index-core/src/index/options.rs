@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use crate::kinds::{AttractorSource, AttractorTuning, Kind, MAX_SAMPLE_RATE, Tuning};
 use crate::store::Recipe;
-use crate::{Error, Result};
+use crate::{Error, Result, Shard};
 
 /// How to build an index. Start from the default and set fields.
 #[derive(Clone, Debug)]
@@ -36,6 +36,9 @@ pub struct BuildOptions {
     /// Has ASCII letters match in either case. Text is still read back in its own case, which takes
     /// about a byte for each change of case to record. The default is off.
     pub fold_case: bool,
+    /// Has the index hold one shard of a corpus, for good. The build and later updates pass over
+    /// the documents of the others. The default, `None`, is to hold them all.
+    pub shard: Option<Shard>,
     /// The most text in one segment, now and in later merges. Every search visits each segment, so
     /// larger is faster. The default is as large as the memory allows, and under 2 GiB.
     pub segment_bytes: u64,
@@ -58,6 +61,7 @@ impl Default for BuildOptions {
             shortcuts: false,
             attractor: None,
             fold_case: false,
+            shard: None,
             segment_bytes: u64::MAX,
             memory: None,
             threads: None,
@@ -89,8 +93,8 @@ impl BuildOptions {
             shortcuts: self.shortcuts,
             ..Tuning::default()
         };
-        let Self { kind, fold_case, segment_bytes, .. } = *self;
-        Ok(Recipe { kind, tuning, fold_case, segment_bytes })
+        let Self { kind, fold_case, segment_bytes, shard, .. } = *self;
+        Ok(Recipe { kind, tuning, fold_case, segment_bytes, shard })
     }
 }
 

@@ -72,6 +72,7 @@ impl Snapshot {
             fold_case: recipe.fold_case,
             attractor_size: (segments().filter_map(|segment| segment.search.attractor_size()))
                 .reduce(u64::saturating_add),
+            shard: recipe.shard,
         };
         let least_overlap = later_pieces().map(|it| it.piece().overlap).min().unwrap_or(u64::MAX);
         Self { recipe, parts, info, manifest, long, least_overlap }

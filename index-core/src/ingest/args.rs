@@ -50,6 +50,7 @@ impl InputArgs {
             hidden: self.hidden,
             no_ignore: self.no_ignore,
             exclude: Vec::new(),
+            shard: None,
         }
     }
 }

@@ -76,10 +76,27 @@ impl InputFile {
             contents => contents?,
         };
         let format = (!contents.is_empty).then_some(contents.format);
-        if matches!(self.origin, Origin::Pipe | Origin::StandardInput) {
+        if self.is_pipe() {
             self.peeked = Some(Box::new(contents));
         }
         Ok(format)
+    }
+
+    /// Whether it is one document, and another shard's. A pipe is not left for its writer to find
+    /// closed, so it never counts.
+    pub(super) fn can_be_skipped(&mut self, options: &IngestOptions) -> io::Result<bool> {
+        if options.wants(&self.name) || self.is_pipe() {
+            return Ok(false);
+        }
+        let format = match options.format {
+            Format::Auto => self.peek_format(options)?,
+            chosen => Some(chosen),
+        };
+        Ok(!format.is_some_and(Format::holds_records))
+    }
+
+    fn is_pipe(&self) -> bool {
+        matches!(self.origin, Origin::Pipe | Origin::StandardInput)
     }
 
     /// Opens the file for good. One from a folder is known to parse, or else is given as bytes.

@@ -8,6 +8,7 @@ use super::contents::Body;
 use super::names::Names;
 use super::stream::Utf8Watch;
 use super::{Format, IngestError, IngestOptions, InputFile, Warning};
+use crate::Shard;
 
 /// The files that [`find`](super::find()) found.
 pub struct Inputs {
@@ -31,6 +32,13 @@ impl Inputs {
     /// The files, in the order of the paths given and sorted by name within each folder.
     pub fn files(&self) -> &[InputFile] {
         &self.files
+    }
+
+    /// A guide to the bytes that reading gives: the files' [sizes](InputFile::size), or one shard's
+    /// share of them.
+    pub fn size(&self) -> u64 {
+        let shards = self.options.shard.map_or(1, Shard::count);
+        self.files.iter().map(InputFile::size).sum::<u64>() / u64::from(shards)
     }
 
     /// Whether there is FASTA or FASTQ, and nothing else but empty files.
@@ -77,6 +85,9 @@ impl Inputs {
         mut warn: impl FnMut(Warning),
     ) -> Result<(), E> {
         for (number, mut file) in self.files.into_iter().enumerate() {
+            if file.can_be_skipped(&self.options).map_err(IngestError::reading(&file.path))? {
+                continue;
+            }
             let opened = file.open(&self.options);
             let (path, failed) = (&file.path, IngestError::reading(&file.path));
             let mut contents = opened.map_err(&failed)?;
@@ -86,6 +97,9 @@ impl Inputs {
                 Document { content, path, failure: None }.lend(|content| each(&file, name, content))
             };
             match contents.body(&self.options) {
+                Body::Whole(stream) if !self.options.wants(&file.name) => {
+                    stream.discard().map_err(&failed)?;
+                }
                 Body::Whole(stream) if is_text => {
                     let mut text = Utf8Watch::new(stream);
                     hand_over(&file.name, &mut text)?;
@@ -99,7 +113,9 @@ impl Inputs {
                         let Some(record) = records.advance().map_err(&failed)? else { break };
                         let name = record.name.unwrap_or_else(|| format!("{}#{count}", file.name));
                         let name = self.names.claim_for_record(name, number, &file.name);
-                        hand_over(&name, &mut records)?;
+                        if self.options.wants(&name) {
+                            hand_over(&name, &mut records)?;
+                        }
                     }
                 }
             }

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use encoding_rs::Encoding;
 
 use super::IngestError;
+use crate::Shard;
 
 /// How files are found and read. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
@@ -30,9 +31,18 @@ pub struct IngestOptions {
     pub no_ignore: bool,
     /// Folders that are never entered, such as the index being written. They need not exist.
     pub exclude: Vec<PathBuf>,
+    /// Reads only this shard's documents, under the names that they have in the whole corpus.
+    ///
+    /// Of another shard's whole file only the start is read, if that is needed to tell its format.
+    /// A file of records is read by every shard.
+    pub shard: Option<Shard>,
 }
 
 impl IngestOptions {
+    pub(super) fn wants(&self, name: &str) -> bool {
+        self.shard.is_none_or(|shard| shard.holds(name))
+    }
+
     pub(super) fn text_field(&self) -> &str {
         self.field.as_deref().unwrap_or("text")
     }
@@ -94,6 +104,10 @@ impl Format {
 
     pub(super) fn names() -> Vec<&'static str> {
         Self::ALL.map(Self::name).into()
+    }
+
+    pub(super) fn holds_records(self) -> bool {
+        self.holds_sequences() || self == Self::JsonLines
     }
 
     pub(super) fn holds_sequences(self) -> bool {

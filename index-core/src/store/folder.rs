@@ -13,7 +13,7 @@ use super::{Manifest, Segment};
 use crate::layout::{FileId, change_disk};
 use crate::{Error, Result};
 
-const MANIFEST: &str = "manifest.lzseek";
+pub(crate) const MANIFEST: &str = "manifest.lzseek";
 const LOCK: &str = "writer.lock";
 
 /// A segment is named after its contents, so a new one never takes a different one's name.
@@ -21,7 +21,7 @@ pub(crate) fn segment_name(id: FileId) -> String {
     format!("{:016x}.seg", id.checksum)
 }
 
-fn is_segment_name(name: &str) -> bool {
+pub(crate) fn is_segment_name(name: &str) -> bool {
     name.strip_suffix(".seg")
         .is_some_and(|stem| stem.len() == 16 && stem.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }

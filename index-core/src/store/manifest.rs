@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::kinds::{Kind, Tuning};
 use crate::layout::{Access, FileId, FileType, SectionWriter, Sections};
-use crate::{Error, Result};
+use crate::{Error, Result, Shard};
 
 /// The choices made when an index was created, which every later segment follows.
 #[derive(Clone, Debug)]
@@ -14,6 +14,14 @@ pub(crate) struct Recipe {
     pub fold_case: bool,
     /// See `BuildOptions::segment_bytes`.
     pub segment_bytes: u64,
+    pub shard: Option<Shard>,
+}
+
+impl Recipe {
+    /// Whether the document of this name belongs to another shard.
+    pub fn excludes(&self, name: &str) -> bool {
+        self.shard.is_some_and(|shard| !shard.holds(name))
+    }
 }
 
 /// What a segment's occurrences add to a count.
@@ -37,12 +45,13 @@ pub(crate) struct Manifest {
 
 impl Manifest {
     pub(super) fn write(&self, path: &Path) -> Result<FileId> {
-        let Recipe { kind, tuning, fold_case, segment_bytes } = &self.recipe;
+        let Recipe { kind, tuning, fold_case, segment_bytes, shard } = &self.recipe;
         let mut out = SectionWriter::create(path, FileType::Manifest)?;
         out.array("kind", kind.name().as_bytes())?;
         tuning.write(&mut out)?;
         out.value("fold_case", u32::from(*fold_case))?;
         out.value("segment_bytes", *segment_bytes)?;
+        out.array("shard", shard.map(|shard| [shard.number(), shard.count()]).as_slice())?;
         let listed = self.segments.iter().map(|&(role, id)| (role as u8, id));
         let (roles, ids): (Vec<u8>, Vec<FileId>) = listed.unzip();
         out.array("segments", &ids)?;
@@ -50,7 +59,7 @@ impl Manifest {
         out.finish()
     }
 
-    pub(super) fn read(path: &Path) -> Result<(Self, FileId)> {
+    pub fn read(path: &Path) -> Result<(Self, FileId)> {
         let sections = Sections::open(path, FileType::Manifest, Access::Load)?;
         let kind = String::from_utf8_lossy(&sections.array("kind")?).into_owned();
         let recipe = Recipe {
@@ -58,6 +67,7 @@ impl Manifest {
             tuning: Tuning::read(&sections)?,
             fold_case: sections.value_in("fold_case", 0..=1)? == 1,
             segment_bytes: sections.value("segment_bytes")?,
+            shard: read_shard(&sections)?,
         };
         let ids = sections.array::<FileId>("segments")?;
         let roles = sections.array_of::<u8>("roles", ids.len())?;
@@ -68,4 +78,13 @@ impl Manifest {
             .ok_or_else(|| sections.malformed("roles"))?;
         Ok((Self { recipe, segments }, sections.id()))
     }
+}
+
+fn read_shard(sections: &Sections) -> Result<Option<Shard>> {
+    let shard = match *sections.array::<u32>("shard")? {
+        [] => return Ok(None),
+        [number, count] => Shard::new(number, count).ok(),
+        _ => None,
+    };
+    shard.map(Some).ok_or_else(|| sections.malformed("shard"))
 }

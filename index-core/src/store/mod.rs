@@ -10,6 +10,6 @@ mod strings;
 use catalog::Catalog;
 pub(crate) use catalog::{Label, Piece};
 use folder::Draft;
-pub(crate) use folder::{Folder, read_manifest, segment_name};
+pub(crate) use folder::{Folder, MANIFEST, is_segment_name, read_manifest, segment_name};
 pub(crate) use manifest::{Manifest, Recipe, Role};
 pub(crate) use segment::{Contents, Member, Segment};

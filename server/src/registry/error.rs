@@ -2,12 +2,14 @@
 
 use std::io::{self, ErrorKind};
 
-use lzseek_core::{Error as Core, Kind};
+use lzseek_core::{Error as Core, Kind, Shard};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ChangeError {
     #[error("the server is read-only; start it with --writable")]
     ReadOnly,
+    #[error("the index is shard {0}, and its replicas must agree; use `lzseek-server update`")]
+    Sharded(Shard),
     #[error(
         "an index's name is 1 to {most} ASCII letters, digits and -_., \
          with a letter or digit at each end"

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use std::{fs, io, mem};
 
 use lzseek_core::Error::{Io, Locked, NoIndex};
-use lzseek_core::{BuildOptions, Index, IndexInfo, OpenOptions};
+use lzseek_core::{BuildOptions, Index, IndexFiles, IndexInfo, OpenOptions, Shard};
 use tracing::{error, info, warn};
 
 use super::{ChangeError, NewName, Registry, Served, Slot, Writer, Writers, lock};
@@ -127,17 +127,25 @@ impl Loader {
 
     /// The writer of an index that the registry knows, which is opened now if there is none.
     pub fn writer(&mut self, name: &str) -> Result<Arc<Writer>, ChangeError> {
-        let writer = self.take_writer(name, self.mmap).ok_or(ChangeError::ReadOnly)?;
-        Ok(writer?)
+        let refusal = || self.shard_of(name).map_or(ChangeError::ReadOnly, ChangeError::Sharded);
+        Ok(self.take_writer(name, self.mmap).ok_or_else(refusal)??)
     }
 
-    /// Nothing, on a server that is read-only or has stopped.
+    /// Nothing, on a server that is read-only or has stopped. Nor for a shard, whose replicas a
+    /// change or a merge would set apart.
     fn take_writer(&self, name: &str, verify: bool) -> Option<lzseek_core::Result<Arc<Writer>>> {
         let writers = self.writers.as_ref().filter(|writers| !writers.is_closed())?;
+        if self.shard_of(name).is_some() {
+            return None;
+        }
         Some(writers.get(name).map(Ok).unwrap_or_else(|| {
             let opened = writers.open(name, &self.data_dir.join(name), verify);
             opened.inspect(|writer| log_opened(name, &writer.core.index(), true))
         }))
+    }
+
+    fn shard_of(&self, name: &str) -> Option<Shard> {
+        IndexFiles::read(self.data_dir.join(name).join(IndexFiles::MANIFEST)).ok()?.shard
     }
 
     fn release_displaced(&mut self) {

@@ -136,7 +136,7 @@ fn code_of_change(error: &ChangeError) -> Code {
         | DocumentNameTooLong { .. }
         | TooMuchToHold { .. }
         | DiskFull(_) => Code::ResourceExhausted,
-        ReadOnly | Locked | Displaced | Forbidden(_) => Code::FailedPrecondition,
+        ReadOnly | Sharded(_) | Locked | Displaced | Forbidden(_) => Code::FailedPrecondition,
         Damaged(_) => Code::Unavailable,
         LostSpool(_) | Failed(_) => Code::Internal,
     }

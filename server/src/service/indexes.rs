@@ -77,7 +77,9 @@ fn read_creation(request: &v1::CreateIndexRequest) -> Result<(NewName, BuildOpti
 }
 
 fn describe(name: String, info: IndexInfo) -> v1::IndexInfo {
-    let IndexInfo { kind, documents, text_bytes, index_bytes, segments, fold_case, .. } = info;
+    let IndexInfo { kind, documents, text_bytes, index_bytes, segments, fold_case, shard, .. } =
+        info;
     let kind = kind.to_string();
-    v1::IndexInfo { name, kind, documents, text_bytes, index_bytes, segments, fold_case }
+    let shard = shard.map(|shard| v1::Shard { number: shard.number(), count: shard.count() });
+    v1::IndexInfo { name, kind, documents, text_bytes, index_bytes, segments, fold_case, shard }
 }

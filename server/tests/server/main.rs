@@ -17,6 +17,7 @@ mod questions;
 mod raw;
 mod refusals;
 mod reloading;
+mod shards;
 mod shell;
 mod standard_services;
 mod streams;

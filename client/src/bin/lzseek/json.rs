@@ -14,7 +14,7 @@ pub fn hit(hit: &Hit, with_context: bool) -> Value {
 }
 
 pub fn index(info: &IndexInfo) -> Value {
-    json!({
+    let mut object = json!({
         "name": info.name,
         "kind": info.kind,
         "documents": info.documents,
@@ -22,7 +22,11 @@ pub fn index(info: &IndexInfo) -> Value {
         "index_bytes": info.index_bytes,
         "segments": info.segments,
         "fold_case": info.fold_case,
-    })
+    });
+    if let Some(shard) = info.shard {
+        object["shard"] = json!({ "number": shard.number(), "count": shard.count() });
+    }
+    object
 }
 
 /// A JSON string holds only Unicode, so other bytes are also given exactly, as `KEY_base64`.

@@ -4,6 +4,7 @@ mod documents;
 mod failures;
 mod live;
 mod self_indexes;
+mod shards;
 mod storage;
 
 use std::path::{Path, PathBuf};

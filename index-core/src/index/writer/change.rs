@@ -11,7 +11,7 @@ use tempfile::SpooledTempFile;
 
 use crate::index::packer::Packer;
 use crate::layout::change_disk;
-use crate::{Error, Result};
+use crate::{Error, Result, Shard};
 
 /// Text past this waits in a nameless file in the index's folder.
 const HELD_IN_MEMORY: usize = 1 << 20;
@@ -94,6 +94,13 @@ impl Change {
     /// Each name, and whether it is added.
     pub(super) fn names(&self) -> impl Iterator<Item = (&str, bool)> {
         self.documents.iter().map(|(name, addition)| (name.as_str(), addition.is_some()))
+    }
+
+    pub(super) fn check_shard(&self, shard: Shard) -> Result<()> {
+        let stray = self.names().find(|&(name, is_added)| is_added && !shard.holds(name));
+        stray.map_or(Ok(()), |(name, _)| {
+            Err(Error::WrongShard { name: name.to_owned(), owner: shard.owner_of(name), shard })
+        })
     }
 
     pub(super) fn mentions(&self, name: &str) -> bool {

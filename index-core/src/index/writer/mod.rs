@@ -112,7 +112,11 @@ impl IndexWriter {
     /// Applies all of a change, which is on disk when this returns, or else none of it.
     ///
     /// It takes about as long as indexing the text that is added and the text that is deleted.
+    /// A change that adds a document of another shard is refused.
     pub fn commit(&self, mut change: Change) -> Result<Committed> {
+        if let Some(shard) = self.workshop.recipe.shard {
+            change.check_shard(shard)?;
+        }
         let mut packer = self.packer();
         change.pack(&mut packer)?;
         let added = packer.finish()?;

@@ -32,7 +32,11 @@ impl<'a> Update<'a> {
     /// Reads a document, and compares its length and its 64-bit checksum with the index's.
     ///
     /// It is refused if its name is taken by a document of another source, that is not covered.
+    /// One of another shard is passed over, unread.
     pub fn offer(&mut self, source: &str, name: &str, contents: impl Read) -> Result<()> {
+        if self.index.0.recipe.excludes(name) {
+            return Ok(());
+        }
         let old = self.index.document(name);
         if let Some(other) = old.as_ref().and_then(Document::source)
             && other != source

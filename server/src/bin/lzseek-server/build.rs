@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lzseek_core::ingest::{InputArgs, Inputs};
 use lzseek_core::{
-    AttractorSource, BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions,
+    AttractorSource, BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions, Shard,
 };
 
 use crate::inputs::{self, Meter};
@@ -55,6 +55,10 @@ pub struct Args {
     #[arg(long)]
     no_fold_case: bool,
 
+    /// Index only the documents whose names hash to shard I, counted from 0, of N
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+
     /// The most text in one segment, such as 64M [default: what --memory allows, under 2G]
     #[arg(long, value_name = "SIZE")]
     segment_size: Option<Size>,
@@ -68,7 +72,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
-    let mut inputs = inputs::find(&args.paths, args.input.options(), vec![args.index_dir.clone()])?;
+    let mut reading = args.input.options();
+    reading.shard = args.shard;
+    let mut inputs = inputs::find(&args.paths, reading, vec![args.index_dir.clone()])?;
     // An unmounted share or a new ignore rule must not wipe out an index.
     if inputs.files().is_empty() && holds_documents(&args.index_dir) {
         let folder = words::path(&args.index_dir);
@@ -83,6 +89,7 @@ pub fn run(args: &Args) -> Result<()> {
     options.attractor = args.attractor;
     options.fold_case = args.fold_case || (!args.no_fold_case && inputs.all_sequences()?);
     options.segment_bytes = args.segment_size.map_or(options.segment_bytes, |size| size.0);
+    options.shard = args.shard;
     options.memory = args.resources.memory();
     options.threads = args.resources.threads;
     let info = index_files(&args.index_dir, inputs, &options, |name| name)?;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lzseek_core::Progress;
-use lzseek_core::ingest::{self, IngestOptions, InputFile, Inputs, Warning};
+use lzseek_core::ingest::{self, IngestOptions, Inputs, Warning};
 
 use crate::note;
 
@@ -37,7 +37,7 @@ pub struct Meter(ProgressBar);
 
 impl Meter {
     pub fn of(inputs: &Inputs) -> Result<Self> {
-        Self::new(inputs.files().iter().map(InputFile::size).sum())
+        Self::new(inputs.size())
     }
 
     pub fn new(text_bytes: u64) -> Result<Self> {

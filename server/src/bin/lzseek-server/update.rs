@@ -39,7 +39,9 @@ pub fn run(args: &Args) -> Result<()> {
     if args.fold_case && !writer.index().info().fold_case {
         bail!("{folder} tells case apart; build it again with --fold-case");
     }
-    let inputs = inputs::find(&args.paths, args.input.options(), vec![args.index_dir.clone()])?;
+    let mut reading = args.input.options();
+    reading.shard = writer.index().info().shard;
+    let inputs = inputs::find(&args.paths, reading, vec![args.index_dir.clone()])?;
     let meter = Meter::of(&inputs)?;
     writer.on_progress(meter.follower());
 

@@ -25,8 +25,9 @@ pub fn duration(duration: Duration) -> String {
 }
 
 pub fn index(info: &IndexInfo) -> String {
+    let shard = info.shard.map(|shard| format!("shard {shard}, ")).unwrap_or_default();
     format!(
-        "{}, {} of text; {} index of {} in {}",
+        "{shard}{}, {} of text; {} index of {} in {}",
         count(info.documents, "document"),
         HumanBytes(info.text_bytes),
         info.kind,
