@@ -37,7 +37,7 @@ mod printable;
 mod retry;
 mod spans;
 mod strands;
-/// Shared with the two command lines, and no part of the API.
+/// Shared with the server, and no part of the API.
 #[doc(hidden)]
 pub mod text_file;
 mod token;

@@ -1,4 +1,4 @@
-//! Reads a file of lines however an editor has saved it.
+//! Reads a file of tokens or keys however an editor has saved it.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -6,7 +6,7 @@ use std::path::Path;
 
 /// Reads to the end. A byte-order mark is dropped, and UTF-16 that has one becomes UTF-8. Other
 /// bytes stay as they are.
-pub fn read(mut file: impl Read) -> io::Result<Vec<u8>> {
+fn read(mut file: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes)?;
     match bytes.as_slice() {
@@ -18,7 +18,8 @@ pub fn read(mut file: impl Read) -> io::Result<Vec<u8>> {
     }
 }
 
-/// Like [`read`], for a file of tokens or keys. One that is far too long for that is an error.
+/// Reads a file of tokens or keys, without any byte-order mark. One that is far too long for that
+/// is an error.
 pub fn read_settings(path: &Path) -> io::Result<Vec<u8>> {
     const MAX_BYTES: u64 = 16 << 20;
     let mut file = File::open(path)?.take(MAX_BYTES);
@@ -30,7 +31,7 @@ pub fn read_settings(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// The lines that are not empty, without their LF or CRLF, and with their numbers from 1.
-pub fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     let lines = text.split(|&byte| byte == b'\n');
     let bare = lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line));
     (1..).zip(bare).filter(|(_, line)| !line.is_empty())

@@ -61,7 +61,7 @@ pub(super) fn is_json_lines(
     options: &IngestOptions,
     warnings: &mut Vec<Warning>,
 ) -> io::Result<bool> {
-    if has_inner_extension(path, JSON_LINES) {
+    if is_named_json_lines(path) {
         return Ok(true);
     }
     if !text.peek(SAMPLE_BYTES)?.trim_ascii_start().starts_with(b"{") {
@@ -83,6 +83,10 @@ pub(super) fn is_json_lines(
         }
         (Some(Likeness::OtherObject(_)), _) => false,
     })
+}
+
+pub(super) fn is_named_json_lines(path: &Path) -> bool {
+    has_inner_extension(path, JSON_LINES)
 }
 
 /// Looks ahead into the second line, but no further than a record may be long.

@@ -8,7 +8,7 @@ use super::contents::{Body, Contents};
 use super::error::Flaw;
 use super::records::{Lines, MAX_RECORD_BYTES, Record, Records, TOO_LONG};
 use super::stream::Stream;
-use super::{Format, IngestError, IngestOptions, InputFile, Warning};
+use super::{Format, IngestError, IngestOptions, InputFile, Warning, detect};
 
 /// One pattern of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,7 +28,8 @@ pub struct FilePattern {
 ///
 /// - `Text` has a pattern on each line that is not blank, with any spaces around it.
 /// - `Fasta`, `Fastq` and `JsonLines` have one in each record. An empty one gets a warning.
-/// - `Auto` is FASTA or FASTQ if it looks so, and otherwise `Text`.
+/// - `Auto` is FASTA or FASTQ if it looks so, JSON Lines if its extension says so or the options
+///   name a field, and otherwise `Text`.
 /// - `Bytes` is a single pattern: the file exactly as it is.
 ///
 /// A pattern of over 128 MiB is an error.
@@ -42,6 +43,11 @@ pub fn patterns<W: FnMut(Warning)>(
     let opened = file.bytes().and_then(|bytes| Contents::without_json(bytes, &file.path, options));
     let mut contents = opened.map_err(IngestError::reading(&file.path))?;
     contents.warnings.drain(..).for_each(&mut warn);
+    // A line of JSON may well be a pattern, so the content alone does not decide.
+    let is_json = options.names_a_field() || detect::is_named_json_lines(&file.path);
+    if is_json && (options.format, contents.format) == (Format::Auto, Format::Text) {
+        contents.format = Format::JsonLines;
+    }
     let mut expect_utf8 = contents.format == Format::Text;
     let mut source = Some(match contents.body(options) {
         Body::Whole(stream) if expect_utf8 => Source::Lines(Lines::new(stream)),

@@ -193,3 +193,8 @@ async fn the_sample_rate_reaches_the_index_and_the_blocks_searched_reach_the_cli
         assert_eq!((count, stats.blocks_searched), (expected, expected), "{word}");
     }
 }
+
+#[test]
+fn completions_know_the_commands_options() {
+    assert!(Shell::with_files(&[]).succeeds("completions bash").contains("--fold-case"));
+}

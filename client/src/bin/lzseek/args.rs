@@ -1,31 +1,36 @@
-//! The command line's grammar.
+//! The commands, with their examples. Each command's module has its options.
 
-use std::ffi::OsString;
-use std::path::PathBuf;
-
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
-use lzseek::{Encoding, Pattern};
+use clap::{ColorChoice, Parser, Subcommand};
+use clap_complete::Shell;
 
 use crate::change::Change;
 use crate::connection::Connection;
-
-const AFTER_HELP: &str = "\
-Examples:
-  lzseek count 'fn main'
-  lzseek locate GATTACA --index genomes --limit 10 --context 20
-  lzseek extract src/main.rs --offset 100 --length 80
-  lzseek encode --array --file patterns.txt > requests.json
-  lzseek count -- --starts-with-a-dash
-
-The exit status is 0 for a match, 1 for none and 2 for an error.";
+use crate::count::{Count, Query};
+use crate::documents::{Documents, List};
+use crate::encode::Encode;
+use crate::extract::Extract;
+use crate::locate::Locate;
+use crate::spans::Spans;
 
 /// Finds exact byte strings in the indexes of an lzseek server.
 #[derive(Parser)]
-#[command(version, after_help = AFTER_HELP)]
+#[command(
+    version,
+    after_help = "Examples:
+  lzseek count 'fn main'
+  lzseek locate unsafe --glob '*.rs' -C 2
+  lzseek locate -f primers.fa --index genomes --both-strands --bed
+  lzseek spans answer.txt
+
+The exit status is 0 for a match, 1 for none and 2 for an error."
+)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+
+    /// When to colour the output; auto does on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value_t, display_order = 100)]
+    pub color: ColorChoice,
 
     #[command(flatten)]
     pub connection: Connection,
@@ -35,25 +40,83 @@ pub struct Cli {
 pub enum Command {
     #[command(flatten)]
     Ask(Question),
+
     #[command(flatten)]
     Change(Change),
+
     /// Print requests as the JSON that ghz and grpcurl take; needs no server
+    #[command(after_help = "Examples:
+  lzseek encode ababab --encoding lz77
+  lzseek encode --array -f patterns.txt > requests.json")]
     Encode(Encode),
+
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "Examples:
+  lzseek completions bash > ~/.local/share/bash-completion/completions/lzseek
+  lzseek completions fish > ~/.config/fish/completions/lzseek.fish")]
+    Completions { shell: Shell },
 }
 
 #[derive(Subcommand)]
 pub enum Question {
     /// Print how often the pattern occurs
-    Count(Query),
+    #[command(after_help = "Examples:
+  lzseek count 'fn main'
+  lzseek count -f reads.fq.gz --both-strands
+  lzseek count --hex 7f454c46
+  lzseek count -- --starts-with-a-dash")]
+    Count(Count),
+
     /// Print whether the pattern occurs
-    Exists(Query),
-    /// Print the document and offset of each occurrence
+    #[command(after_help = "Examples:
+  lzseek exists --whole-file LICENSE
+  lzseek exists -f test.jsonl --field question")]
+    Exists(Count),
+
+    /// Print name:line:column:text for each occurrence, in order
+    #[command(after_help = "Examples:
+  lzseek locate 'fn main'
+  lzseek locate unsafe --glob '*.rs' --glob '!tests' -C 2
+  lzseek locate GATTACA --both-strands --context 20 --limit 10
+  lzseek locate -f primers.fa --both-strands --bed")]
     Locate(Locate),
+
     /// Print the length of the pattern's longest prefix that occurs, and its count
+    #[command(after_help = "Examples:
+  lzseek prefix 'To be, or not to bee'
+  lzseek prefix -f reads.fq")]
     Prefix(Query),
+
+    /// Print the stretches of a text that occur, and where
+    #[command(after_help = "Examples:
+  lzseek spans answer.txt
+  lzseek spans --min-length 200 src
+  lzseek spans test.jsonl --field question --json")]
+    Spans(Spans),
+
+    /// Print the documents that hold some patterns and lack others, with counts
+    #[command(after_help = "Examples:
+  lzseek documents Mutex 'async fn'
+  lzseek documents --any MIT --any Apache
+  lzseek documents unsafe --not SAFETY --glob '*.rs'")]
+    Documents(Documents),
+
+    /// Print the name and size of each of an index's documents
+    #[command(after_help = "Examples:
+  lzseek list --index code
+  lzseek list --from src/ --json")]
+    List(List),
+
     /// Print a document, or part of one
+    #[command(after_help = "Examples:
+  lzseek extract src/main.rs
+  lzseek extract chr1 --offset 1000 --length 80")]
     Extract(Extract),
+
     /// List the server's indexes
+    #[command(after_help = "Examples:
+  lzseek indexes
+  lzseek indexes --server 127.0.0.1:7000 --json")]
     Indexes {
         /// Print one JSON object a line
         #[arg(long)]
@@ -61,89 +124,29 @@ pub enum Question {
     },
 }
 
-#[derive(Args)]
-pub struct Query {
-    /// The exact bytes to find
-    pattern: OsString,
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
 
-    /// How the pattern travels; auto picks the fewest bytes
-    #[arg(long, default_value_t, value_parser = encodings())]
-    encoding: Encoding,
+    use super::*;
 
-    /// Print one JSON object a line
-    #[arg(long)]
-    pub json: bool,
-}
-
-impl Query {
-    pub fn bytes(&self) -> &[u8] {
-        self.pattern.as_encoded_bytes()
+    /// The words before any redirection. Single quotes keep spaces.
+    fn words(line: &str) -> Vec<&str> {
+        let runs = line.split('\'').enumerate();
+        let words = runs.flat_map(|(n, run)| run.split(move |c| c == ' ' && n % 2 == 0));
+        words.filter(|word| !word.is_empty()).take_while(|&word| word != ">").collect()
     }
 
-    pub fn encode(&self) -> lzseek::Result<Pattern> {
-        Pattern::new(self.bytes(), self.encoding)
+    #[test]
+    fn every_help_has_examples_that_parse() {
+        let root = Cli::command();
+        for command in root.get_subcommands().chain([&root]) {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            let examples: Vec<_> = help.lines().filter(|it| it.starts_with("  lzseek")).collect();
+            assert!(!examples.is_empty(), "{command} has no examples");
+            for example in examples {
+                Cli::try_parse_from(words(example)).unwrap_or_else(|it| panic!("{example}: {it}"));
+            }
+        }
     }
-}
-
-#[derive(Args)]
-pub struct Locate {
-    #[command(flatten)]
-    pub query: Query,
-
-    /// Print at most N hits; 0 prints them all
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub limit: u64,
-
-    /// Print each hit with this much text on either side
-    #[arg(long, value_name = "BYTES")]
-    pub context: Option<u32>,
-}
-
-#[derive(Args)]
-pub struct Extract {
-    /// The document's name, as locate prints it
-    pub document: String,
-
-    /// Start at this byte, counted from 0
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub offset: u64,
-
-    /// Print at most N bytes [default: to the end]
-    #[arg(long, value_name = "N")]
-    pub length: Option<u64>,
-}
-
-#[derive(Args)]
-pub struct Encode {
-    /// The exact bytes of each pattern [default: the lines of standard input]
-    pub patterns: Vec<OsString>,
-
-    /// Take a pattern from each line of this file; - is standard input
-    #[arg(long, short, value_name = "FILE", conflicts_with = "patterns")]
-    pub file: Option<PathBuf>,
-
-    /// How the patterns travel; auto picks the fewest bytes
-    #[arg(long, default_value_t, value_parser = encodings())]
-    pub encoding: Encoding,
-
-    /// Print one CountBatch request, instead of a request for each pattern
-    #[arg(long)]
-    pub batch: bool,
-
-    /// Print the requests as one array, which ghz takes in turn
-    #[arg(long)]
-    pub array: bool,
-
-    /// Add this limit, for Locate
-    #[arg(long, value_name = "N", conflicts_with = "batch")]
-    pub limit: Option<u64>,
-
-    /// Add this context, for Locate
-    #[arg(long, value_name = "BYTES", conflicts_with = "batch")]
-    pub context: Option<u32>,
-}
-
-fn encodings() -> impl TypedValueParser<Value = Encoding> {
-    let names = Encoding::ALL.iter().map(|encoding| encoding.name());
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<Encoding>())
 }

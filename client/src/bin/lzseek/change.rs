@@ -5,25 +5,36 @@ use std::path::PathBuf;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
 use lzseek::{Added, Client, CreateOptions, Index, Upload, printable};
-use lzseek_core::ingest::{self, InputArgs, Inputs, Warning};
+use lzseek_core::ingest::{self, InputArgs, Inputs};
 use serde_json::{Value, json};
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::runtime::Handle;
 
 use crate::commands::Outcome;
 use crate::connection::Connection;
-use crate::{json, note};
+use crate::output::plural;
+use crate::{json, note, warn};
 
 #[derive(Subcommand)]
 pub enum Change {
     /// Create an empty index on a writable server
+    #[command(after_help = "Examples:
+  lzseek create notes
+  lzseek create genomes --kind fm --fold-case")]
     Create(Create),
+
     /// Add files and folders, all or none; a document replaces one of the same name
+    #[command(after_help = "Examples:
+  lzseek add --index notes docs README.md
+  lzseek add --index genomes --fold-case assembly.fa.gz")]
     Add(Add),
+
     /// Delete documents, all or none
+    #[command(after_help = "Examples:
+  lzseek delete --index notes README.md docs/old.md")]
     Delete(Delete),
 }
 
@@ -49,6 +60,10 @@ pub struct Add {
     /// Files and folders to add, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
+
+    /// Fail unless the index matches letters in either case, which only `create` or a build chooses
+    #[arg(long)]
+    fold_case: bool,
 
     #[command(flatten)]
     output: Output,
@@ -79,7 +94,12 @@ pub async fn run(change: Change, connection: &Connection) -> Result<Outcome> {
     let index = connection.choose_index(&client);
     match change {
         Change::Create(args) => create(&client, args).await,
-        Change::Add(args) => add(&index, args).await,
+        Change::Add(args) => {
+            if args.fold_case {
+                require_folded_case(&client, connection.index.as_deref()).await?;
+            }
+            add(&index, args).await
+        }
         Change::Delete(args) => delete(&index, args).await,
     }
 }
@@ -93,6 +113,18 @@ async fn create(client: &Client, args: Create) -> Result<Outcome> {
     Ok(args.output.report(line, &json::index(&info), true))
 }
 
+/// An index that is missing or not named is left for the upload to report.
+async fn require_folded_case(client: &Client, name: Option<&str>) -> Result<()> {
+    let mut indexes = client.list_indexes().await?;
+    indexes.retain(|info| name.is_none_or(|name| name.is_empty() || name == info.name));
+    match &indexes[..] {
+        [info] if !info.fold_case => {
+            bail!("{:?} tells case apart; create or build it again with --fold-case", info.name)
+        }
+        _ => Ok(()),
+    }
+}
+
 async fn add(index: &Index, args: Add) -> Result<Outcome> {
     let inputs = ingest::find(&args.paths, &args.input.options(), warn)?;
     if inputs.files().is_empty() {
@@ -101,7 +133,7 @@ async fn add(index: &Index, args: Add) -> Result<Outcome> {
     let upload = index.upload();
     let upload = tokio::task::spawn_blocking(move || send_all(inputs, upload)).await??;
     let Added { documents, replaced, .. } = upload.commit().await?;
-    let line = format!("Added {}, replacing {replaced}", count_of(documents));
+    let line = format!("Added {}, replacing {replaced}", plural(documents, "document"));
     let object = json!({ "added": documents, "replaced": replaced });
     Ok(args.output.report(line, &object, documents > 0))
 }
@@ -118,7 +150,7 @@ fn send_all(inputs: Inputs, mut upload: Upload) -> Result<Upload> {
 
 async fn delete(index: &Index, args: Delete) -> Result<Outcome> {
     let deleted = index.delete(&args.documents).await?;
-    let line = format!("Deleted {}", count_of(deleted));
+    let line = format!("Deleted {}", plural(deleted, "document"));
     Ok(args.output.report(line, &json!({ "deleted": deleted }), deleted > 0))
 }
 
@@ -128,14 +160,6 @@ impl Output {
         let _ = writeln!(io::stdout(), "{}", if self.json { json::line(object) } else { plain });
         Outcome::found_if(is_changed)
     }
-}
-
-fn count_of(documents: u64) -> String {
-    format!("{documents} document{}", if documents == 1 { "" } else { "s" })
-}
-
-fn warn(warning: Warning) {
-    note(format_args!("warning: {warning}"));
 }
 
 /// A reader for a thread that has nothing else to do while it waits.

@@ -1,50 +1,68 @@
 //! `lzseek encode`: requests in protobuf's JSON form, in which bytes are base64.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::ffi::OsString;
+use std::io::Write;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail};
 use base64::prelude::{BASE64_STANDARD, Engine};
-use lzseek::{Encoding, Pattern, text_file};
+use clap::Args;
+use lzseek::Pattern;
 use lzseek_proto::v1::PatternView;
 use serde_json::{Value, json};
 
-use crate::args::Encode;
+use crate::commands::Outcome;
 use crate::json;
+use crate::output::Output;
+use crate::patterns::Source;
 
-pub fn run(args: &Encode, index: Option<&str>) -> Result<()> {
-    let text;
-    let patterns: Vec<&[u8]> = if args.patterns.is_empty() {
-        text = read(args.file.as_deref().filter(|&path| path != Path::new("-")))?;
-        text_file::lines(&text).map(|(_, line)| line).collect()
-    } else {
-        args.patterns.iter().map(|pattern| pattern.as_encoded_bytes()).collect()
+#[derive(Args)]
+pub struct Encode {
+    /// The exact bytes of each pattern [default: as with --file -]
+    #[arg(id = "pattern", value_name = "PATTERN")]
+    patterns: Vec<OsString>,
+
+    /// Print one CountBatch request, instead of a request for each pattern
+    #[arg(long)]
+    batch: bool,
+
+    /// Print the requests as one array, which ghz takes in turn
+    #[arg(long)]
+    array: bool,
+
+    /// Add this limit, for Locate
+    #[arg(long, value_name = "N", conflicts_with = "batch")]
+    limit: Option<u64>,
+
+    /// Add this context, for Locate
+    #[arg(long, value_name = "BYTES", conflicts_with = "batch")]
+    context: Option<u32>,
+
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(args: &Encode, index: Option<&str>, mut out: Output) -> Result<Outcome> {
+    let (mut before, between, end) =
+        if args.array { ("[\n", ",\n", "\n]") } else { ("", "\n", "") };
+    let mut print = |key, patterns| -> Result<()> {
+        write!(out, "{before}{}", json::line(&request(index, key, patterns, args)))?;
+        before = between;
+        Ok(())
     };
-    ensure!(!patterns.is_empty(), "there are no patterns to encode");
-    ensure!(!patterns.contains(&&b""[..]), "the pattern is empty");
-
-    let patterns = patterns.into_iter().map(|bytes| encode(bytes, args.encoding));
     if args.batch {
-        let batch = patterns.collect::<Result<Value>>();
-        print([batch.map(|batch| request(index, "patterns", batch, args))], args.array)
+        let mut batch = Vec::new();
+        args.source.read(&args.patterns, |it| encode(&it.pattern).map(|it| batch.push(it)))?;
+        print("patterns", batch.into())?;
     } else {
-        print(patterns.map(|pattern| Ok(request(index, "pattern", pattern?, args))), args.array)
+        args.source.read(&args.patterns, |needle| print("pattern", encode(&needle.pattern)?))?;
     }
+    writeln!(out, "{end}")?;
+    out.finish(true)
 }
 
-fn read(path: Option<&Path>) -> Result<Vec<u8>> {
-    match path {
-        Some(path) => File::open(path)
-            .and_then(text_file::read)
-            .with_context(|| format!("cannot read {path:?}")),
-        None => text_file::read(io::stdin()).context("cannot read standard input"),
-    }
-}
-
-fn encode(bytes: &[u8], encoding: Encoding) -> Result<Value> {
+fn encode(pattern: &Pattern) -> Result<Value> {
     let base64 = |bytes| BASE64_STANDARD.encode(bytes);
-    Ok(match Pattern::new(bytes, encoding)?.wire().view() {
+    Ok(match pattern.wire().view() {
         Some(PatternView::Raw(bytes)) => json!({ "raw": base64(bytes) }),
         Some(PatternView::Lz4Block(block)) => json!({ "lz4_block": base64(block) }),
         Some(PatternView::Lz77 { literals, distances, lengths }) => json!({
@@ -53,7 +71,7 @@ fn encode(bytes: &[u8], encoding: Encoding) -> Result<Value> {
         Some(PatternView::Lz78 { prefixes, letters }) => {
             json!({ "lz78": { "prefixes": prefixes, "letters": base64(letters) } })
         }
-        _ => bail!("the encoding {encoding} has no JSON form"),
+        _ => bail!("the encoding {} has no JSON form", pattern.encoding()),
     })
 }
 
@@ -67,15 +85,4 @@ fn request(index: Option<&str>, key: &str, patterns: Value, args: &Encode) -> Va
         ("context", args.context.map(Value::from)),
     ];
     fields.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
-}
-
-fn print(requests: impl IntoIterator<Item = Result<Value>>, as_array: bool) -> Result<()> {
-    let (mut before, between, end) = if as_array { ("[\n", ",\n", "\n]") } else { ("", "\n", "") };
-    let mut out = BufWriter::new(io::stdout().lock());
-    for request in requests {
-        write!(out, "{before}{}", json::line(&request?))?;
-        before = between;
-    }
-    writeln!(out, "{end}")?;
-    Ok(out.flush()?)
 }

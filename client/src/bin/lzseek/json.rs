@@ -4,13 +4,19 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use lzseek::{Hit, IndexInfo};
 use serde_json::{Value, json};
 
-pub fn hit(hit: &Hit, with_context: bool) -> Value {
-    let mut object = json!({ "document": hit.document, "offset": hit.offset });
-    if with_context {
-        set_text(&mut object, "before", &hit.before);
-        set_text(&mut object, "after", &hit.after);
+use crate::patterns::Needle;
+
+pub fn place(hit: &Hit) -> Value {
+    json!({ "document": hit.document, "offset": hit.offset, "line": hit.line, "column": hit.column })
+}
+
+/// Says which pattern an answer is for, if that pattern is one of many.
+pub fn labelled(mut answer: Value, needle: &Needle) -> Value {
+    if let Some(line) = needle.line {
+        set_text(&mut answer, "pattern", &needle.label);
+        answer["pattern_line"] = line.into();
     }
-    object
+    answer
 }
 
 pub fn index(info: &IndexInfo) -> Value {
@@ -30,7 +36,7 @@ pub fn index(info: &IndexInfo) -> Value {
 }
 
 /// A JSON string holds only Unicode, so other bytes are also given exactly, as `KEY_base64`.
-fn set_text(object: &mut Value, key: &str, bytes: &[u8]) {
+pub fn set_text(object: &mut Value, key: &str, bytes: &[u8]) {
     object[key] = String::from_utf8_lossy(bytes).into();
     if str::from_utf8(bytes).is_err() {
         object[format!("{key}_base64")] = BASE64_STANDARD.encode(bytes).into();

@@ -4,15 +4,25 @@ mod args;
 mod change;
 mod commands;
 mod connection;
+mod count;
+mod documents;
 mod encode;
+mod excerpt;
+mod extract;
+mod feed;
+mod indexes;
 mod json;
-mod terminal;
+mod locate;
+mod output;
+mod patterns;
+mod spans;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
 use lzseek::ErrorKind;
+use lzseek_core::ingest::Warning;
 
 use crate::args::Cli;
 use crate::commands::Outcome;
@@ -36,6 +46,10 @@ async fn main() -> ExitCode {
 /// Unlike `eprintln!`, this does not panic if standard error is closed.
 fn note(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "lzseek: {message}");
+}
+
+fn warn(warning: Warning) {
+    note(format_args!("warning: {warning}"));
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

@@ -15,7 +15,8 @@ mod words;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
 use lzseek::printable;
 
 const EXAMPLES: &str = "\
@@ -30,19 +31,48 @@ Examples:
 #[command(version, after_help = EXAMPLES)]
 enum Command {
     /// Index files and folders
+    #[command(after_help = "Examples:
+  lzseek-server build data/code src docs
+  lzseek-server build data/genomes --kind fm assemblies reads.fq.gz
+  lzseek-server build data/web pages.jsonl.zst --field body --name-field url")]
     Build(build::Args),
+
     /// Index what is new or changed, and drop what is gone
+    #[command(after_help = "Examples:
+  lzseek-server update data/code src docs")]
     Update(update::Args),
+
     /// Rebuild an index from its own text, into as few segments as fit in memory
+    #[command(after_help = "Examples:
+  lzseek-server compact data/code --memory 8G")]
     Compact(compact::Args),
+
     /// Answer searches over gRPC
+    #[command(after_help = "Examples:
+  lzseek-server serve data
+  lzseek-server serve data --listen 127.0.0.1:7000 --writable")]
     Serve(Box<serve::Args>),
+
     /// Succeed if the server on this machine is serving
+    #[command(after_help = "Examples:
+  lzseek-server health --listen 127.0.0.1:7000")]
     Health(health::Args),
+
     /// Check every byte of an index
+    #[command(after_help = "Examples:
+  lzseek-server verify data/code")]
     Verify(verify::Args),
+
     /// Index some files, serve them and search them, all in one go
+    #[command(after_help = "Examples:
+  lzseek-server demo
+  lzseek-server demo src 'fn main'")]
     Demo(demo::Args),
+
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "Examples:
+  lzseek-server completions bash > ~/.local/share/bash-completion/completions/lzseek-server")]
+    Completions { shell: Shell },
 }
 
 fn main() -> ExitCode {
@@ -54,6 +84,7 @@ fn main() -> ExitCode {
         Command::Health(args) => health::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Demo(args) => demo::run(&args),
+        Command::Completions { shell } => completions(shell),
     };
     match outcome {
         Err(error) if !is_closed_pipe(&error) => {
@@ -62,6 +93,13 @@ fn main() -> ExitCode {
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+fn completions(shell: Shell) -> anyhow::Result<()> {
+    // `generate` panics if a write fails.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "lzseek-server", &mut script);
+    Ok(io::stdout().write_all(&script)?)
 }
 
 /// Unlike `eprintln!`, this does not panic if standard error is closed.

@@ -1,0 +1,37 @@
+//! Reads input on a thread of its own, and keeps several calls in flight for it.
+
+use std::thread;
+
+use anyhow::{Result, anyhow};
+use futures_util::{Stream, StreamExt, stream};
+use tokio::sync::mpsc;
+
+/// Enough to hide the round trips, and well under a server's limit for one connection.
+const CALLS_IN_FLIGHT: usize = 16;
+
+/// What `read` sends, and then its error if it fails. Reading stays only a little ahead.
+///
+/// The thread is not the runtime's, which would wait for a silent standard input before exiting.
+pub fn from_thread<T: Send + 'static>(
+    read: impl FnOnce(&dyn Fn(T) -> Result<()>) -> Result<()> + Send + 'static,
+) -> impl Stream<Item = Result<T>> {
+    let (sender, mut receiver) = mpsc::channel(1);
+    thread::spawn(move || {
+        let send = |item| sender.blocking_send(item).map_err(|_| anyhow!("the command has ended"));
+        read(&|item| send(Ok(item))).or_else(|error| send(Err(error)))
+    });
+    stream::poll_fn(move |context| receiver.poll_recv(context))
+}
+
+/// Each input with its answer, in order. An error in the input keeps its place too.
+pub fn ask_each<T, A>(
+    inputs: impl Stream<Item = Result<T>>,
+    ask: impl AsyncFn(&T) -> Result<A> + Copy,
+) -> impl Stream<Item = Result<(T, A)>> {
+    let calls = inputs.map(move |input| async move {
+        let input = input?;
+        let answer = ask(&input).await?;
+        Ok((input, answer))
+    });
+    calls.buffered(CALLS_IN_FLIGHT)
+}

@@ -1,0 +1,52 @@
+//! `create`, `add` and `delete`.
+
+use std::fs;
+
+use assert_cmd::assert::OutputAssertExt;
+
+use crate::fixture::{Fixture, assert_error};
+
+#[test]
+fn documents_are_added_under_their_paths_and_deleted_by_name() {
+    let (server, files) = (Fixture::writable(), tempfile::tempdir().unwrap());
+    fs::create_dir(files.path().join("notes")).unwrap();
+    fs::write(files.path().join("notes/a.txt"), "Moon").unwrap();
+    fs::write(files.path().join("b.jsonl"), "{\"body\":\"moon\"}\n{\"body\":\"star\"}").unwrap();
+    let run = |line| {
+        let mut command = server.command(line);
+        command.env("LZSEEK_INDEX", "sky").current_dir(&files).assert()
+    };
+
+    run("create sky --kind fm --fold-case").code(0).stdout("Created sky, of kind fm\n");
+    assert_error(run("create sky"), "already has");
+    run("add notes b.jsonl --field body").code(0).stdout("Added 3 documents, replacing 0\n");
+    run("add notes --json --fold-case").code(0).stdout("{\"added\":1,\"replaced\":1}\n");
+    run("count MOON").stdout("2\n");
+    run("delete b.jsonl#1 absent").code(0).stdout("Deleted 1 document\n");
+    run("delete absent --json").code(1).stdout("{\"deleted\":0}\n");
+    run("locate moon").stdout("notes/a.txt:1:1:Moon\n");
+
+    let mut piped = assert_cmd::Command::from_std(server.command("add -"));
+    piped.write_stdin("comet ".repeat(50_000)).assert().code(0);
+    server.run("count comet").stdout("50000\n");
+}
+
+#[test]
+fn a_bad_file_after_good_ones_adds_none_of_them() {
+    let (server, files) = (Fixture::writable(), tempfile::tempdir().unwrap());
+    fs::write(files.path().join("good.txt"), "moon").unwrap();
+    fs::write(files.path().join("bad.jsonl"), "{\"text\":\"moon\"}\n{\"text\":").unwrap();
+    let add = |server: &Fixture, line| server.command(line).current_dir(&files).assert();
+    assert_error(add(&server, "add good.txt bad.jsonl"), "line 2");
+    assert_error(add(&server, "add good.txt absent.txt"), "absent.txt");
+    server.run("delete sky").code(0);
+    server.run("count moon").code(1);
+    assert_error(add(&Fixture::start(), "add good.txt"), "--writable");
+}
+
+#[test]
+fn add_with_fold_case_refuses_an_index_that_tells_case_apart() {
+    let server = Fixture::writable();
+    assert_error(server.pipe("moon", "add - --fold-case"), "\"words\" tells case apart");
+    server.run("count moon").code(1);
+}

@@ -1,0 +1,48 @@
+//! Reaching a server.
+
+use std::fs;
+
+use assert_cmd::assert::OutputAssertExt;
+use lzseek_server::{ServeOptions, TlsOptions};
+use lzseek_testkit::certificates::Authority;
+
+use crate::fixture::{Fixture, assert_error, closed_port, lzseek};
+
+#[test]
+fn a_server_that_is_down_gets_its_address_and_how_to_start_one() {
+    let port = closed_port();
+    let address = port.local_addr().unwrap();
+    assert_error(lzseek(address, "count sun").assert(), &address.to_string());
+    assert_error(lzseek(address, "indexes").assert(), "lzseek-server serve");
+}
+
+#[test]
+fn a_flag_wins_over_its_variable() {
+    let (server, port) = (Fixture::start(), closed_port());
+    let line = format!("count key --server http://{} --index odd", server.server.address());
+    lzseek(port.local_addr().unwrap(), &line).assert().code(0).stdout("1\n");
+}
+
+#[test]
+fn it_speaks_mutual_tls_and_takes_a_token_from_a_file_or_a_variable() {
+    const TOKEN: &str = "a-token-for-this-test";
+    let (authority, folder) = (Authority::named("ours"), tempfile::tempdir().unwrap());
+    let (tokens, token) = (folder.path().join("tokens"), folder.path().join("token"));
+    fs::write(&tokens, format!("read-only {TOKEN}")).unwrap();
+    fs::write(&token, format!("{TOKEN}\n")).unwrap();
+    let (ours, theirs) = (authority.issue("client"), authority.issue("search.test"));
+    let mut options = ServeOptions::default();
+    options.tokens = Some(tokens);
+    let tls = options.tls.insert(TlsOptions::new(theirs.0, theirs.1));
+    tls.client_authorities = Some(authority.file());
+    let server = Fixture::with(&options);
+
+    let mut command = server.command("count sun --server-name search.test --timeout 1h");
+    assert_error(command.env("LZSEEK_CA_CERT", &token).assert(), "not a file of PEM");
+    assert_error(command.env("LZSEEK_CA_CERT", authority.file()).assert(), "client certificate");
+    command.arg("--client-cert").arg(ours.0).arg("--client-key").arg(ours.1);
+    assert_error(command.assert(), "needs a bearer token");
+    assert_error(command.env("LZSEEK_TOKEN", "short").assert(), "LZSEEK_TOKEN: a token is");
+    command.env("LZSEEK_TOKEN", TOKEN).assert().code(0).stdout("2\n");
+    command.env_remove("LZSEEK_TOKEN").arg("--token-file").arg(token).assert().code(0);
+}

@@ -1,0 +1,123 @@
+//! A server on loopback, and ways to run the binary against it.
+
+use std::net::SocketAddr;
+use std::process::Command;
+
+use assert_cmd::assert::{Assert, OutputAssertExt};
+use lzseek_core::{BuildOptions, IndexBuilder};
+use lzseek_server::{ServeOptions, Server};
+use serde_json::Value;
+use tempfile::TempDir;
+use tokio::net::{TcpListener, TcpSocket};
+use tokio::runtime::Runtime;
+
+pub const ODD_NAME: &str = "odd\x1b[2J\n\u{9b}";
+pub const ODD_TEXT: &[u8] = b"\x1b\x7f\xc2\x9bkey\xff\0\n";
+
+/// A server, by default with the indexes `odd` and `words`.
+pub struct Fixture {
+    pub server: Server,
+    _runtime: Runtime,
+    _data_dir: TempDir,
+}
+
+impl Fixture {
+    pub fn start() -> Self {
+        Self::with(&ServeOptions::default())
+    }
+
+    pub fn writable() -> Self {
+        let mut options = ServeOptions::default();
+        options.writable = true;
+        Self::with(&options)
+    }
+
+    pub fn with(options: &ServeOptions) -> Self {
+        let data_dir = tempfile::tempdir().unwrap();
+        let (many, plain) = ("z".repeat(100_000), &BuildOptions::default());
+        build(&data_dir, "words", &[("sky", "sun and sunset"), ("many", &many)], plain);
+        build(&data_dir, "odd", &[(ODD_NAME, ODD_TEXT)], plain);
+        Self::serving(data_dir, options)
+    }
+
+    /// A server with the one index `words`, of these documents.
+    pub fn of(documents: &[(&str, &str)]) -> Self {
+        Self::built(documents, &BuildOptions::default())
+    }
+
+    pub fn folding_case(documents: &[(&str, &str)]) -> Self {
+        let mut options = BuildOptions::default();
+        options.fold_case = true;
+        Self::built(documents, &options)
+    }
+
+    fn built(documents: &[(&str, &str)], options: &BuildOptions) -> Self {
+        let data_dir = tempfile::tempdir().unwrap();
+        build(&data_dir, "words", documents, options);
+        Self::serving(data_dir, &ServeOptions::default())
+    }
+
+    fn serving(data_dir: TempDir, options: &ServeOptions) -> Self {
+        let runtime = Runtime::new().unwrap();
+        let server = runtime.block_on(async {
+            let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+            Server::start(&data_dir, listener, options).await.unwrap()
+        });
+        Self { server, _runtime: runtime, _data_dir: data_dir }
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        lzseek(self.server.address(), line)
+    }
+
+    pub fn run(&self, line: &str) -> Assert {
+        self.command(line).assert()
+    }
+
+    pub fn pipe(&self, input: impl Into<Vec<u8>>, line: &str) -> Assert {
+        assert_cmd::Command::from_std(self.command(line)).write_stdin(input).assert()
+    }
+}
+
+fn build(
+    data_dir: &TempDir,
+    index: &str,
+    documents: &[(&str, impl AsRef<[u8]>)],
+    options: &BuildOptions,
+) {
+    let mut builder = IndexBuilder::create(data_dir.path().join(index), options).unwrap();
+    for (name, text) in documents {
+        builder.add(name, text.as_ref()).unwrap();
+    }
+    builder.finish().unwrap();
+}
+
+pub fn lzseek(server: SocketAddr, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_lzseek"));
+    command.env("LZSEEK_SERVER", server.to_string()).env("LZSEEK_INDEX", "words");
+    command.env("NO_COLOR", "1").args(line.split(' '));
+    command
+}
+
+/// A port that refuses connections, and that nothing else can take while it is held.
+pub fn closed_port() -> TcpSocket {
+    let socket = TcpSocket::new_v4().unwrap();
+    socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    socket
+}
+
+pub fn stdout(run: Assert) -> String {
+    String::from_utf8(run.success().get_output().stdout.clone()).unwrap()
+}
+
+/// The JSON object on each line of standard output.
+pub fn objects(run: Assert) -> Vec<Value> {
+    stdout(run).lines().map(|line| line.parse().unwrap()).collect()
+}
+
+#[track_caller]
+pub fn assert_error(run: Assert, words: &str) {
+    let run = run.code(2).stdout("");
+    let message = String::from_utf8_lossy(&run.get_output().stderr);
+    assert!(message.contains(words), "{message}");
+}
