@@ -1,0 +1,234 @@
+"""The questions that can be asked of an index, and the changes that can be made to it."""
+
+from collections.abc import Iterable, Iterator
+
+from . import _results as results
+from . import _strands as strands
+from . import _upload as upload
+from . import _v1 as v1
+from ._arguments import Text, document_name, several, unsigned, wire_limit
+from ._connection import Connection
+from ._errors import Error
+from ._patterns import Encoding, batches, encode
+from ._results import Added, DocumentInfo, DocumentMatch, Hit, PrefixMatch, SearchStats, Span
+from ._stream import Stream
+
+
+class Index:
+    """One of a server's indexes: a set of named documents.
+
+    A pattern is bytes, or a str that stands for its UTF-8. Offsets and lengths count bytes.
+    Occurrences may overlap, and none crosses from one document into another.
+
+    Every `encoding` gives the same answer. "auto" sends a pattern raw if it is under 256 bytes,
+    and otherwise as an LZ4 block if that is shorter.
+    """
+
+    def __init__(self, connection: Connection, name: str) -> None:
+        """Not for callers: an index comes from `Client.index`."""
+        self._connection = connection
+        self._name = name
+
+    def __repr__(self) -> str:
+        index = f"{self._name!r} " if self._name else ""
+        return f"<lzseek.{type(self).__name__} {index}at {self._connection.address}>"
+
+    def exists(self, pattern: Text, *, encoding: Encoding = "auto") -> bool:
+        """Tells whether the pattern occurs."""
+        request = v1.ExistsRequest(index=self._name, pattern=encode(pattern, encoding))
+        return self._connection.call(request, v1.ExistsResponse).exists
+
+    def count(
+        self, pattern: Text, *, both_strands: bool = False, encoding: Encoding = "auto"
+    ) -> int:
+        """Counts the pattern's occurrences, and with `both_strands` its reverse complement's."""
+        if both_strands:
+            pair = [pattern, strands.reverse_complement(pattern)]
+            return sum(self.count_batch(pair, encoding=encoding))
+        request = v1.CountRequest(index=self._name, pattern=encode(pattern, encoding))
+        return self._connection.call(request, v1.CountResponse).count
+
+    def explain(self, pattern: Text, *, encoding: Encoding = "auto") -> tuple[int, SearchStats]:
+        """Counts the pattern's occurrences, and reports the work that it took."""
+        request = v1.CountRequest(index=self._name, pattern=encode(pattern, encoding), explain=True)
+        reply = self._connection.call(request, v1.CountResponse)
+        return reply.count, results.flat(SearchStats, reply.stats)
+
+    def count_batch(
+        self, patterns: Iterable[Text], *, both_strands: bool = False, encoding: Encoding = "auto"
+    ) -> list[int]:
+        """Counts each pattern, which is much faster than one call each.
+
+        Any number may be given: they travel in as many calls as a server's default limits need.
+        """
+        patterns = several("patterns", patterns)
+        if both_strands:
+            pairs = self.count_batch(strands.with_complements(patterns), encoding=encoding)
+            return [plus + minus for plus, minus in zip(pairs[::2], pairs[1::2], strict=True)]
+        counts: list[int] = []
+        for request, asked in batches(self._name, patterns, encoding):
+            answers = self._connection.call(request, v1.CountBatchResponse).counts
+            if len(answers) != asked:
+                raise Error(f"the server sent {len(answers)} counts for {asked} patterns")
+            counts += answers[:]
+        return counts
+
+    def longest_prefix(self, pattern: Text, *, encoding: Encoding = "auto") -> PrefixMatch:
+        """Finds the longest prefix of the pattern that occurs."""
+        request = v1.LongestPrefixRequest(index=self._name, pattern=encode(pattern, encoding))
+        return results.flat(PrefixMatch, self._connection.call(request, v1.LongestPrefixResponse))
+
+    def locate(
+        self,
+        pattern: Text,
+        *,
+        limit: int | None = None,
+        context: int = 0,
+        globs: Iterable[str] = (),
+        ordered: bool = False,
+        line_numbers: bool = False,
+        lines: tuple[int, int] | None = None,
+        max_line_bytes: int | None = None,
+        both_strands: bool = False,
+        encoding: Encoding = "auto",
+    ) -> Stream[Hit]:
+        """Streams the pattern's occurrences.
+
+        Args:
+            limit: At most so many: whichever the server finds first, even if it then orders them.
+            context: Bytes of text on each side of a hit, cut at the document's ends.
+            globs: Only in the documents whose names match one; a leading `!` leaves names out.
+            ordered: By document name, then offset. None arrives until all have been found.
+            line_numbers: Gives each hit's line and column.
+            lines: Gives those too, and the lines that it touches with so many before and after.
+            max_line_bytes: Cuts those lines this far from the hit, by default 4,096 bytes.
+            both_strands: Finds the reverse complement too, in a second call, and orders the hits.
+        """
+        request = v1.LocateRequest(
+            index=self._name,
+            pattern=encode(pattern, encoding),
+            limit=wire_limit(limit),
+            context=unsigned("context", context),
+            globs=several("globs", globs),
+            ordered=ordered or both_strands,
+            line_numbers=line_numbers,
+            lines=None if lines is None else _line_context(lines, max_line_bytes),
+        )
+        if not both_strands:
+            return self._hits(request, "+")
+        complement = encode(strands.reverse_complement(pattern), encoding)
+        forward = self._hits(request, "+")
+        request.pattern.CopyFrom(complement)
+        return strands.merge(forward, self._hits(request, "-"), limit)
+
+    def _hits(self, request: v1.LocateRequest, strand: results.Strand) -> Stream[Hit]:
+        return self._connection.stream(
+            request, v1.LocateResponse, lambda part: (results.hit(it, strand) for it in part.hits)
+        )
+
+    def spans(
+        self,
+        text: Text,
+        *,
+        min_length: int = 50,
+        max_hits: int = 3,
+        line_numbers: bool = False,
+        encoding: Encoding = "auto",
+    ) -> Stream[Span]:
+        """Streams, in order, each stretch of `text` that occurs and lies in no longer such one.
+
+        Args:
+            min_length: Leaves out spans of fewer bytes. The larger it is, the faster the search.
+            max_hits: Gives up to so many hits with each span, from 0 to 100.
+            line_numbers: Gives each hit's line and column.
+        """
+        request = v1.SpansRequest(
+            index=self._name,
+            text=encode(text, encoding),
+            min_length=unsigned("min_length", min_length),
+            max_hits=unsigned("max_hits", max_hits),
+            line_numbers=line_numbers,
+        )
+        return self._connection.stream(
+            request, v1.SpansResponse, lambda part: map(results.span, part.spans)
+        )
+
+    def documents(
+        self,
+        *,
+        all_of: Iterable[Text] = (),
+        any_of: Iterable[Text] = (),
+        none_of: Iterable[Text] = (),
+        globs: Iterable[str] = (),
+        limit: int | None = None,
+        encoding: Encoding = "auto",
+    ) -> Stream[DocumentMatch]:
+        """Streams, in order of name, the documents that meet every condition that is given."""
+        request = v1.DocumentsRequest(
+            index=self._name,
+            all_of=[encode(it, encoding) for it in several("all_of", all_of)],
+            any_of=[encode(it, encoding) for it in several("any_of", any_of)],
+            none_of=[encode(it, encoding) for it in several("none_of", none_of)],
+            globs=several("globs", globs),
+            limit=wire_limit(limit),
+        )
+        return self._connection.stream(
+            request, v1.DocumentsResponse, lambda part: map(results.document_match, part.documents)
+        )
+
+    def list_documents(self, *, start: str = "") -> Iterator[DocumentInfo]:
+        """Lists the documents in order of name, from the first whose name is `start` or later.
+
+        It asks for a page at a time as it is read, and goes on correctly if the index changes.
+        """
+        while True:
+            request = v1.ListDocumentsRequest(index=self._name, page_token=start)
+            page = self._connection.call(request, v1.ListDocumentsResponse)
+            yield from (results.flat(DocumentInfo, it) for it in page.documents)
+            if not (start := page.next_page_token):
+                return
+
+    def extract(
+        self, document: str, *, offset: int = 0, length: int | None = None
+    ) -> Stream[bytes]:
+        """Streams a document's bytes in pieces, which `b"".join` puts together.
+
+        The length is cut at the document's end, but an offset past the end is an error.
+        """
+        request = v1.ExtractRequest(
+            index=self._name,
+            document=document_name(document),
+            offset=unsigned("offset", offset, bits=64),
+            # On the wire 0 means "to the end", so an empty range asks for a byte and drops it.
+            length=0 if length is None else max(1, unsigned("length", length, bits=64)),
+        )
+        return self._connection.stream(
+            request, v1.ExtractResponse, lambda it: [it.data] if it.data and length != 0 else []
+        )
+
+    def add(self, documents: upload.Documents) -> Added:
+        """Adds all of these named documents, or none. Each replaces one of the same name.
+
+        A str or bytes is the text itself. A `Path` or an open binary file is sent as it is read.
+        If reading raises an exception, nothing is added and the exception is passed on.
+        """
+        reply = self._connection.upload(
+            lambda: upload.requests(self._name, documents),
+            v1.AddDocumentsResponse,
+            can_repeat=upload.can_repeat(documents),
+        )
+        return Added(documents=reply.added, replaced=reply.replaced)
+
+    def delete(self, documents: Iterable[str]) -> int:
+        """Deletes all of these documents, or none, and says how many of them there were."""
+        names = [document_name(it) for it in several("documents", documents)]
+        request = v1.DeleteDocumentsRequest(index=self._name, documents=names)
+        return self._connection.call(request, v1.DeleteDocumentsResponse, is_change=True).deleted
+
+
+def _line_context(lines: tuple[int, int], max_bytes: int | None) -> v1.LineContext:
+    if not isinstance(lines, tuple | list) or len(lines) != 2:
+        raise TypeError("lines takes a pair: how many before a hit, and how many after")
+    before, after = (unsigned("lines", it) for it in lines)
+    max_bytes = 0 if max_bytes is None else unsigned("max_line_bytes", max_bytes, least=1)
+    return v1.LineContext(before=before, after=after, max_bytes=max_bytes)
