@@ -19,6 +19,10 @@ pub enum Error {
     BadFile { path: PathBuf, problem: String },
     #[error("cannot serve metrics on {address}: {cause}")]
     MetricsAddress { address: String, cause: io::Error },
+    #[error("cannot serve the console on {address} (choose another HOST:PORT with --web): {cause}")]
+    WebAddress { address: String, cause: io::Error },
+    #[error("--web-hosts takes names with no scheme, port or wildcard, and {name:?} is not one")]
+    BadWebHost { name: String },
     #[error(
         "--max-request-memory ({memory} bytes) cannot hold one request of \
          --max-request-size ({request} bytes)"

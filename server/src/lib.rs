@@ -32,6 +32,7 @@ mod server;
 mod service;
 mod state;
 mod transport;
+mod web;
 
 pub use error::Error;
 pub use limits::Limits;

@@ -30,6 +30,12 @@ pub struct ServeOptions {
     pub tokens: Option<PathBuf>,
     /// The `HOST:PORT` on which to serve Prometheus metrics over plain HTTP. The default is none.
     pub metrics_address: Option<String>,
+    /// The `HOST:PORT` on which to serve the read-only web console, with the same TLS, tokens and
+    /// limits as gRPC. The default is none.
+    pub web_address: Option<String>,
+    /// More host names, without ports, by which browsers may reach the console. It always answers
+    /// to IP addresses, to `localhost` and to the host of `web_address`.
+    pub web_hosts: Vec<String>,
     /// What callers may ask for.
     pub limits: Limits,
 }
@@ -44,6 +50,8 @@ impl Default for ServeOptions {
             tls: None,
             tokens: None,
             metrics_address: None,
+            web_address: None,
+            web_hosts: Vec::new(),
             limits: Limits::default(),
         }
     }

@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use futures_util::future::{OptionFuture, join};
 use tokio::net::TcpListener;
 use tokio::task::{self, JoinHandle};
 use tokio_util::sync::DropGuard;
@@ -13,6 +14,7 @@ use tracing::{info, warn};
 
 use crate::registry::{Loader, Writers, lock, start_merging};
 use crate::state::State;
+use crate::web::Console;
 use crate::{Error, ServeOptions, metrics, poll, security, service, transport};
 
 /// A running server. Once it is dropped, it drains in the background and stops.
@@ -21,6 +23,7 @@ use crate::{Error, ServeOptions, metrics, poll, security, service, transport};
 pub struct Server {
     address: SocketAddr,
     metrics_address: Option<SocketAddr>,
+    web_address: Option<SocketAddr>,
     task: JoinHandle<()>,
     stop_on_drop: DropGuard,
 }
@@ -78,7 +81,12 @@ impl Server {
     ) -> Result<Self, Error> {
         let address = listener.local_addr().map_err(Error::failed)?;
         let (metrics_listener, metrics_address) = bind_metrics(options).await?.unzip();
-        let calls = transport::serve(listener, service::routes(state)?, Arc::clone(state));
+        let console = Console::bind(options).await?;
+        let web_address = console.as_ref().map(|console| console.address);
+        let routes = service::routes(state)?;
+        let browsers = console.map(|console| console.serve(routes.clone(), Arc::clone(state)));
+        let calls = transport::serve(listener, routes, Arc::clone(state));
+        let calls = join(calls, OptionFuture::from(browsers));
         let scrapes = metrics_listener.map(|listener| metrics::serve(listener, Arc::clone(state)));
         let writers = state.writers.clone().map(CloseOnDrop);
         let task = tokio::spawn(async {
@@ -86,7 +94,7 @@ impl Server {
             let scrapes =
                 async { if let Some(scrapes) = scrapes { scrapes.await } else { pending().await } };
             tokio::select! {
-                () = calls => {}
+                _ = calls => {}
                 never = scrapes => match never {},
             }
         });
@@ -96,7 +104,7 @@ impl Server {
             warn!(%address, "{warning}");
         }
         let stop_on_drop = state.stopping.clone().drop_guard();
-        Ok(Self { address, metrics_address, task, stop_on_drop })
+        Ok(Self { address, metrics_address, web_address, task, stop_on_drop })
     }
 
     /// The address that it listens on.
@@ -107,6 +115,11 @@ impl Server {
     /// The address of its metrics, if it serves them.
     pub fn metrics_address(&self) -> Option<SocketAddr> {
         self.metrics_address
+    }
+
+    /// The address of its web console, if it serves one.
+    pub fn web_address(&self) -> Option<SocketAddr> {
+        self.web_address
     }
 
     /// Takes no more calls, and waits for those in progress, but no longer than

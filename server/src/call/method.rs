@@ -35,6 +35,7 @@ impl Method {
         Self::new("/lzseek.v1.IndexService/CreateIndex", Write, Unary),
         Self::new("/lzseek.v1.IndexService/AddDocuments", Write, Upload),
         Self::new("/lzseek.v1.IndexService/DeleteDocuments", Write, Unary),
+        Self::new(crate::web::ENCODE_PATH, Read, Download),
         Self::new("/grpc.health.v1.Health/Check", Public, Unary),
         Self::new("/grpc.health.v1.Health/Watch", Public, Unary),
         Self::new("/grpc.reflection.v1.ServerReflection/ServerReflectionInfo", Read, Upload),
@@ -48,6 +49,12 @@ impl Method {
     /// Its position in [`Method::ALL`].
     pub(super) fn find(path: &str) -> Option<usize> {
         Self::ALL.iter().position(|method| method.path == path)
+    }
+
+    /// Whether `path` is a method that takes one request and only reads.
+    pub fn only_reads(path: &str) -> bool {
+        let method = Self::find(path).map(|position| &Self::ALL[position]);
+        method.is_some_and(|method| method.access == Read && method.shape != Upload)
     }
 
     /// The name, for logs and metrics, of what [`Method::find`] found.

@@ -6,6 +6,7 @@ mod tokens;
 
 use std::net::IpAddr;
 use std::path::Path;
+use std::sync::Arc;
 
 use http::HeaderMap;
 use tokio_rustls::TlsAcceptor;
@@ -61,6 +62,13 @@ impl Security {
 
     pub fn tls(&self) -> Option<TlsAcceptor> {
         self.tls.as_ref().map(|config| config.current().clone().into())
+    }
+
+    /// The same for the console, which speaks HTTP/1.1.
+    pub fn tls_for_http1(&self) -> Option<TlsAcceptor> {
+        let mut config = rustls::ServerConfig::clone(&self.tls.as_ref()?.current());
+        config.alpn_protocols = vec![b"http/1.1".to_vec()];
+        Some(Arc::new(config).into())
     }
 
     /// `certified` tells whether the caller's connection showed a trusted certificate.

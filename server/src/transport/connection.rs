@@ -1,10 +1,10 @@
 //! One connection, from its handshakes to its close.
 
-use std::error::Error;
+use std::fmt::Display;
 use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{io, mem};
 
 use bytes::Bytes;
@@ -12,6 +12,7 @@ use h2::{Ping, PingPong};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
 use tokio_util::either::Either;
 use tonic::service::Routes;
 use tracing::debug;
@@ -31,55 +32,47 @@ const EARLY_CANCELS: usize = 1024;
 
 const PING_EVERY: Duration = Duration::from_secs(60);
 
-type Socket = Either<TcpStream, tokio_rustls::server::TlsStream<TcpStream>>;
+pub(crate) type Socket = Either<TcpStream, tokio_rustls::server::TlsStream<TcpStream>>;
 
-pub(super) struct Connection {
+pub(crate) struct Connection {
     pub state: Arc<State>,
-    pub routes: Routes,
-    pub address: SocketAddr,
+    routes: Routes,
+    address: SocketAddr,
     /// Set if it is past the limit on connections.
-    pub refusal: Option<Busy>,
+    refusal: Option<Busy>,
     /// Whether it has shown a trusted certificate.
-    pub certified: bool,
+    certified: bool,
+    opened: Instant,
 }
 
 impl Connection {
-    pub async fn serve(mut self, socket: TcpStream) {
-        let state = Arc::clone(&self.state);
-        let handshakes = timeout(state.limits.handshake_timeout, self.shake_hands(socket));
-        let Some(outcome) = state.stopping.run_until_cancelled(handshakes).await else { return };
-        let http2 = match outcome.unwrap_or_else(|_| Err("too slow (--handshake-timeout)".into())) {
-            Ok(http2) => http2,
-            Err(cause) => {
-                state.metrics.failed_handshakes.inc();
-                return debug!(peer = %self.address, %cause, "handshake failed");
-            }
-        };
-
-        let Self { state, routes, address, refusal, certified } = self;
-        let lifetime = refusal.map_or(Duration::MAX, |_| state.limits.handshake_timeout);
-        let caller = Arc::new(Caller { state, routes, address, refusal, certified });
-        let _ = timeout(lifetime, take_calls(http2, caller)).await;
+    pub(super) fn new(
+        state: Arc<State>,
+        routes: Routes,
+        address: SocketAddr,
+        refusal: Option<Busy>,
+    ) -> Self {
+        Self { state, routes, address, refusal, certified: false, opened: Instant::now() }
     }
 
-    async fn shake_hands(
-        &mut self,
-        socket: TcpStream,
-    ) -> Result<h2::server::Connection<Socket, Bytes>, Box<dyn Error + Send + Sync>> {
-        socket.set_nodelay(true)?;
-        let socket = match self.state.security.tls() {
-            None => Either::Left(socket),
-            Some(tls) => match tls.accept(socket).into_fallible().await {
-                Ok(socket) => {
-                    self.certified = socket.get_ref().1.peer_certificates().is_some();
-                    Either::Right(socket)
-                }
-                Err((cause, socket)) => {
-                    let _ = close_gently(socket).await;
-                    return Err(cause.into());
-                }
-            },
-        };
+    pub(super) async fn serve(mut self, socket: TcpStream) {
+        let tls = self.state.security.tls();
+        if let Some(socket) = self.secure(socket, tls).await {
+            self.serve_calls(socket).await;
+        }
+    }
+
+    /// Makes the TLS handshake, if there is one to make.
+    pub async fn secure(&mut self, socket: TcpStream, tls: Option<TlsAcceptor>) -> Option<Socket> {
+        let socket = self.shake_hands(start_tls(socket, tls)).await?;
+        if let Either::Right(socket) = &socket {
+            self.certified = socket.get_ref().1.peer_certificates().is_some();
+        }
+        Some(socket)
+    }
+
+    /// Speaks HTTP/2 on `socket`, until the connection ends.
+    pub async fn serve_calls(self, socket: impl AsyncRead + AsyncWrite + Unpin) {
         let mut http2 = h2::server::Builder::new();
         http2
             .initial_window_size(WINDOW_BYTES)
@@ -87,12 +80,47 @@ impl Connection {
             .max_header_list_size(HEADER_BYTES)
             .max_concurrent_streams(self.state.limits.connection_calls)
             .max_pending_accept_reset_streams(EARLY_CANCELS);
-        Ok(http2.handshake(socket).await?)
+        let Some(http2) = self.shake_hands(http2.handshake(socket)).await else { return };
+
+        let Self { state, routes, address, refusal, certified, .. } = self;
+        let lifetime = refusal.map_or(Duration::MAX, |_| state.limits.handshake_timeout);
+        let caller = Arc::new(Caller { state, routes, address, refusal, certified });
+        let _ = timeout(lifetime, take_calls(http2, caller)).await;
+    }
+
+    /// Gives a handshake what is left of the time for them all, and counts it if it fails.
+    async fn shake_hands<T, E: Display>(
+        &self,
+        handshake: impl Future<Output = Result<T, E>>,
+    ) -> Option<T> {
+        let left = self.state.limits.handshake_timeout.saturating_sub(self.opened.elapsed());
+        let cause = match self.state.stopping.run_until_cancelled(timeout(left, handshake)).await? {
+            Ok(Ok(shaken)) => return Some(shaken),
+            Ok(Err(cause)) => cause.to_string(),
+            Err(_) => "too slow (--handshake-timeout)".to_owned(),
+        };
+        self.state.metrics.failed_handshakes.inc();
+        debug!(peer = %self.address, %cause, "handshake failed");
+        None
     }
 }
 
-/// Closing with bytes unread resets the connection, and the peer may lose the alert that says why.
-async fn close_gently(mut socket: TcpStream) -> io::Result<u64> {
+async fn start_tls(socket: TcpStream, tls: Option<TlsAcceptor>) -> io::Result<Socket> {
+    socket.set_nodelay(true)?;
+    let Some(tls) = tls else { return Ok(Either::Left(socket)) };
+    match tls.accept(socket).into_fallible().await {
+        Ok(socket) => Ok(Either::Right(socket)),
+        Err((cause, socket)) => {
+            let _ = close_gently(socket).await;
+            Err(cause)
+        }
+    }
+}
+
+/// Closing with bytes unread resets the connection, and the peer may lose the words that say why.
+pub(crate) async fn close_gently(
+    mut socket: impl AsyncRead + AsyncWrite + Unpin,
+) -> io::Result<u64> {
     socket.shutdown().await?;
     tokio::io::copy(&mut socket, &mut tokio::io::sink()).await
 }

@@ -15,7 +15,7 @@ use tokio::time::{sleep, timeout};
 use tonic::service::Routes;
 use tracing::{info, warn};
 
-use self::connection::Connection;
+pub(crate) use self::connection::{Connection, Socket, close_gently};
 use crate::limits::Quota;
 use crate::state::State;
 
@@ -27,6 +27,22 @@ const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(250);
 
 /// Serves until the server is stopping, and then drains.
 pub(crate) async fn serve(listener: TcpListener, routes: Routes, state: Arc<State>) {
+    let connections = accept(listener, routes, &state, Connection::serve).await;
+    info!("draining");
+    state.health.clone().close().await;
+    if timeout(state.limits.drain_timeout, connections.join_all()).await.is_err() {
+        warn!("cut off the calls that were still in progress (--drain-timeout)");
+    }
+    info!("stopped");
+}
+
+/// Gives each connection to `serve` until the server is stopping, and returns those still open.
+pub(crate) async fn accept<F: Future<Output = ()> + Send + 'static>(
+    listener: TcpListener,
+    routes: Routes,
+    state: &Arc<State>,
+    serve: impl Fn(Connection, TcpStream) -> F,
+) -> JoinSet<()> {
     let spares = Quota::new(SPARE_CONNECTIONS, "spare connections");
     let mut connections = JoinSet::new();
     while let Some((socket, address)) =
@@ -38,22 +54,15 @@ pub(crate) async fn serve(listener: TcpListener, routes: Routes, state: Arc<Stat
             Err(busy) => (spares.take(1), Some(busy)),
         };
         if let Ok(share) = share {
-            let (state, routes) = (Arc::clone(&state), routes.clone());
-            let connection = Connection { state, routes, address, refusal, certified: false };
+            let connection = Connection::new(Arc::clone(state), routes.clone(), address, refusal);
+            let serving = serve(connection, socket);
             connections.spawn(async move {
-                connection.serve(socket).await;
+                serving.await;
                 drop(share);
             });
         }
     }
-
-    drop(listener);
-    info!("draining");
-    state.health.clone().close().await;
-    if timeout(state.limits.drain_timeout, connections.join_all()).await.is_err() {
-        warn!("cut off the calls that were still in progress (--drain-timeout)");
-    }
-    info!("stopped");
+    connections
 }
 
 pub(crate) async fn next_connection(listener: &TcpListener) -> (TcpStream, SocketAddr) {

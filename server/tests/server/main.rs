@@ -5,6 +5,7 @@
 mod answers;
 mod changes;
 mod commands;
+mod console;
 mod entry;
 mod expansion;
 mod fixture;

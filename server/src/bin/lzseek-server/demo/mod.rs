@@ -15,6 +15,7 @@ use tokio::net::TcpListener;
 use self::report::{CONTEXT_BYTES, Report};
 use self::subject::Subject;
 
+const FREE_PORT: &str = "127.0.0.1:0";
 const SHOWN_HITS: u64 = 8;
 const LONG_PATTERN_BYTES: usize = 1 << 20;
 const ENCODINGS: [Encoding; 3] = [Encoding::Lz77, Encoding::Lz78, Encoding::Raw];
@@ -29,6 +30,11 @@ pub struct Args {
 
     /// The bytes to find [default: some that occur]
     pattern: Option<OsString>,
+
+    /// Then serve the web console until Ctrl-C [default: on a free loopback port]
+    #[arg(long, value_name = "ADDR", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = FREE_PORT)]
+    web: Option<String>,
 }
 
 /// One question, asked in one encoding.
@@ -50,8 +56,10 @@ pub async fn run(args: &Args) -> Result<()> {
     let built = subject.build(&data_dir.path().join("demo"))?;
     report.indexed(&subject, &built.info, started.elapsed())?;
 
-    let listener = TcpListener::bind("127.0.0.1:0").await?;
-    let server = Server::start(&data_dir, listener, &ServeOptions::default()).await?;
+    let listener = TcpListener::bind(FREE_PORT).await?;
+    let mut options = ServeOptions::default();
+    options.web_address = args.web.clone();
+    let server = Server::start(&data_dir, listener, &options).await?;
     let index = Client::connect(&server.address().to_string()).await?.only_index();
     report.serving(server.address())?;
 
@@ -66,7 +74,12 @@ pub async fn run(args: &Args) -> Result<()> {
     let prefix_length = async |pattern: &Pattern| Ok(index.longest_prefix(pattern).await?.length);
     report.long_pattern(long.len(), &in_each_encoding(&long, prefix_length).await?)?;
 
-    Ok(report.next_steps()?)
+    let Some(address) = server.web_address() else { return Ok(report.next_steps()?) };
+    // A signal that is caught lets the temporary folder be removed.
+    let told_to_stop = crate::serve::stop_signal()?;
+    report.console(address, &bytes)?;
+    told_to_stop.await;
+    Ok(())
 }
 
 async fn first_hits(index: &Index, pattern: &Pattern) -> Result<Vec<lzseek::Hit>> {

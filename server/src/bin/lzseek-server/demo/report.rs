@@ -69,13 +69,29 @@ impl Report {
         self.table("longest prefix", prefixes)
     }
 
+    /// Gives a link that opens the console at the demo's search.
+    pub fn console(&mut self, address: SocketAddr, pattern: &[u8]) -> io::Result<()> {
+        let in_url = |&byte: &u8| match byte {
+            b' ' => "+".to_owned(),
+            _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
+            _ => format!("%{byte:02X}"),
+        };
+        let query = if str::from_utf8(pattern).is_ok() { pattern } else { b"" };
+        let query: String = query.iter().map(in_url).collect();
+        self.heading("Open", format_args!("http://{address}/#q={query}"))?;
+        if !address.ip().is_loopback() {
+            writeln!(self.out, "  Whoever can reach this address can read every document.")?;
+        }
+        writeln!(self.out, "  Ctrl-C stops the console.")
+    }
+
     pub fn next_steps(&mut self) -> io::Result<()> {
         self.heading(
             "Next,",
             format_args!("install the two commands (see docs/cli.md) and try your own files:"),
         )?;
         writeln!(self.out, "  lzseek-server build data/mine PATH...")?;
-        writeln!(self.out, "  lzseek-server serve data")?;
+        writeln!(self.out, "  lzseek-server serve data --web 127.0.0.1:8080")?;
         writeln!(self.out, "  lzseek locate PATTERN --context 40")
     }
 

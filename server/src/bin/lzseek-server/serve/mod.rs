@@ -47,6 +47,15 @@ pub struct Args {
     #[arg(long, env = "LZSEEK_METRICS_LISTEN", value_name = "ADDR")]
     metrics_listen: Option<String>,
 
+    /// Serve the read-only web console on this HOST:PORT
+    #[arg(long, env = "LZSEEK_WEB", value_name = "ADDR")]
+    web: Option<String>,
+
+    /// Host names by which browsers may reach the console, besides localhost and IP addresses
+    #[arg(long, env = "LZSEEK_WEB_HOSTS", value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(requires = "web")]
+    web_hosts: Vec<String>,
+
     #[command(flatten)]
     log: log::Args,
 
@@ -86,6 +95,8 @@ impl Args {
         options.memory = self.memory.map(|size| size.0);
         options.reload_interval = self.reload_interval.into();
         options.metrics_address = self.metrics_listen.clone();
+        options.web_address = self.web.clone();
+        options.web_hosts = self.web_hosts.clone();
         options.limits = self.limits.limits();
         options.tokens = tokens.clone();
         options.tls = tls_cert.as_ref().zip(tls_key.as_ref()).map(|(certificate, key)| {
@@ -126,7 +137,7 @@ async fn serve(args: &Args) -> Result<()> {
 
 /// SIGTERM or Ctrl-C, either of which is caught from this call on.
 #[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+pub fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
 
     let mut terminate = signal(SignalKind::terminate())?;
@@ -140,7 +151,7 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 }
 
 #[cfg(windows)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+pub fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     let mut interrupt = tokio::signal::windows::ctrl_c()?;
     Ok(async move { interrupt.recv().await.unwrap_or(()) })
 }
