@@ -25,6 +25,10 @@ use crate::cpu::accelerated;
 use crate::layout::Sections;
 use crate::succinct::{Report, WaveletMatrix};
 
+/// To read on from fewer leaves than this costs less than to search for the tail, unless the tries
+/// are so dense that a search makes hardly any comparisons.
+const FEW_LEAVES: usize = 32;
+
 /// The ends of the leaves, with what lies on either side of each.
 pub(super) struct Boundaries {
     /// In the order of their endings: the paper's Y, and its T.
@@ -145,8 +149,7 @@ impl Crossings {
         let leaves = boundaries.heads.find(&mut piece);
         (piece.span, piece.direction) = (self.head_len..pattern.bytes().len(), Direction::Forwards);
         let narrow = |ranks: Range<usize>| ranks.start as u32..ranks.end as u32;
-        // To look past a few leaves costs less than to search for the tail.
-        if leaves.len() < boundaries.heads.sample_rate {
+        if leaves.len() < FEW_LEAVES.min(boundaries.tails.sample_rate) {
             let follows = |&leaf: &u32| piece.is_at(boundaries.leaves.get(leaf as usize).end());
             self.leaves.extend(narrow(leaves).filter(follows));
         } else {
