@@ -163,12 +163,26 @@ fn long_patterns_are_told_from_versions_that_differ_far_into_them() {
 }
 
 #[test]
-fn a_long_run_is_found_unless_its_last_byte_differs() {
-    let mut pattern = vec![b'a'; 1 << 16];
+fn a_run_of_a_mebibyte_is_found_unless_its_last_byte_differs() {
+    let mut pattern = vec![b'a'; 1 << 20];
     let index = index_of(&[[&pattern[..], b"aab"].concat()], DEFAULT, 32);
     assert_eq!(index.occurrences(&pattern).count(), 3);
     pattern.push(b'c');
     assert!(!index.exists(&pattern));
+}
+
+#[test]
+fn a_periodic_pattern_matches_only_as_far_as_the_texts_runs_go() {
+    let mut rng = lzseek_testkit::rng(4);
+    for unit in [&b"a"[..], b"aab", &corpora::fibonacci(100)] {
+        let run = |_| [corpora::periodic(unit, rng.random_range(500..2500)), vec![b'b']].concat();
+        let documents = [Vec::from_iter((0..12).flat_map(run))];
+        let index = index_of(&documents, DEFAULT, 4);
+        for _ in 0..25 {
+            let rest = &documents[0][rng.random_range(0..9000)..];
+            check_pattern(&index, &documents, &rest[..rng.random_range(512..3000)]);
+        }
+    }
 }
 
 #[test]

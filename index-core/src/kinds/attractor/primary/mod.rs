@@ -7,6 +7,7 @@
 mod build;
 mod long_heads;
 mod reader;
+mod run;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -73,8 +74,8 @@ pub(super) fn occurrences(
 ) -> impl Iterator<Item = usize> + use<> {
     let crossings = Crossings {
         parts: Arc::clone(parts),
-        pattern: HashedPattern::new(pattern.to_vec(), parts.boundaries.modulus),
-        reader: Reader::new(pattern.len()),
+        reader: Reader::new(HashedPattern::new(pattern.to_vec(), parts.boundaries.modulus)),
+        last_split: parts.boundaries.longest_leaf.min(pattern.len() - 1),
         head_len: 0,
         leaves: Vec::new(),
         report: None,
@@ -104,9 +105,10 @@ fn inside_words(parts: &Arc<Parts>, pattern: &[u8]) -> impl Iterator<Item = usiz
 /// The occurrences that run past the end of a leaf, one split after another.
 struct Crossings {
     parts: Arc<Parts>,
-    pattern: HashedPattern,
     reader: Reader,
     head_len: usize,
+    /// The longest head to try.
+    last_split: usize,
     /// The ranks of leaves that this split's occurrences start in, and the way to more of them.
     leaves: Vec<u32>,
     report: Option<Report>,
@@ -127,7 +129,7 @@ impl Iterator for Crossings {
                 self.report.as_mut().and_then(|report| boundaries.grid.resume(report))
             {
                 self.leaves = more;
-            } else if self.head_len < boundaries.longest_leaf.min(self.pattern.bytes().len() - 1) {
+            } else if self.head_len < self.last_split {
                 self.head_len += 1;
                 self.search_split();
             } else {
@@ -140,14 +142,14 @@ impl Iterator for Crossings {
 impl Crossings {
     fn search_split(&mut self) {
         let Parts { tree, boundaries, .. } = &*self.parts;
-        let (pattern, reader) = (&self.pattern, &mut self.reader);
-        if !boundaries.long_heads.may_end_a_leaf(pattern, self.head_len) {
+        let (pattern_len, reader) = (self.reader.pattern.bytes().len(), &mut self.reader);
+        if !boundaries.long_heads.may_end_a_leaf(&reader.pattern, self.head_len) {
             return;
         }
         let (span, direction) = (0..self.head_len, Direction::Backwards);
-        let mut piece = Piece { tree, boundaries, reader, pattern, span, direction };
+        let mut piece = Piece { tree, boundaries, reader, span, direction };
         let leaves = boundaries.heads.find(&mut piece);
-        (piece.span, piece.direction) = (self.head_len..pattern.bytes().len(), Direction::Forwards);
+        (piece.span, piece.direction) = (self.head_len..pattern_len, Direction::Forwards);
         let narrow = |ranks: Range<usize>| ranks.start as u32..ranks.end as u32;
         if leaves.len() < FEW_LEAVES.min(boundaries.tails.sample_rate) {
             let follows = |&leaf: &u32| piece.is_at(boundaries.leaves.get(leaf as usize).end());
@@ -164,35 +166,33 @@ struct Piece<'a> {
     tree: &'a GammaTree,
     boundaries: &'a Boundaries,
     reader: &'a mut Reader,
-    pattern: &'a HashedPattern,
     span: Range<usize>,
     direction: Direction,
 }
 
 impl Piece<'_> {
-    fn bytes(&self) -> &[u8] {
-        &self.pattern.bytes()[self.span.clone()]
-    }
-
-    /// Whether the text has this piece at `start`. A version that differs far into it is ruled out
+    /// Whether the text has this tail at `start`. A version that differs far into it is ruled out
     /// by its fingerprint, without being read that far.
     fn is_at(&mut self, start: usize) -> bool {
-        let (tree, bytes) = (self.tree, &self.pattern.bytes()[self.span.clone()]);
-        let span = start..start + bytes.len();
-        let mut agrees = |len: usize, known: usize| {
-            let found =
-                self.reader.compare(tree, self.direction, span.clone(), &bytes[..len], known);
-            found.order.is_eq()
-        };
-        let cheap = bytes.len().min(tree.fingerprint_cost() / 2);
-        let may_agree = || {
-            self.pattern.modulus.reduce(tree.fingerprint(span.clone()))
-                == self.pattern.hash(self.span.clone())
-        };
-        span.end <= tree.text_len
-            && agrees(cheap, 0)
-            && (bytes.len() - cheap <= tree.fingerprint_cost() || may_agree())
-            && agrees(bytes.len(), cheap)
+        let (len, cost) = (self.span.len(), self.tree.fingerprint_cost());
+        let (string, first) = (start..start + len, len.min(cost / 2));
+        string.end <= self.tree.text_len
+            && self.agrees(&string, 0..first)
+            && (len - first <= cost || self.has_fingerprint_of(&string))
+            && self.agrees(&string, first..len)
+    }
+
+    /// The bytes before `offsets` are known to agree.
+    fn agrees(&mut self, string: &Range<usize>, offsets: Range<usize>) -> bool {
+        let key = self.direction.part(&self.span, 0..offsets.end);
+        let found =
+            self.reader.compare(self.tree, self.direction, string.clone(), key, offsets.start);
+        found.order.is_eq()
+    }
+
+    fn has_fingerprint_of(&self, string: &Range<usize>) -> bool {
+        self.boundaries.modulus.reduce(self.tree.fingerprint(string.clone()))
+            == self.hash(self.len())
     }
 }
 
@@ -202,11 +202,11 @@ impl Sought for Piece<'_> {
     }
 
     fn byte(&self, offset: usize) -> u8 {
-        self.direction.byte(self.bytes(), offset)
+        self.direction.byte(&self.reader.pattern.bytes()[self.span.clone()], offset)
     }
 
     fn hash(&self, len: usize) -> u64 {
-        self.pattern.hash(self.direction.part(&self.span, 0..len))
+        self.reader.pattern.hash(self.direction.part(&self.span, 0..len))
     }
 
     fn compare(&mut self, rank: usize, known: usize) -> Comparison {
@@ -214,7 +214,6 @@ impl Sought for Piece<'_> {
             Direction::Backwards => self.boundaries.leaves.get(rank).span(),
             Direction::Forwards => self.boundaries.leaf_before(rank).end()..self.tree.text_len,
         };
-        let bytes = &self.pattern.bytes()[self.span.clone()];
-        self.reader.compare(self.tree, self.direction, string, bytes, known)
+        self.reader.compare(self.tree, self.direction, string, self.span.clone(), known)
     }
 }

@@ -1,12 +1,14 @@
 //! Compares pieces of one pattern with the text, byte for byte.
 //!
 //! Most comparisons end within a few bytes, so each reads only a few at first. A periodic pattern
-//! makes long ones at every split, over the same stretches of the text, so those are kept.
+//! makes long ones at every split, over the same stretches of the text, so those are kept,
+//! and its [run](super::run) is jumped over.
 
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use crate::kinds::attractor::strings::Direction;
+use super::run::Run;
+use crate::kinds::attractor::strings::{Direction, HashedPattern};
 use crate::kinds::attractor::tree::GammaTree;
 use crate::kinds::attractor::trie::Comparison;
 
@@ -17,11 +19,17 @@ const PAGE: usize = 256;
 
 /// The pages that are kept have room for the pattern this many times over, up to `MAX_PAGES`.
 const ROOM: usize = 8;
-const MAX_PAGES: usize = 1 << 17;
+const MAX_PAGES: usize = 1 << 14;
 
 pub(super) struct Reader {
+    pub pattern: HashedPattern,
+    run: Option<Run>,
+    pages: Pages,
+}
+
+struct Pages {
     /// Each page of the text has one place here. Empty until a comparison is long.
-    pages: Vec<Page>,
+    kept: Vec<Page>,
     /// A power of two.
     places: usize,
     scratch: Vec<u8>,
@@ -34,27 +42,39 @@ struct Page {
 }
 
 impl Reader {
-    pub fn new(pattern_len: usize) -> Self {
-        let places = (ROOM * pattern_len.div_ceil(PAGE)).next_power_of_two().min(MAX_PAGES);
-        Self { pages: Vec::new(), places, scratch: Vec::new() }
+    pub fn new(pattern: HashedPattern) -> Self {
+        let pages = ROOM * pattern.bytes().len().div_ceil(PAGE);
+        let places = pages.next_power_of_two().min(MAX_PAGES);
+        let pages = Pages { kept: Vec::new(), places, scratch: Vec::new() };
+        Self { run: Run::of(pattern.bytes()), pattern, pages }
     }
 
-    /// Compares the text at `string` with `key`, which share at least `known` bytes.
+    /// Compares the text at `string` with the pattern at `key`. They share at least `known` bytes.
     pub fn compare(
         &mut self,
         tree: &GammaTree,
         direction: Direction,
         string: Range<usize>,
-        key: &[u8],
+        key: Range<usize>,
         known: usize,
     ) -> Comparison {
         let (limit, mut shared) = (string.len().min(key.len()), known);
         let mut short_reads = SHORT_READS.into_iter();
         while shared < limit {
+            let (offset, position) = (key.start + shared, string.start + shared);
+            let run = self.run.as_mut().filter(|_| direction == Direction::Forwards);
+            let run = run.filter(|run| run.holds(offset, shared));
+            if let Some(jump @ 1..) = run.as_ref().map(|run| run.jump(offset, position)) {
+                shared += jump;
+                continue;
+            }
             let rest = direction.part(&string, shared..limit);
-            let theirs = self.read(tree, direction, rest, short_reads.next());
-            let ours = &key[direction.part(&(0..key.len()), shared..shared + theirs.len())];
+            let theirs = self.pages.read(tree, direction, rest, short_reads.next());
+            let ours = &self.pattern.bytes()[direction.part(&key, shared..shared + theirs.len())];
             let agreed = direction.shared(theirs, ours);
+            if let Some(run) = run {
+                run.learn(offset, position, agreed);
+            }
             shared += agreed;
             if agreed < ours.len() {
                 let order = direction.byte(theirs, agreed).cmp(&direction.byte(ours, agreed));
@@ -64,7 +84,9 @@ impl Reader {
         let order = if limit < key.len() { Ordering::Less } else { Ordering::Equal };
         Comparison { order, shared: limit }
     }
+}
 
+impl Pages {
     /// The first bytes of `span`: as many as their page has, or `only` so many if it is not kept.
     fn read(
         &mut self,
@@ -75,19 +97,19 @@ impl Reader {
     ) -> &[u8] {
         let number = direction.part(&span, 0..1).start / PAGE;
         let (place, first) = (number & (self.places - 1), number * PAGE);
-        if self.pages.get(place).is_none_or(|page| page.number != Some(number)) {
+        if self.kept.get(place).is_none_or(|page| page.number != Some(number)) {
             if let Some(len) = only {
                 self.scratch.clear();
                 tree.extract(direction.part(&span, 0..len.min(span.len())), &mut self.scratch);
                 return &self.scratch;
             }
-            self.pages.resize(self.places, Page::default());
-            let page = &mut self.pages[place];
+            self.kept.resize(self.places, Page::default());
+            let page = &mut self.kept[place];
             page.number = Some(number);
             page.bytes.clear();
             page.bytes.reserve(PAGE + size_of::<u64>());
             tree.extract(first..first + PAGE, &mut page.bytes);
         }
-        &self.pages[place].bytes[span.start.saturating_sub(first)..(span.end - first).min(PAGE)]
+        &self.kept[place].bytes[span.start.saturating_sub(first)..(span.end - first).min(PAGE)]
     }
 }
