@@ -84,9 +84,17 @@ impl Server {
     }
 
     pub fn start_with(binary: &Path, data_dir: &Path, flags: &[&str]) -> Result<Self> {
+        Self::run(Command::new(binary).arg("serve").arg(data_dir).args(flags))
+    }
+
+    pub fn route(binary: &Path, shards: &[Self]) -> Result<Self> {
+        let urls = shards.iter().map(|shard| &shard.address);
+        Self::run(Command::new(binary).args(["route", "--shard"]).args(urls))
+    }
+
+    fn run(command: &mut Command) -> Result<Self> {
         let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
-        let mut command = Command::new(binary);
-        command.arg("serve").arg(data_dir).args(["--listen", &address]).args(flags);
+        command.args(["--listen", &address]);
         let process = StopOnDrop(command.stderr(Stdio::null()).spawn()?);
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let start = Instant::now();
@@ -109,14 +117,18 @@ impl Server {
         memory(&self.process.0, RESIDENT).context("the server has stopped")
     }
 
-    /// The result of `calls`, and the CPU time, user and system, that the server spent meanwhile.
+    /// User and system together, since it started.
+    pub fn cpu_time(&self) -> Result<Duration> {
+        Ok(clock_getcpuclockid(Pid::from_raw(self.process.0.id().try_into()?))?.now()?.into())
+    }
+
+    /// The result of `calls`, and the CPU time that the server spent meanwhile.
     pub fn charge<T>(
         &self,
         calls: impl Future<Output = lzseek::Result<T>>,
     ) -> Result<(T, Duration)> {
-        let clock = clock_getcpuclockid(Pid::from_raw(self.process.0.id().try_into()?))?;
-        let before = clock.now()?;
+        let before = self.cpu_time()?;
         let result = self.runtime.block_on(calls)?;
-        Ok((result, (clock.now()? - before).into()))
+        Ok((result, self.cpu_time()? - before))
     }
 }

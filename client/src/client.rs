@@ -126,7 +126,9 @@ impl Client {
     }
 }
 
-fn endpoint(address: &str, wants_tls: bool) -> Result<Endpoint> {
+/// Shared with the router, and no part of the API.
+#[doc(hidden)]
+pub fn endpoint(address: &str, wants_tls: bool) -> Result<Endpoint> {
     let refuse = |why| Error::new(ErrorKind::InvalidInput, format!("\"{address}\" {why}"));
     let invalid = || refuse("is not an address like HOST:PORT or https://HOST:PORT");
     let (scheme, authority) = match address.split_once("://") {

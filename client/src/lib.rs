@@ -44,7 +44,7 @@ mod token;
 mod upload;
 
 pub use change::CreateOptions;
-pub use client::{Client, IndexInfo};
+pub use client::{Client, IndexInfo, endpoint};
 pub use documents::{DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents};
 pub use error::{Error, ErrorKind, Result};
 pub use extract::Text;

@@ -34,7 +34,7 @@ impl Default for ConnectOptions {
 }
 
 /// How to speak TLS. Start from the default and set fields.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TlsOptions {
     /// A PEM file of the authorities to trust. The default is the system's.
@@ -46,7 +46,9 @@ pub struct TlsOptions {
 }
 
 impl TlsOptions {
-    pub(crate) fn configure(&self) -> Result<ClientTlsConfig> {
+    /// Shared with the router, and no part of the API.
+    #[doc(hidden)]
+    pub fn configure(&self) -> Result<ClientTlsConfig> {
         let mut config = ClientTlsConfig::new();
         config = match &self.authorities {
             Some(path) => {

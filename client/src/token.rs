@@ -30,7 +30,9 @@ impl Token {
         String::from_utf8_lossy(word).parse().map_err(|cause| Error::bad_file(path, cause))
     }
 
-    pub(crate) fn header(&self) -> AsciiMetadataValue {
+    /// Shared with the router, and no part of the API.
+    #[doc(hidden)]
+    pub fn header(&self) -> AsciiMetadataValue {
         self.0.clone()
     }
 }

@@ -30,6 +30,8 @@ pub enum Error {
     TooLittleRequestMemory { memory: usize, request: usize },
     #[error("--memory is {memory} bytes, and changes need at least {} MiB", least >> 20)]
     TooLittleMemory { memory: u64, least: u64 },
+    #[error("cannot use the shards: {problem}")]
+    BadShards { problem: String },
     #[error("the server failed: {cause}")]
     Failed { cause: Box<dyn std::error::Error + Send + Sync> },
 }

@@ -27,6 +27,7 @@ mod metrics;
 mod options;
 mod poll;
 mod registry;
+mod router;
 mod security;
 mod server;
 mod service;
@@ -36,5 +37,5 @@ mod web;
 
 pub use error::Error;
 pub use limits::Limits;
-pub use options::{ServeOptions, TlsOptions};
+pub use options::{RouteOptions, ServeOptions, TlsOptions};
 pub use server::Server;

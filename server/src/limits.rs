@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+use crate::service::CallError;
+
 /// What callers may ask for. A request past a limit gets `RESOURCE_EXHAUSTED`, which names it.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -80,6 +82,18 @@ impl Default for Limits {
             send_timeout: Duration::from_secs(10 * 60),
             drain_timeout: Duration::from_secs(8),
         }
+    }
+}
+
+impl Limits {
+    pub(crate) fn check_batch(&self, patterns: usize) -> Result<(), CallError> {
+        let limit = self.batch_patterns;
+        if patterns > limit { Err(CallError::BatchTooLarge { patterns, limit }) } else { Ok(()) }
+    }
+
+    pub(crate) fn check_context(&self, bytes: u32) -> Result<(), CallError> {
+        let limit = self.context_bytes;
+        if bytes > limit { Err(CallError::ContextTooLarge { bytes, limit }) } else { Ok(()) }
     }
 }
 

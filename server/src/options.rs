@@ -57,6 +57,39 @@ impl Default for ServeOptions {
     }
 }
 
+/// How to route. Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RouteOptions {
+    /// How to serve callers. A router holds no index, and ignores the options that are about one.
+    pub serve: ServeOptions,
+    /// A file that holds the bearer token to send to the shards. The default is none.
+    pub token: Option<PathBuf>,
+    /// Speaks TLS to the shards. An `https://` URL does so even without this.
+    pub tls: Option<lzseek::TlsOptions>,
+    /// The time for a name to resolve, and for a replica to connect or to answer a ping or a probe.
+    /// A search may take longer. The default is 5 seconds.
+    pub timeout: Duration,
+    /// How long a replica may leave a call without a message before another is asked too. Less
+    /// hides a hung replica sooner, and does more slow searches twice. The default is 2 seconds.
+    pub hedge_after: Duration,
+    /// The pause between rounds of resolving names and probing replicas. The default is a second.
+    pub probe_interval: Duration,
+}
+
+impl Default for RouteOptions {
+    fn default() -> Self {
+        Self {
+            serve: ServeOptions::default(),
+            token: None,
+            tls: None,
+            timeout: Duration::from_secs(5),
+            hedge_after: Duration::from_secs(2),
+            probe_interval: Duration::from_secs(1),
+        }
+    }
+}
+
 /// The PEM files for TLS.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -9,13 +9,15 @@ use futures_util::future::{OptionFuture, join};
 use tokio::net::TcpListener;
 use tokio::task::{self, JoinHandle};
 use tokio_util::sync::DropGuard;
+use tonic::service::Routes;
 use tonic_health::ServingStatus;
 use tracing::{info, warn};
 
 use crate::registry::{Loader, Writers, lock, start_merging};
+use crate::router::Router;
 use crate::state::State;
 use crate::web::Console;
-use crate::{Error, ServeOptions, metrics, poll, security, service, transport};
+use crate::{Error, RouteOptions, ServeOptions, metrics, poll, security, service, transport};
 
 /// A running server. Once it is dropped, it drains in the background and stops.
 #[derive(Debug)]
@@ -49,10 +51,7 @@ impl Server {
         options: &ServeOptions,
     ) -> Result<Self, Error> {
         let state = Arc::new(State::new(options).await?);
-        let server = Self::listen(listener, &state, options).await?;
-        // On a thread of its own, so that a revoked token does not wait for an index to load.
-        let interval = options.reload_interval;
-        poll::repeat("security", interval, &state, |state| state.security.reload())?;
+        let server = Self::listen(listener, service::routes(&state), &state, options).await?;
 
         let (data_dir, mmap) = (data_dir.as_ref().to_owned(), options.mmap);
         let (registry, writers) = (Arc::clone(&state.registry), state.writers.clone());
@@ -60,7 +59,7 @@ impl Server {
         let loader =
             Arc::new(Mutex::new(task::spawn_blocking(load).await.map_err(Error::failed)??));
         let polled = Arc::clone(&loader);
-        poll::repeat("indexes", interval, &state, move |_| {
+        poll::repeat("indexes", options.reload_interval, &state, move |_| {
             Loader::verify(&polled);
             lock(&polled).reload();
         })?;
@@ -69,21 +68,45 @@ impl Server {
         }
 
         let _ = state.loader.set(loader);
+        let _ = state.started.set(());
         state.health.report(ServingStatus::Serving).await;
         info!("serving");
         Ok(server)
     }
 
+    /// Serves the indexes that `shards` hold together, as a router. Each is the URL of a shard's
+    /// server, in order of number, or several joined by `+`. All their addresses are replicas.
+    ///
+    /// It returns once it has probed them, whether or not they are there. Health checks say
+    /// `SERVING` only while they all are.
+    pub async fn route(
+        shards: &[impl AsRef<str>],
+        listener: TcpListener,
+        options: &RouteOptions,
+    ) -> Result<Self, Error> {
+        let serving = ServeOptions { writable: false, ..options.serve.clone() };
+        let state = Arc::new(State::new(&serving).await?);
+        let urls = Vec::from_iter(shards.iter().map(AsRef::as_ref));
+        let router = Arc::new(Router::new(&urls, options, &state)?);
+        let server = Self::listen(listener, router.routes(), &state, &serving).await?;
+        router.watch(options.probe_interval).await;
+        let _ = state.started.set(());
+        Ok(server)
+    }
+
     async fn listen(
         listener: TcpListener,
+        routes: Routes,
         state: &Arc<State>,
         options: &ServeOptions,
     ) -> Result<Self, Error> {
         let address = listener.local_addr().map_err(Error::failed)?;
         let (metrics_listener, metrics_address) = bind_metrics(options).await?.unzip();
+        // On a thread of its own, so that a revoked token does not wait for an index to load.
+        poll::repeat("security", options.reload_interval, state, |state| state.security.reload())?;
         let console = Console::bind(options).await?;
         let web_address = console.as_ref().map(|console| console.address);
-        let routes = service::routes(state)?;
+        let routes = service::with_standard_services(routes, state)?;
         let browsers = console.map(|console| console.serve(routes.clone(), Arc::clone(state)));
         let calls = transport::serve(listener, routes, Arc::clone(state));
         let calls = join(calls, OptionFuture::from(browsers));

@@ -26,6 +26,8 @@ pub(crate) struct State {
     pub health: Health,
     /// Set once the indexes that were there at the start are open.
     pub loader: SetOnce<Arc<Mutex<Loader>>>,
+    /// Calls wait until this is set.
+    pub started: SetOnce<()>,
     /// Cancelled when the server begins to drain.
     pub stopping: CancellationToken,
 }
@@ -54,6 +56,7 @@ impl State {
             metrics: Arc::new(Metrics::new().map_err(Error::failed)?),
             health: Health::not_serving().await,
             loader: SetOnce::new(),
+            started: SetOnce::new(),
             stopping: CancellationToken::new(),
             limits,
             quotas,

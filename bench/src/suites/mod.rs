@@ -8,6 +8,7 @@ mod fm;
 mod ingest;
 mod lz78;
 mod periodic;
+mod router;
 mod single;
 mod soak;
 mod spans;
@@ -27,6 +28,8 @@ pub enum Suite {
     Single,
     /// CountBatch through the server
     Batch,
+    /// What a router adds to the CPU time of a CountBatch, on `english`
+    Router,
     /// Long patterns that compress well, in process
     Periodic,
     /// Spans of a half-copied text beside LongestPrefix from each position, in process
@@ -59,6 +62,7 @@ impl Suite {
         match self {
             Self::Build => build::run(corpora, server),
             Self::Batch => batch::run(corpora, server),
+            Self::Router => router::run(corpora, server),
             Self::Encodings => encodings::run(corpora),
             Self::Fm => fm::beside_peers(corpora, server),
             Self::Sampling => fm::sampling(corpora, server),

@@ -3,8 +3,13 @@
 use std::time::Duration;
 
 use http::HeaderMap;
+use tokio::time::Instant;
 
 use crate::service::CallError;
+
+/// Among the extensions of a request that has one, so that a router can pass it on.
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline(pub Instant);
 
 /// The `grpc-timeout` header, which is a number and then a letter for its unit.
 pub(super) fn timeout(headers: &HeaderMap) -> Result<Option<Duration>, CallError> {

@@ -18,7 +18,7 @@ use super::{Caller, Compression, SMALL_BYTES};
 use crate::limits::Share;
 use crate::service::{CallError, Cost};
 
-pub(super) const PREFIX_BYTES: usize = 5;
+pub(crate) const PREFIX_BYTES: usize = 5;
 
 pub(super) struct Inbox {
     caller: Arc<Caller>,

@@ -15,7 +15,6 @@ mod tests;
 use std::net::SocketAddr;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
-use std::time::Instant;
 
 use bytes::Bytes;
 use futures_util::FutureExt;
@@ -24,7 +23,7 @@ use h2::RecvStream;
 use h2::server::SendResponse;
 use http::{Request, Response};
 use http_body_util::Full;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout_at};
 use tonic::body::Body;
 use tonic::service::Routes;
 use tonic::{Code, Status};
@@ -32,7 +31,9 @@ use tower::ServiceExt;
 use tracing::debug;
 
 pub(crate) use self::compression::Compression;
-use self::inbox::{Inbox, Message, PREFIX_BYTES};
+pub(crate) use self::deadline::Deadline;
+pub(crate) use self::inbox::PREFIX_BYTES;
+use self::inbox::{Inbox, Message};
 pub(crate) use self::method::Method;
 use self::method::Shape;
 use self::outbox::{Outbox, Shares};
@@ -89,19 +90,23 @@ pub(crate) async fn answer(
 async fn within_deadline(
     caller: &Arc<Caller>,
     method: Option<usize>,
-    request: Request<RecvStream>,
+    mut request: Request<RecvStream>,
     outbox: &mut Outbox,
 ) -> Result<Code, Status> {
     let unknown = || CallError::UnknownMethod { path: request.uri().path().to_owned() };
     let method = &Method::ALL[method.ok_or_else(unknown)?];
     let allowed = deadline::timeout(request.headers())?;
+    let deadline = allowed.and_then(|allowed| Instant::now().checked_add(allowed));
+    if let Some(deadline) = deadline {
+        request.extensions_mut().insert(Deadline(deadline));
+    }
     let answering = async {
         let (reply, shares) = outbox.unless_gone(ask_service(caller, method, request)).await??;
         outbox.send(reply, shares).await
     };
-    match allowed {
-        Some(allowed) => {
-            timeout(allowed, answering).await.map_err(|_| CallError::DeadlinePassed)?
+    match deadline {
+        Some(deadline) => {
+            timeout_at(deadline, answering).await.map_err(|_| CallError::DeadlinePassed)?
         }
         None => answering.await,
     }
@@ -136,7 +141,7 @@ async fn ask_service(
     };
 
     if !is_public {
-        state.loader.wait().await;
+        state.started.wait().await;
     }
     let reply = route(caller, Request::from_parts(head, body), decoding).await?;
     Ok((reply, [stream_share, request_share]))

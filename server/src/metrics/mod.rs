@@ -6,6 +6,7 @@
 mod changes;
 mod endpoint;
 mod gauges;
+mod shards;
 
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -20,6 +21,8 @@ use tonic::Code;
 
 use self::changes::ChangeMetrics;
 pub(crate) use self::endpoint::serve;
+use self::shards::ShardMetrics;
+pub(crate) use self::shards::ShardSeries;
 use crate::call::Method;
 
 /// gRPC's names for its codes, in order of number.
@@ -58,6 +61,7 @@ pub(crate) struct Metrics {
     expanded_bytes: Counter,
     pub failed_handshakes: IntCounter,
     pub changes: ChangeMetrics,
+    pub shards: ShardMetrics,
 }
 
 /// Each is made when it is first needed, so that a scrape lists only what has happened.
@@ -84,6 +88,7 @@ impl Metrics {
             expanded_bytes: register(&registry, Counter::with_opts(expanded)?)?,
             failed_handshakes: counter("lzseek_failed_handshakes_total", "Failed handshakes.")?,
             changes: ChangeMetrics::new(&registry)?,
+            shards: ShardMetrics::new(&registry)?,
             registry,
         })
     }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use http::HeaderMap;
 use tokio_rustls::TlsAcceptor;
 
-use self::reloading::Reloading;
+pub(crate) use self::reloading::Reloading;
 use self::tokens::Tokens;
 use crate::{Error, ServeOptions};
 

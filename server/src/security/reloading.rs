@@ -9,7 +9,7 @@ use tracing::{error, info};
 use crate::Error;
 use crate::poll::Stamp;
 
-pub(super) struct Reloading<T> {
+pub(crate) struct Reloading<T> {
     value: ArcSwap<T>,
     files: Vec<PathBuf>,
     stamps: ArcSwap<Vec<Option<Stamp>>>,

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use humantime::format_duration;
 use lzseek::printable;
+use lzseek_core::Shard;
 use lzseek_core::pattern::PatternError;
 use lzseek_core::questions::GlobError;
 use tonic::metadata::MetadataValue;
@@ -14,6 +15,7 @@ use tonic::{Code, Status};
 use crate::call::Compression;
 use crate::limits::Busy;
 use crate::registry::{ChangeError, LookupError};
+use crate::router::Failure;
 use crate::security::Denied;
 
 /// A status travels in a header, and many clients refuse headers past 8 KiB.
@@ -80,6 +82,14 @@ pub(crate) enum CallError {
     CutShort,
     #[error(transparent)]
     Change(#[from] ChangeError),
+    #[error("the index {} is {found}, but the router expects shard {expected}", quoted(.index))]
+    WrongShard { index: String, found: String, expected: Shard },
+    #[error("a router cannot be the shard of another")]
+    NotAShard,
+    #[error("a router is read-only; change each shard with `lzseek-server update`")]
+    RouterIsReadOnly,
+    #[error(transparent)]
+    Shard(#[from] Failure),
     #[error("the call failed inside the server; its log has the cause")]
     Panicked,
 }
@@ -121,6 +131,10 @@ impl CallError {
             Self::CallerGone => Code::Cancelled,
             Self::CutShort => Code::Aborted,
             Self::Change(error) => code_of_change(error),
+            Self::WrongShard { .. } | Self::NotAShard | Self::RouterIsReadOnly => {
+                Code::FailedPrecondition
+            }
+            Self::Shard(failure) => failure.code,
             Self::Panicked => Code::Internal,
         }
     }
@@ -145,10 +159,13 @@ fn code_of_change(error: &ChangeError) -> Code {
 impl From<CallError> for Status {
     fn from(error: CallError) -> Self {
         let mut status = Self::new(error.code(), error.to_string());
-        match error {
+        match &error {
             CallError::Busy(_) => {
                 let wait = MetadataValue::from_static(RETRY_AFTER_MILLIS);
                 status.metadata_mut().insert(lzseek_proto::RETRY_AFTER_TRAILER, wait);
+            }
+            CallError::Shard(Failure { retry_after: Some(wait), .. }) => {
+                status.metadata_mut().insert(lzseek_proto::RETRY_AFTER_TRAILER, wait.clone());
             }
             CallError::UnknownCompression { .. } => {
                 let known = MetadataValue::from_static(Compression::ACCEPTED);
@@ -190,7 +207,7 @@ fn describe(error: &LookupError) -> String {
 }
 
 /// A name in quotes, escaped and shortened.
-fn quoted(name: &str) -> String {
+pub(crate) fn quoted(name: &str) -> String {
     let cut = (0..=SHOWN_NAME_BYTES).rfind(|&at| name.is_char_boundary(at)).unwrap_or(0);
     let more = if cut < name.len() { "..." } else { "" };
     format!("\"{}{more}\"", printable(&name[..cut]))

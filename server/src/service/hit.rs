@@ -29,10 +29,7 @@ impl HitDetails {
             0 => DEFAULT_LINE_BYTES.min(limit),
             bytes => bytes,
         });
-        let bytes = context.max(line_bytes);
-        if bytes > limit {
-            return Err(CallError::ContextTooLarge { bytes, limit });
-        }
+        limits.check_context(context.max(line_bytes))?;
         let lines = request.lines.map(|it| LineContext::new(it.before, it.after, line_bytes));
         Ok(Self {
             context,

@@ -76,7 +76,7 @@ fn read_creation(request: &v1::CreateIndexRequest) -> Result<(NewName, BuildOpti
     Ok((NewName::check(request.name.clone())?, options))
 }
 
-fn describe(name: String, info: IndexInfo) -> v1::IndexInfo {
+pub(super) fn describe(name: String, info: IndexInfo) -> v1::IndexInfo {
     let IndexInfo { kind, documents, text_bytes, index_bytes, segments, fold_case, shard, .. } =
         info;
     let kind = kind.to_string();

@@ -10,16 +10,20 @@ use super::error::CallError;
 const DEFAULT_PAGE_SIZE: usize = 1000;
 
 /// A page ends once it has this many bytes.
-const PAGE_BYTES: usize = 256 << 10;
+pub(crate) const PAGE_BYTES: usize = 256 << 10;
 
 /// A page's last name and the next one then leave it under 4 MiB.
 const MAX_NAME_BYTES: usize = 1 << 20;
+
+pub(crate) fn page_size(request: &v1::ListDocumentsRequest) -> usize {
+    if request.page_size == 0 { DEFAULT_PAGE_SIZE } else { request.page_size as usize }
+}
 
 pub(super) fn page(
     index: &Index,
     request: &v1::ListDocumentsRequest,
 ) -> Result<v1::ListDocumentsResponse, CallError> {
-    let size = if request.page_size == 0 { DEFAULT_PAGE_SIZE } else { request.page_size as usize };
+    let size = page_size(request);
     let (mut page, mut bytes) = (v1::ListDocumentsResponse::default(), 0);
     for document in index.documents(&request.page_token) {
         let name = document.name().to_owned();

@@ -22,6 +22,7 @@ use super::hit::HitDetails;
 use super::locate::Locate;
 use super::memory::{MemoryShare, SearchMemory};
 use super::names::name_filter;
+use super::routed::Routed;
 use super::spans::Spans;
 use super::workers::{Job, Workers};
 use super::{Reply, listing, pattern};
@@ -29,17 +30,23 @@ use crate::Limits;
 use crate::metrics::Metrics;
 use crate::registry::{Registry, Served};
 
+#[derive(Clone)]
 pub(super) struct Search {
     pub registry: Arc<Registry>,
     pub workers: Workers,
     pub metrics: Arc<Metrics>,
     pub limits: Limits,
     pub memory: SearchMemory,
+    /// Set if this serves one call from a router.
+    pub routed: Option<Arc<Routed>>,
 }
 
 impl Search {
     fn find(&self, index: &str) -> Result<Arc<Served>, CallError> {
-        self.registry.get(index).map_err(CallError::Lookup)
+        match &self.routed {
+            Some(routed) => routed.find(&self.registry, index),
+            None => self.registry.get(index).map_err(CallError::Lookup),
+        }
     }
 
     /// Validates one pattern and runs `search` on it, on whichever thread suits its size.
@@ -118,10 +125,7 @@ impl SearchService for Search {
         request: Request<v1::CountBatchRequest>,
     ) -> Reply<v1::CountBatchResponse> {
         let v1::CountBatchRequest { index, patterns } = request.into_inner();
-        let limit = self.limits.batch_patterns;
-        if patterns.len() > limit {
-            return Err(CallError::BatchTooLarge { patterns: patterns.len(), limit }.into());
-        }
+        self.limits.check_batch(patterns.len())?;
         let served = self.find(&index)?;
         let cost = Cost::of_searching(&served, patterns.len(), patterns.wire_bytes());
         let batch = Batch::admit(self, served, patterns, cost)?;

@@ -36,7 +36,12 @@ async fn locate(index: &Index, pattern: &Pattern) -> Vec<Located> {
     hits
 }
 
-async fn check_searches(index: &Index, documents: &[Vec<u8>], patterns: &[Vec<u8>], about: &str) {
+pub async fn check_searches(
+    index: &Index,
+    documents: &[Vec<u8>],
+    patterns: &[Vec<u8>],
+    about: &str,
+) {
     let (mut batch, mut counts) = (Vec::new(), Vec::new());
     for (bytes, located) in patterns.iter().zip(Encoding::ALL.iter().cycle()) {
         let hits = scan_with_context(documents, bytes);

@@ -5,7 +5,9 @@ mod compact;
 mod demo;
 mod health;
 mod inputs;
+mod listen;
 mod resources;
+mod route;
 mod serve;
 mod size;
 mod update;
@@ -53,6 +55,12 @@ enum Command {
   lzseek-server serve data --listen 127.0.0.1:7000 --writable")]
     Serve(Box<serve::Args>),
 
+    /// Answer searches by asking the servers that hold a corpus's shards
+    #[command(after_help = "Examples:
+  lzseek-server route --shard 127.0.0.1:7000 --shard 127.0.0.1:7001
+  lzseek-server route --shard a0:50051+b0:50051 a1:50051+b1:50051")]
+    Route(Box<route::Args>),
+
     /// Succeed if the server on this machine is serving
     #[command(after_help = "Examples:
   lzseek-server health --listen 127.0.0.1:7000")]
@@ -81,6 +89,7 @@ fn main() -> ExitCode {
         Command::Update(args) => update::run(&args),
         Command::Compact(args) => compact::run(&args),
         Command::Serve(args) => serve::run(&args),
+        Command::Route(args) => route::run(&args),
         Command::Health(args) => health::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Demo(args) => demo::run(&args),

@@ -76,7 +76,7 @@ pub async fn run(args: &Args) -> Result<()> {
 
     let Some(address) = server.web_address() else { return Ok(report.next_steps()?) };
     // A signal that is caught lets the temporary folder be removed.
-    let told_to_stop = crate::serve::stop_signal()?;
+    let told_to_stop = crate::listen::stop_signal()?;
     report.console(address, &bytes)?;
     told_to_stop.await;
     Ok(())

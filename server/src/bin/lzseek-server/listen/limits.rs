@@ -140,7 +140,7 @@ fn positive<T: TryFrom<u64>>() -> RangedU64ValueParser<T> {
     RangedU64ValueParser::new().range(1..)
 }
 
-fn timeout(text: &str) -> Result<Duration> {
+pub fn timeout(text: &str) -> Result<Duration> {
     let time: Duration = text.parse()?;
     ensure!(!time.is_zero(), "give a time above zero, such as 30s or 5m");
     Ok(time)

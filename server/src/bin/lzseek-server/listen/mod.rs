@@ -1,4 +1,4 @@
-//! `lzseek-server serve`.
+//! What `serve` and `route` share: how they take calls, and how they start and stop.
 
 mod limits;
 mod log;
@@ -8,35 +8,20 @@ use std::path::PathBuf;
 use std::pin::pin;
 
 use anyhow::{Context, Result};
-use clap::builder::BoolishValueParser;
 use humantime::Duration;
-use lzseek_server::{ServeOptions, Server, TlsOptions};
+use lzseek_server::{Error, ServeOptions, Server, TlsOptions};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 
-use crate::size::Size;
+pub use self::limits::timeout;
 
 #[derive(clap::Args)]
+#[group(id = "listening")]
 pub struct Args {
-    /// A folder in which each subfolder is an index of that name
-    data_dir: PathBuf,
-
     /// The address to listen on; port 0 picks a free one
     #[arg(long, env = "LZSEEK_LISTEN", value_name = "ADDR")]
     #[arg(default_value = lzseek_proto::DEFAULT_ADDRESS)]
     listen: String,
-
-    /// Map the indexes instead of loading them: an instant start, and slower searches
-    #[arg(long, env = "LZSEEK_MMAP", value_parser = BoolishValueParser::new())]
-    mmap: bool,
-
-    /// Let callers create indexes, and add and delete documents
-    #[arg(long, env = "LZSEEK_WRITABLE", value_parser = BoolishValueParser::new())]
-    writable: bool,
-
-    /// For changes and merges, from 160M [default: half of the machine's or the container's]
-    #[arg(long, env = "LZSEEK_MEMORY", value_name = "SIZE")]
-    memory: Option<Size>,
 
     /// How often to look for changed indexes, tokens and certificates; 0s never looks
     #[arg(long, env = "LZSEEK_RELOAD_INTERVAL", value_name = "TIME")]
@@ -87,12 +72,9 @@ struct Security {
 }
 
 impl Args {
-    fn options(&self) -> ServeOptions {
+    pub fn options(&self) -> ServeOptions {
         let Security { tls_cert, tls_key, tls_client_ca, tokens } = &self.security;
         let mut options = ServeOptions::default();
-        options.mmap = self.mmap;
-        options.writable = self.writable;
-        options.memory = self.memory.map(|size| size.0);
         options.reload_interval = self.reload_interval.into();
         options.metrics_address = self.metrics_listen.clone();
         options.web_address = self.web.clone();
@@ -106,33 +88,34 @@ impl Args {
         });
         options
     }
-}
 
-pub fn run(args: &Args) -> Result<()> {
-    args.log.start();
-    // The usual soft limit, 1,024 files, would run out before --max-connections does.
-    if let Err(cause) = rlimit::increase_nofile_limit(u64::MAX) {
-        tracing::warn!("cannot raise the limit on open files: {cause}");
+    /// Runs the server that `start` makes until a signal stops it.
+    pub fn run(&self, start: impl AsyncFnOnce(TcpListener) -> Result<Server, Error>) -> Result<()> {
+        self.log.start();
+        // The usual soft limit, 1,024 files, would run out before --max-connections does.
+        if let Err(cause) = rlimit::increase_nofile_limit(u64::MAX) {
+            tracing::warn!("cannot raise the limit on open files: {cause}");
+        }
+        let runtime = Runtime::new()?;
+        let outcome = runtime.block_on(async {
+            let mut told_to_stop = pin!(stop_signal()?);
+            let server = tokio::select! {
+                server = start(self.bind().await?) => server?,
+                () = &mut told_to_stop => return Ok(()),
+            };
+            told_to_stop.await;
+            Ok(server.stop().await?)
+        });
+        // Dropping it would wait for an index that is still loading.
+        runtime.shutdown_background();
+        outcome
     }
-    let runtime = Runtime::new()?;
-    let outcome = runtime.block_on(serve(args));
-    // Dropping it would wait for an index that is still loading.
-    runtime.shutdown_background();
-    outcome
-}
 
-async fn serve(args: &Args) -> Result<()> {
-    let mut told_to_stop = pin!(stop_signal()?);
-    let listener = TcpListener::bind(&args.listen).await.with_context(|| {
-        format!("cannot listen on {} (choose another HOST:PORT with --listen)", args.listen)
-    })?;
-    let options = args.options();
-    let server = tokio::select! {
-        server = Server::start(&args.data_dir, listener, &options) => server?,
-        () = &mut told_to_stop => return Ok(()),
-    };
-    told_to_stop.await;
-    Ok(server.stop().await?)
+    async fn bind(&self) -> Result<TcpListener> {
+        TcpListener::bind(&self.listen).await.with_context(|| {
+            format!("cannot listen on {} (choose another HOST:PORT with --listen)", self.listen)
+        })
+    }
 }
 
 /// SIGTERM or Ctrl-C, either of which is caught from this call on.

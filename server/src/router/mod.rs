@@ -1,0 +1,109 @@
+//! Answers the API by asking a corpus's shards, and merging what they say.
+//!
+//! A router keeps nothing that an answer depends on. Each call tells a server which shard it must
+//! be, and each reply says which index made it, so a mix-up is caught by the call that meets it.
+
+mod dial;
+mod failure;
+mod feed;
+mod indexes;
+mod merge;
+mod replica;
+mod replicas;
+mod search;
+mod watch;
+mod wire;
+
+use std::sync::Arc;
+
+use futures_util::future::try_join_all;
+use lzseek_core::Shard;
+use lzseek_proto::v1;
+use lzseek_proto::v1::index_service_server::IndexServiceServer;
+use prost::Message;
+use tonic::service::Routes;
+
+use self::dial::Dialer;
+use self::failure::Cause;
+pub(crate) use self::failure::Failure;
+use self::feed::Feed;
+use self::replicas::Replicas;
+use self::wire::Call;
+use crate::service::SearchRoute;
+use crate::state::State;
+use crate::{Error, RouteOptions, poll};
+
+pub(crate) struct Router {
+    state: Arc<State>,
+    /// In order of number. There is at least one.
+    shards: Vec<Arc<Replicas>>,
+}
+
+impl Router {
+    pub fn new(urls: &[&str], options: &RouteOptions, state: &Arc<State>) -> Result<Self, Error> {
+        let hosts = dial::parse(urls, options)?;
+        let dialer = Arc::new(Dialer::new(&hosts, options)?);
+        let shards = (0..).zip(hosts).map(|(number, hosts)| {
+            let shard = Shard::new(number, urls.len() as u32).expect("it is one of them");
+            let metrics = state.metrics.shards.of(shard);
+            Arc::new(Replicas::new(shard, hosts, Arc::clone(&dialer), options, metrics))
+        });
+        let shards = shards.collect();
+        poll::repeat("credentials", options.serve.reload_interval, state, move |_| {
+            dialer.reload()
+        })?;
+        Ok(Self { state: Arc::clone(state), shards })
+    }
+
+    pub fn routes(self: &Arc<Self>) -> Routes {
+        let indexes = IndexServiceServer::from_arc(Arc::clone(self));
+        let router = Arc::clone(self);
+        Routes::new(SearchRoute(move |request| Arc::clone(&router).search(request)))
+            .add_service(indexes.max_decoding_message_size(usize::MAX))
+    }
+
+    fn owner_of(&self, document: &str) -> &Arc<Replicas> {
+        &self.shards[self.shards[0].shard.owner_of(document).number() as usize]
+    }
+
+    /// Each shard's one reply to the call.
+    async fn replies<M: Message + Default + 'static>(
+        &self,
+        call: &Call,
+    ) -> Result<Vec<M>, Failure> {
+        self.gather(self.shards.iter().map(|shard| shard.reply(call)).collect()).await
+    }
+
+    /// Each shard's stream in reply to the call, once all have begun.
+    async fn feeds(&self, call: &Call) -> Result<Vec<Feed>, Failure> {
+        self.gather(self.shards.iter().map(|shard| Feed::open(shard, call)).collect()).await
+    }
+
+    /// Waits for an answer from each shard, and checks that the parts of one index gave them.
+    async fn gather<T>(
+        &self,
+        asking: Vec<impl Future<Output = Result<(v1::IndexInfo, T), Failure>>>,
+    ) -> Result<Vec<T>, Failure> {
+        let outcomes = try_join_all(asking.into_iter().map(unless_absent)).await?;
+        let is_anywhere = outcomes.iter().any(Result::is_ok);
+        let (mut indexes, mut answers) = (Vec::new(), Vec::new());
+        for (replicas, outcome) in self.shards.iter().zip(outcomes) {
+            let (index, answer) = outcome.map_err(|absent| {
+                if is_anywhere { Failure::missing(replicas.shard, &absent) } else { absent }
+            })?;
+            indexes.push(index);
+            answers.push(answer);
+        }
+        indexes::check_alike(&indexes).map(|()| answers)
+    }
+}
+
+/// Holds back the failure of a shard that lacks the index, which may be so of all or only of some.
+async fn unless_absent<T>(
+    asking: impl Future<Output = Result<T, Failure>>,
+) -> Result<Result<T, Failure>, Failure> {
+    match asking.await {
+        Err(failure) if failure.cause != Cause::Absent => Err(failure),
+        outcome => Ok(outcome),
+    }
+}
