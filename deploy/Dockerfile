@@ -1,6 +1,6 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t lzseek .
 
-# Any image with cargo, a C compiler and a static glibc.
+# Any image with cargo, a C compiler, a static glibc and Debian's bundle of authorities.
 ARG BUILD_IMAGE=rust:1-slim-bookworm
 # The programs are static, so they need nothing under them.
 ARG RUNTIME_IMAGE=scratch
@@ -17,6 +17,7 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
     install -D -t /out/usr/local/bin \
         "target/$target/release/lzseek-server" "target/$target/release/lzseek" && \
     install -D -m 644 -t /out/usr/share/doc/lzseek LICENSE-APACHE LICENSE-MIT && \
+    install -D -m 644 -t /out/etc/ssl/certs /etc/ssl/certs/ca-certificates.crt && \
     install -d -m 1777 /out/tmp && \
     install -d -o 65532 -g 65532 /out/data
 

@@ -27,6 +27,9 @@ mod metrics;
 mod options;
 mod poll;
 mod registry;
+/// Shared with the command line, and no part of the API.
+#[doc(hidden)]
+pub mod remote;
 mod router;
 mod security;
 mod server;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::Limits;
+use crate::remote::Source;
 
 /// How to serve. Start from the default and set fields.
 #[derive(Clone, Debug)]
@@ -38,6 +39,9 @@ pub struct ServeOptions {
     pub web_hosts: Vec<String>,
     /// What callers may ask for.
     pub limits: Limits,
+    /// An object store, of which the data folder is then the cache.
+    #[doc(hidden)]
+    pub source: Option<Source>,
 }
 
 impl Default for ServeOptions {
@@ -53,6 +57,7 @@ impl Default for ServeOptions {
             web_address: None,
             web_hosts: Vec::new(),
             limits: Limits::default(),
+            source: None,
         }
     }
 }

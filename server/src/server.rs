@@ -17,7 +17,9 @@ use crate::registry::{Loader, Writers, lock, start_merging};
 use crate::router::Router;
 use crate::state::State;
 use crate::web::Console;
-use crate::{Error, RouteOptions, ServeOptions, metrics, poll, security, service, transport};
+use crate::{
+    Error, RouteOptions, ServeOptions, metrics, poll, remote, security, service, transport,
+};
 
 /// A running server. Once it is dropped, it drains in the background and stops.
 #[derive(Debug)]
@@ -54,6 +56,11 @@ impl Server {
         let server = Self::listen(listener, service::routes(&state), &state, options).await?;
 
         let (data_dir, mmap) = (data_dir.as_ref().to_owned(), options.mmap);
+        if let Some(source) = options.source.clone() {
+            let (failures, stopping) =
+                (state.metrics.store_failures.clone(), state.stopping.clone());
+            remote::follow(source, data_dir.clone(), failures, stopping).await?;
+        }
         let (registry, writers) = (Arc::clone(&state.registry), state.writers.clone());
         let load = move || Loader::start(data_dir, mmap, registry, writers);
         let loader =

@@ -60,6 +60,7 @@ pub(crate) struct Metrics {
     /// Not an integer, which a few enormous patterns would overflow.
     expanded_bytes: Counter,
     pub failed_handshakes: IntCounter,
+    pub store_failures: IntCounter,
     pub changes: ChangeMetrics,
     pub shards: ShardMetrics,
 }
@@ -87,6 +88,7 @@ impl Metrics {
             wire_bytes: counter("lzseek_pattern_wire_bytes_total", "Patterns' sizes as sent.")?,
             expanded_bytes: register(&registry, Counter::with_opts(expanded)?)?,
             failed_handshakes: counter("lzseek_failed_handshakes_total", "Failed handshakes.")?,
+            store_failures: counter("lzseek_store_failures_total", "Failed looks at the store.")?,
             changes: ChangeMetrics::new(&registry)?,
             shards: ShardMetrics::new(&registry)?,
             registry,

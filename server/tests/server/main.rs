@@ -18,6 +18,7 @@ mod questions;
 mod raw;
 mod refusals;
 mod reloading;
+mod remote;
 mod router;
 mod shards;
 mod shell;

@@ -22,7 +22,11 @@ fn shell_with_an_index() -> Shell {
 
 #[test]
 fn every_option_of_serve_has_a_variable_and_is_documented_with_its_default() {
-    let docs = [include_str!("../../../docs/cli.md"), include_str!("../../../docs/operations.md")];
+    let docs = [
+        include_str!("../../../docs/cli.md"),
+        include_str!("../../../docs/operations.md"),
+        include_str!("../../../docs/shards.md"),
+    ];
     let help = Shell::with_files(&[]).succeeds("serve -h");
     for option in help.split("\n      --").skip(1) {
         let name = option.split_whitespace().next().unwrap();

@@ -1,9 +1,10 @@
 //! Runs the `lzseek-server` binary.
 
-use std::fs;
-use std::io::{BufRead, BufReader, Lines};
+use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Child, ChildStderr, Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::{fs, thread};
 
 use assert_cmd::assert::OutputAssertExt;
 use lzseek::Client;
@@ -12,7 +13,11 @@ use lzseek_core::pattern::Pattern;
 use tempfile::TempDir;
 
 /// A folder to run the binary in.
-pub struct Shell(TempDir);
+pub struct Shell {
+    folder: TempDir,
+    /// In place of the test's own.
+    variables: Option<Vec<(String, String)>>,
+}
 
 impl Shell {
     pub fn with_files(files: &[(&str, &str)]) -> Self {
@@ -22,15 +27,23 @@ impl Shell {
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
         }
-        Self(folder)
+        Self { folder, variables: None }
+    }
+
+    pub fn with_only_variables(self, variables: &[(&str, &str)]) -> Self {
+        let owned = variables.iter().map(|&(name, value)| (name.to_owned(), value.to_owned()));
+        Self { variables: Some(owned.collect()), ..self }
     }
 
     pub fn path(&self) -> &Path {
-        self.0.path()
+        self.folder.path()
     }
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lzseek-server"));
+        if let Some(variables) = &self.variables {
+            command.env_clear().envs(variables.iter().cloned());
+        }
         command.current_dir(self.path()).args(line.split(' '));
         command.env("LZSEEK_LISTEN", "127.0.0.1:0").env_remove("LZSEEK_MMAP").env("NO_COLOR", "1");
         command
@@ -58,14 +71,18 @@ impl Shell {
 /// A `serve` process, which is killed when this is dropped.
 pub struct Serving {
     pub process: Child,
-    log: Lines<BufReader<ChildStderr>>,
+    log: Receiver<String>,
     pub seen: Vec<String>,
 }
 
 impl Serving {
     pub fn start(command: &mut Command) -> Self {
         let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
-        let log = BufReader::new(process.stderr.take().unwrap()).lines();
+        let mut lines =
+            BufReader::new(process.stderr.take().unwrap()).lines().map_while(Result::ok);
+        // Read all along, since a process stalls once its pipe is full.
+        let (sender, log) = mpsc::channel();
+        thread::spawn(move || lines.try_for_each(|line| sender.send(line)));
         Self { process, log, seen: Vec::new() }
     }
 
@@ -75,8 +92,8 @@ impl Serving {
             if let Some(line) = self.seen.iter().find(|line| is_wanted(line)) {
                 return line.clone();
             }
-            let line = self.log.next().unwrap_or_else(|| panic!("it ended: {:?}", self.seen));
-            self.seen.push(line.unwrap());
+            let line = self.log.recv().unwrap_or_else(|_| panic!("it ended: {:?}", self.seen));
+            self.seen.push(line);
         }
     }
 

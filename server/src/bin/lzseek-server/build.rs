@@ -9,10 +9,9 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lzseek_core::ingest::{InputArgs, Inputs};
-use lzseek_core::{
-    AttractorSource, BuildOptions, Index, IndexBuilder, IndexInfo, Kind, OpenOptions, Shard,
-};
+use lzseek_core::{AttractorSource, BuildOptions, IndexBuilder, IndexInfo, Kind, Shard};
 
+use crate::index_dir::{IndexDir, PublishArgs};
 use crate::inputs::{self, Meter};
 use crate::resources::Resources;
 use crate::size::Size;
@@ -20,7 +19,7 @@ use crate::words;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Where to write the index; one that is there is replaced once the new one is whole
+    /// The folder or URL for the index; one that is there is replaced once the new one is whole
     index_dir: PathBuf,
 
     /// Files and folders to index, or - for standard input
@@ -67,18 +66,23 @@ pub struct Args {
     resources: Resources,
 
     #[command(flatten)]
+    publish: PublishArgs,
+
+    #[command(flatten)]
     input: InputArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
+    let index_dir = IndexDir::open(&args.index_dir, &args.publish.store)?;
     let mut reading = args.input.options();
     reading.shard = args.shard;
-    let mut inputs = inputs::find(&args.paths, reading, vec![args.index_dir.clone()])?;
+    let mut inputs = inputs::find(&args.paths, reading, vec![index_dir.folder().to_owned()])?;
     // An unmounted share or a new ignore rule must not wipe out an index.
-    if inputs.files().is_empty() && holds_documents(&args.index_dir) {
-        let folder = words::path(&args.index_dir);
-        bail!("found no files, so {folder} is left as it was; remove it to build an empty index");
+    if inputs.files().is_empty() && index_dir.holds_documents() {
+        bail!(
+            "found no files, so {index_dir} is left as it was; remove it to build an empty index"
+        );
     }
 
     let mut options = BuildOptions::default();
@@ -92,10 +96,11 @@ pub fn run(args: &Args) -> Result<()> {
     options.shard = args.shard;
     options.memory = args.resources.memory();
     options.threads = args.resources.threads;
-    let info = index_files(&args.index_dir, inputs, &options, |name| name)?;
+    let info = index_files(index_dir.folder(), inputs, &options, |name| name)?;
+    index_dir.publish(&args.publish)?;
 
-    let (folder, took) = (words::path(&args.index_dir), words::duration(started.elapsed()));
-    writeln!(io::stdout(), "Built {folder} in {took}: {}", words::index(&info))?;
+    let took = words::duration(started.elapsed());
+    writeln!(io::stdout(), "Built {index_dir} in {took}: {}", words::index(&info))?;
     if info.kind == Kind::Attractor && is_larger_than_fm_small(&info) {
         let advice = "`--kind fm-small` would most likely be smaller";
         writeln!(io::stdout(), "This text is not highly repetitive, so {advice}.")?;
@@ -106,12 +111,6 @@ pub fn run(args: &Args) -> Result<()> {
 /// `fm-small` takes about two fifths of an ordinary text, and less of a repetitive one.
 fn is_larger_than_fm_small(info: &IndexInfo) -> bool {
     info.text_bytes > 0 && info.index_bytes > info.text_bytes / 5 * 2
-}
-
-fn holds_documents(index_dir: &Path) -> bool {
-    let mut options = OpenOptions::default();
-    options.mmap = true;
-    Index::open_with(index_dir, &options).is_ok_and(|index| index.info().documents > 0)
 }
 
 /// Builds an index, with a progress bar if standard error is a terminal.

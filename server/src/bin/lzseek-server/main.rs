@@ -4,6 +4,7 @@ mod build;
 mod compact;
 mod demo;
 mod health;
+mod index_dir;
 mod inputs;
 mod listen;
 mod resources;

@@ -1,17 +1,20 @@
 //! `lzseek-server serve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use clap::builder::BoolishValueParser;
+use humantime::Duration;
 use lzseek_server::Server;
+use lzseek_server::remote::Source;
 
+use crate::index_dir::{self, StoreArgs};
 use crate::listen;
 use crate::size::Size;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A folder in which each subfolder is an index of that name
+    /// A folder or URL in which each subfolder is an index of that name
     data_dir: PathBuf,
 
     /// Map the indexes instead of loading them: an instant start, and slower searches
@@ -27,13 +30,36 @@ pub struct Args {
     memory: Option<Size>,
 
     #[command(flatten)]
+    store: StoreArgs,
+
+    /// How often to look for new manifests at the URL; 0s looks only at the start
+    #[arg(long, env = "LZSEEK_STORE_INTERVAL", value_name = "TIME", default_value = "10s")]
+    #[arg(help_heading = index_dir::HEADING)]
+    store_interval: Duration,
+
+    #[command(flatten)]
     listen: listen::Args,
 }
 
+impl Args {
+    /// The folder to serve, and the store of which it is the cache.
+    fn place(&self) -> Result<(&Path, Option<Source>)> {
+        let Some(url) = index_dir::as_url(&self.data_dir)? else {
+            return Ok((&self.data_dir, None));
+        };
+        ensure!(!self.writable, "a server of {url} is read-only; change it with `update`");
+        let cache = self.store.cache.as_ref().context("serving a URL needs --cache DIR")?;
+        let (options, interval) = (self.store.options(), *self.store_interval);
+        Ok((cache, Some(Source { url, options, interval })))
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
+    let (folder, source) = args.place()?;
     let mut options = args.listen.options();
+    options.source = source;
     options.mmap = args.mmap;
     options.writable = args.writable;
     options.memory = args.memory.map(|size| size.0);
-    args.listen.run(async |listener| Server::start(&args.data_dir, listener, &options).await)
+    args.listen.run(async |listener| Server::start(folder, listener, &options).await)
 }

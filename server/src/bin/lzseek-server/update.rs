@@ -9,13 +9,14 @@ use anyhow::{Result, bail};
 use lzseek_core::Committed;
 use lzseek_core::ingest::{InputArgs, InputFile};
 
+use crate::index_dir::{IndexDir, PublishArgs};
 use crate::inputs::{self, Meter};
 use crate::resources::Resources;
 use crate::{note, words};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The folder that `build` wrote
+    /// The folder or URL that `build` wrote
     index_dir: PathBuf,
 
     /// Files and folders to look at again or to add, or - for standard input
@@ -30,18 +31,22 @@ pub struct Args {
     resources: Resources,
 
     #[command(flatten)]
+    publish: PublishArgs,
+
+    #[command(flatten)]
     input: InputArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (started, folder) = (Instant::now(), words::path(&args.index_dir));
-    let mut writer = args.resources.open_writer(&args.index_dir)?;
+    let started = Instant::now();
+    let index_dir = IndexDir::open(&args.index_dir, &args.publish.store)?.fetched()?;
+    let mut writer = args.resources.open_writer(index_dir.folder())?;
     if args.fold_case && !writer.index().info().fold_case {
-        bail!("{folder} tells case apart; build it again with --fold-case");
+        bail!("{index_dir} tells case apart; build it again with --fold-case");
     }
     let mut reading = args.input.options();
     reading.shard = writer.index().info().shard;
-    let inputs = inputs::find(&args.paths, reading, vec![args.index_dir.clone()])?;
+    let inputs = inputs::find(&args.paths, reading, vec![index_dir.folder().to_owned()])?;
     let meter = Meter::of(&inputs)?;
     writer.on_progress(meter.follower());
 
@@ -61,10 +66,11 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(Err(cause)) = failed_merge {
         note(format_args!("warning: the update is on disk, but a merge failed: {cause}"));
     }
+    index_dir.publish(&args.publish)?;
 
     let (took, now) = (words::duration(started.elapsed()), words::index(&writer.index().info()));
     let changes = format!("{added} new, {replaced} changed, {deleted} gone");
-    Ok(writeln!(io::stdout(), "Updated {folder} in {took} ({changes}): {now}")?)
+    Ok(writeln!(io::stdout(), "Updated {index_dir} in {took} ({changes}): {now}")?)
 }
 
 /// The files whose documents an update drops, unless it meets them again.
