@@ -4,7 +4,7 @@
 //! of its handle: its prefix whose length has the most trailing zeros, of those that reach into the
 //! edge above it. A binary search over lengths then finds a key's node in O(log m) look-ups (§4.3).
 //!
-//! What the trie says is only a guess. A [bisection](bisection) starts from it, and ends only when
+//! What the trie says is only a guess. A [bisection] starts from it, and ends only when
 //! the text has confirmed both ends of the range.
 //!
 //! Belazzougui, Boldi, Pagh and Vigna, "Fast Prefix Search in Little Space", 2010.
