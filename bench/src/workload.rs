@@ -45,6 +45,12 @@ pub fn index(documents: &[&[u8]], options: &BuildOptions) -> Result<Index> {
     Ok(Index::open(&folder)?)
 }
 
+/// The bytes in the sections whose names start with one of `prefixes`.
+pub fn part_size(index: &Index, prefixes: &[&str]) -> u64 {
+    let is_in_part = |name: &str| prefixes.iter().any(|prefix| name.starts_with(prefix));
+    index.part_sizes().into_iter().filter(|(name, _)| is_in_part(name)).map(|(_, size)| size).sum()
+}
+
 pub fn with_and_without_tries(documents: &[&[u8]]) -> Result<[Index; 2]> {
     let mut without = BuildOptions::default();
     without.tau = Some(TRIES_OFF);

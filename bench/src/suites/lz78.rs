@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use lzseek_core::{Index, Kind, extraction_steps};
+use lzseek_core::{Kind, extraction_steps};
 
 use crate::contest::{Entrant, Served};
 use crate::jobs::{self, Column, Field, Located};
 use crate::peers::Sdsl;
 use crate::table;
-use crate::workload::Corpus;
+use crate::workload::{Corpus, part_size};
 
 const KINDS: [Kind; 4] = [Kind::Lz78Small, Kind::Lz78, Kind::Lz78Xbw, Kind::Lz78Fast];
 
@@ -66,11 +66,6 @@ fn fm_of_like_sizes(binary: &Path, corpus: &Corpus, indexes: &[Served]) -> Resul
         build((TRIAL_RATE * samples).div_ceil(room).min(4096))
     };
     indexes.iter().map(like).collect()
-}
-
-fn part_size(index: &Index, prefixes: &[&str]) -> u64 {
-    let is_in_part = |name: &str| prefixes.iter().any(|prefix| name.starts_with(prefix));
-    index.part_sizes().into_iter().filter(|(name, _)| is_in_part(name)).map(|(_, size)| size).sum()
 }
 
 fn print_parts(corpus: &Corpus, kinds: &[Served]) {

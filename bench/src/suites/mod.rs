@@ -1,5 +1,6 @@
 //! One module for each question that the benchmark answers.
 
+mod attractor;
 mod batch;
 mod build;
 mod choosing;
@@ -48,6 +49,10 @@ pub enum Suite {
     Ingest,
     /// The LZ78 kinds part by part, and beside sdsl-lite and `fm` of a like size
     Lz78,
+    /// `attractor` beside sdsl-lite, and Exists as its attractor grows
+    Attractor,
+    /// The size of `attractor`: by source, by part, in segments, and with the text twice over
+    AttractorSize,
     /// Every kind and peer, with a plot of size against speed
     Choosing,
 }
@@ -61,6 +66,8 @@ impl Suite {
     pub fn run(self, corpora: &[Corpus], server: &Path) -> Result<()> {
         match self {
             Self::Build => build::run(corpora, server),
+            Self::Attractor => attractor::speed(corpora, server),
+            Self::AttractorSize => attractor::sizes(corpora, server),
             Self::Batch => batch::run(corpora, server),
             Self::Router => router::run(corpora, server),
             Self::Encodings => encodings::run(corpora),
