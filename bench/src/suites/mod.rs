@@ -2,11 +2,13 @@
 
 mod attractor;
 mod batch;
+mod budget;
 mod build;
 mod choosing;
 mod encodings;
 mod fm;
 mod ingest;
+mod live;
 mod lz78;
 mod periodic;
 mod router;
@@ -55,12 +57,19 @@ pub enum Suite {
     AttractorSize,
     /// Every kind and peer, with a plot of size against speed
     Choosing,
+    /// Adding and deleting documents through the server, on the first text
+    Live,
+    /// All the texts as one document, within 512 MiB
+    Budget,
+    /// 5 GiB of copies of the first text, within 4 GiB
+    Huge,
 }
 
 impl Suite {
     /// Those that run when none is named.
     pub fn usual() -> Vec<Self> {
-        Self::value_variants().iter().copied().filter(|&suite| suite != Self::Soak).collect()
+        let is_quick = |suite: &Self| ![Self::Soak, Self::Huge].contains(suite);
+        Self::value_variants().iter().copied().filter(is_quick).collect()
     }
 
     pub fn run(self, corpora: &[Corpus], server: &Path) -> Result<()> {
@@ -77,6 +86,9 @@ impl Suite {
             Self::Ingest => ingest::run(corpora, server),
             Self::Lz78 => lz78::run(corpora, server),
             Self::Choosing => choosing::run(corpora, server),
+            Self::Live => live::run(&corpora[0], server),
+            Self::Budget => budget::joined(corpora, server),
+            Self::Huge => budget::huge(&corpora[0], server),
             Self::Single => single::run(corpora),
             Self::Periodic => periodic::run(corpora),
             Self::Spans => spans::run(corpora),

@@ -26,7 +26,7 @@ pub struct BuildOptions {
     /// for `lz78-xbw` and 2 for the other LZ78 kinds.
     pub sample_rate: Option<u32>,
     /// For `fm` alone: locate a hit by steps of 4, 16, 64… bytes, so that their number grows with
-    /// the logarithm of the sample rate, which is rounded up to a power of 4. A lower sample rate
+    /// the logarithm of the sample rate. One above 4 is rounded up to a power of 4. A lower sample rate
     /// is faster for the same space. The default is off.
     pub shortcuts: bool,
     /// For `attractor` alone: where its positions come from. The default, `None`, is

@@ -88,13 +88,13 @@ kinds! {
     /// words in natural-language text.
     Glimpse("glimpse", glimpse::build, glimpse::Glimpse::open, Costs::slow(8)),
     /// An LZ-index: lists many hits and reads text back quickly, with worst-case bounds.
-    Lz78("lz78", lz78::Ranged::build, lz78::Ranged::open, Costs::slow(12)),
+    Lz78("lz78", lz78::Ranged::build, lz78::Ranged::open, Costs::slow(26)),
     /// The smallest LZ-index. It checks candidates one by one where `lz78` searches a grid.
-    Lz78Small("lz78-small", lz78::Small::build, lz78::Small::open, Costs::slow(12)),
+    Lz78Small("lz78-small", lz78::Small::build, lz78::Small::open, Costs::slow(26)),
     /// `lz78` with the xbw transform in place of its reverse trie.
-    Lz78Xbw("lz78-xbw", lz78::Transformed::build, lz78::Transformed::open, Costs::slow(12)),
+    Lz78Xbw("lz78-xbw", lz78::Transformed::build, lz78::Transformed::open, Costs::slow(26)),
     /// An LZ-index joined to an FM-index: fast counts and many hits together.
-    Lz78Fast("lz78-fast", lz78::Fast::build, lz78::Fast::open, Costs::quick(12)),
+    Lz78Fast("lz78-fast", lz78::Fast::build, lz78::Fast::open, Costs::quick(26)),
     /// An index over a string attractor: for highly repetitive collections, where its size follows
     /// what is new in the text. A count takes as long as listing the hits.
     Attractor("attractor", attractor::build, attractor::open, Costs::slow(16).unsplit()),

@@ -46,7 +46,8 @@ pub struct PrefixMatch {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SearchStats {
-    /// Whether the pattern was expanded before the search. Never true on a `phrase` index.
+    /// Whether the pattern was expanded before the search. On a `phrase` index that takes a
+    /// pattern of over 64 KiB, and a document that is too long for one segment.
     pub decompressed: bool,
     /// Edges followed in the phrase trie.
     pub trie_steps: u64,

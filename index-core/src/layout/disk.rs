@@ -26,14 +26,13 @@ pub(crate) mod faults {
     /// For each folder, the steps taken in it and those that fail.
     static PLANS: Mutex<Vec<(PathBuf, usize, Range<usize>)>> = Mutex::new(Vec::new());
 
-    /// Runs `work` on a disk that is full during `steps`, and says whether it came to any of them.
-    pub fn inject<T>(folder: &Path, steps: Range<usize>, work: impl FnOnce() -> T) -> (T, bool) {
+    /// Runs `work` on a disk that is full during `steps`, and counts the steps that it takes.
+    pub fn inject<T>(folder: &Path, steps: Range<usize>, work: impl FnOnce() -> T) -> (T, usize) {
         PLANS.lock().unwrap().push((folder.to_owned(), 0, steps));
         let outcome = work();
         let mut plans = PLANS.lock().unwrap();
         let at = plans.iter().position(|plan| plan.0 == folder).unwrap();
-        let (_, taken, steps) = plans.swap_remove(at);
-        (outcome, taken > steps.start)
+        (outcome, plans.swap_remove(at).1)
     }
 
     pub(super) fn check(path: &Path) -> io::Result<()> {

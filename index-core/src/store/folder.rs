@@ -50,17 +50,19 @@ impl Draft {
     }
 
     fn rename(&self, path: &Path) -> Result<()> {
-        if !self.renamed.load(Ordering::Relaxed) {
-            change_disk("create", path, || fs::rename(&self.path, path))?;
-            self.renamed.store(true, Ordering::Relaxed);
-        }
+        change_disk("create", path, || fs::rename(&self.path, path))?;
+        self.renamed.store(true, Ordering::Relaxed);
         Ok(())
+    }
+
+    fn is_renamed(&self) -> bool {
+        self.renamed.load(Ordering::Relaxed)
     }
 }
 
 impl Drop for Draft {
     fn drop(&mut self) {
-        if !*self.renamed.get_mut() {
+        if !self.is_renamed() {
             remove(&self.path);
         }
     }
@@ -86,7 +88,7 @@ impl Folder {
         })?;
         let folder = Self { path: path.to_owned(), drafts: AtomicU64::new(0), lock };
         folder.remove_files(is_draft_name);
-        folder.remove_unlisted_segments();
+        folder.remove_unlisted(|_| true);
         Ok(folder)
     }
 
@@ -118,18 +120,16 @@ impl Folder {
         if !self.is_in_place() {
             return Err(Error::Displaced { folder: self.path.clone() });
         }
-        let published = self.name_segments(segments).and_then(|()| self.swap_manifest(manifest));
-        self.remove_unlisted_segments();
+        let drafts = segments.filter_map(|segment| Some((segment.draft.as_ref()?, segment.id())));
+        let drafts = Vec::from_iter(drafts.filter(|(draft, _)| !draft.is_renamed()));
+        let published = (drafts.iter())
+            .try_for_each(|(draft, id)| draft.rename(&self.segment_path(*id)))
+            .and_then(|()| sync_folder(&self.path))
+            .and_then(|()| self.swap_manifest(manifest));
+        // After a failure the writer goes on from the old segments, whichever manifest is on disk.
+        let is_new = |name: &str| drafts.iter().any(|&(_, id)| segment_name(id) == name);
+        self.remove_unlisted(|name| published.is_ok() || is_new(name));
         published
-    }
-
-    fn name_segments<'a>(&self, segments: impl Iterator<Item = &'a Segment>) -> Result<()> {
-        for segment in segments {
-            if let Some(draft) = &segment.draft {
-                draft.rename(&self.segment_path(segment.id()))?;
-            }
-        }
-        sync_folder(&self.path)
     }
 
     fn swap_manifest(&self, manifest: &Manifest) -> Result<FileId> {
@@ -153,9 +153,9 @@ impl Folder {
         })
     }
 
-    /// Goes by the manifest that is on disk. If there is any doubt about that, the segments stay
-    /// until the next time, which only wastes space.
-    fn remove_unlisted_segments(&self) {
+    /// Removes the `spare` segments that the manifest on disk does not list. If there is any doubt
+    /// about that, they stay until the next time, which only wastes space.
+    fn remove_unlisted(&self, spare: impl Fn(&str) -> bool) {
         let listed: HashSet<String> = match read_manifest(&self.path) {
             Ok((manifest, _)) => {
                 manifest.segments.iter().map(|&(_, id)| segment_name(id)).collect()
@@ -163,7 +163,8 @@ impl Folder {
             Err(Error::NoIndex { .. }) => HashSet::new(),
             Err(_) => return,
         };
-        let is_unlisted = |name: &str| is_segment_name(name) && !listed.contains(name);
+        let is_unlisted =
+            |name: &str| is_segment_name(name) && !listed.contains(name) && spare(name);
         let names = file_names(&self.path).unwrap_or_default();
         if names.iter().any(|name| is_unlisted(name)) && sync_folder(&self.path).is_ok() {
             self.remove_files(is_unlisted);

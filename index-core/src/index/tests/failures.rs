@@ -24,8 +24,7 @@ fn assert_no_strays_now(folder: &Path, index: &Index) {
     assert_eq!(fs::read_dir(folder).unwrap().count(), ids.len() + 2, "the manifest and the lock");
 }
 
-/// Runs `action` again and again on a copy of one index, with each step failing in turn: first
-/// that step alone, then every step from it on.
+/// Runs `action` again and again on a copy of one index, with each step failing in turn.
 fn fail_each_step(action: impl Fn(&IndexWriter) -> Result<()>) {
     let original = tempfile::tempdir().unwrap();
     let writer = create(original.path(), Kind::Fm, 300);
@@ -39,38 +38,35 @@ fn fail_each_step(action: impl Fn(&IndexWriter) -> Result<()>) {
         (IndexWriter::open(&folder, &WriterOptions::default()).unwrap(), folder)
     };
     let before = read_back(&writer.index());
-    let (writer, _folder) = copy();
-    action(&writer).unwrap();
+    let (writer, folder) = copy();
+    let (outcome, steps) = faults::inject(folder.path(), 0..0, || action(&writer));
+    assert!(outcome.is_ok() && steps > 20);
     let after = read_back(&writer.index());
 
-    for stays_broken in [false, true] {
-        for step in 0.. {
-            let (writer, folder) = copy();
-            let steps = step..if stays_broken { usize::MAX } else { step + 1 };
-            let (outcome, was_reached) = faults::inject(folder.path(), steps, || action(&writer));
-            let on_disk = read_back(&Index::open(&folder).unwrap());
-            let expected = if outcome.is_ok() { &after } else { &before };
-            assert_eq!(read_back(&writer.index()), *expected, "step {step}");
-            // Only a disk that cannot even undo the last rename keeps a change that was refused.
-            assert!(on_disk == *expected || (stays_broken && on_disk == after), "step {step}");
-            if let Err(error) = outcome {
-                assert!(error.to_string().contains("no storage space"), "{error}");
-                if !stays_broken {
-                    assert_no_strays_now(folder.path(), &writer.index());
-                }
-                // The writer is as good as ever once the disk is.
-                if step % 16 == 0 {
-                    action(&writer).unwrap();
-                    assert_eq!(read_back(&Index::open(&folder).unwrap()), after);
-                }
-            }
-            drop(writer);
-            assert_no_strays(folder.path());
-            if !was_reached {
-                assert!(step > 20);
-                break;
-            }
+    let alone = (0..steps).map(|step| step..step + 1);
+    // The last steps publish. There the steps that would undo a failure fail too.
+    let in_a_row = (steps - 16..steps).flat_map(|step| [step..step + 2, step..usize::MAX]);
+    for failing in alone.chain(in_a_row) {
+        let (writer, folder) = copy();
+        let (outcome, _) = faults::inject(folder.path(), failing.clone(), || action(&writer));
+        let on_disk = read_back(&Index::open(&folder).unwrap());
+        let mut expected = if outcome.is_ok() { after.clone() } else { before.clone() };
+        assert_eq!(read_back(&writer.index()), expected, "{failing:?}");
+        // Only a disk that cannot even undo the last rename keeps a change that was refused.
+        assert!(on_disk == expected || (failing.len() > 1 && on_disk == after), "{failing:?}");
+        if let Err(error) = &outcome {
+            assert!(error.to_string().contains("no storage space"), "{error}");
         }
+        if outcome.is_err() && failing.len() == 1 {
+            assert_no_strays_now(folder.path(), &writer.index());
+            continue;
+        }
+        // The writer is as good as ever once the disk is.
+        commit(&writer, &[("z", Some("z"))]).unwrap();
+        expected.insert("z".into(), "z".into());
+        assert_eq!(read_back(&Index::open(&folder).unwrap()), expected, "{failing:?}");
+        drop(writer);
+        assert_no_strays(folder.path());
     }
 }
 
@@ -95,7 +91,7 @@ fn a_build_is_whole_or_absent_whichever_step_fails() {
     for step in 0.. {
         let folder = tempfile::tempdir().unwrap();
         build(folder.path(), &["old"]);
-        let (outcome, was_reached) = faults::inject(folder.path(), step..step + 1, || {
+        let (outcome, steps) = faults::inject(folder.path(), step..step + 1, || {
             let mut builder = IndexBuilder::create(&folder, &BuildOptions::default())?;
             builder.add("new", b"new".as_slice())?;
             builder.finish()
@@ -104,7 +100,7 @@ fn a_build_is_whole_or_absent_whichever_step_fails() {
         let expected = if outcome.is_ok() { [0, 1] } else { [1, 0] };
         assert_eq!([count(&index, "old"), count(&index, "new")], expected, "step {step}");
         assert_no_strays(folder.path());
-        if !was_reached {
+        if steps <= step {
             break;
         }
     }

@@ -188,7 +188,10 @@ fn a_merge_catches_up_with_what_changed_while_it_ran() {
         let gate = Arc::new(std::sync::Barrier::new(2));
         let mut held = Some(Arc::clone(&gate));
         writer.on_progress(move |_| {
-            held.take().inspect(|gate| drop((gate.wait(), gate.wait())));
+            if let Some(gate) = held.take() {
+                gate.wait();
+                gate.wait();
+            }
         });
         let edits = Vec::from_iter(model.keys().take(gone).map(|name| (name.clone(), None)));
         apply(&mut model, &edits);
