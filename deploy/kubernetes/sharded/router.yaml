@@ -26,8 +26,9 @@ spec:
           ports:
             - {name: grpc, containerPort: 50051}
             - {name: metrics, containerPort: 9090}
+          # Not its health, which follows the shards': with one gone, callers are to be told which.
           readinessProbe:
-            exec: {command: [lzseek-server, health]}
+            httpGet: {path: /metrics, port: metrics}
             periodSeconds: 5
             timeoutSeconds: 5
           livenessProbe:
