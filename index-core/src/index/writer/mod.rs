@@ -38,7 +38,7 @@ use crate::store::{Folder, read_manifest};
 /// assert_eq!(writer.index().info().documents, 1);
 ///
 /// while writer.merge()? {}
-/// # Ok::<(), lzseek_core::Error>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct IndexWriter {
     workshop: Workshop,
