@@ -2,21 +2,26 @@
 //!
 //! The kind is `fm`, the quickest to build, so the shares are the largest that any kind sees.
 
-use std::path::Path;
-use std::{fs, io};
+use std::path::{Path, PathBuf};
+use std::{array, fs, io};
 
 use anyhow::{Result, ensure};
 use flate2::Compression;
 use lzseek_core::ingest::{self, IngestOptions};
 use lzseek_core::{Index, Kind};
 use rand::seq::IndexedRandom;
+use tempfile::TempDir;
 
-use crate::timing::{median, timed};
+use crate::timing::timed;
 use crate::workload::Corpus;
 use crate::{server, table};
 
 const TEXT_BYTES: usize = 20_000_000;
-const ROUNDS: usize = 3;
+/// The best of these is reported, since a busy neighbour can add half to any one build.
+const ROUNDS: usize = 15;
+
+/// The format that the others are compared with.
+const BYTES: &str = "bytes";
 
 const FASTA_WIDTH: usize = 60;
 const READ_BASES: usize = 150;
@@ -43,19 +48,8 @@ const GENOME: &[Format] = &[
 ];
 
 pub fn run(corpora: &[Corpus], binary: &Path) -> Result<()> {
-    table::begin(
-        "Input formats",
-        &[
-            "Text",
-            "Format",
-            "File, MB",
-            "Build as bytes, s",
-            "Build, s",
-            "Time ÷ bytes",
-            "Reading alone, s",
-            "Reading in a folder, s",
-        ],
-    );
+    let columns = ["Text", "Format", "File, MB", "Build, s", "Time ÷ bytes", "Reading alone, s"];
+    table::begin("Input formats", &[&columns[..], &["Reading in a folder, s"]].concat());
     for corpus in corpora {
         let formats = match corpus.name.as_str() {
             "english" => PROSE,
@@ -65,33 +59,52 @@ pub fn run(corpora: &[Corpus], binary: &Path) -> Result<()> {
         let fits =
             |byte: &u8| byte.is_ascii() && (corpus.name != "dna" || byte.is_ascii_alphabetic());
         let text = Vec::from_iter(corpus.text.iter().copied().filter(fits).take(TEXT_BYTES));
+        let mut samples = vec![Sample::new(BYTES, &text)?];
         for (format, save) in formats {
-            table::row(&[&corpus.name, format], &measure(&text, &save(&text), binary)?);
+            samples.push(Sample::new(format, &save(&text))?);
+        }
+        for _ in 0..ROUNDS {
+            samples.iter_mut().try_for_each(|sample| sample.measure(binary, text.len()))?;
+        }
+        for sample in &samples {
+            let [build, named, in_folder] = sample.best;
+            let megabytes = fs::metadata(sample.file())?.len() as f64 / 1e6;
+            let figures = [megabytes, build, build / samples[0].best[0], named, in_folder];
+            table::row(&[&corpus.name, sample.format], &figures);
         }
     }
     Ok(())
 }
 
-fn measure(text: &[u8], saved: &[u8], binary: &Path) -> Result<[f64; 6]> {
-    let scratch = tempfile::tempdir()?;
-    let [plain, folder, file, index] =
-        ["plain", "folder", "folder/file", "index"].map(|name| scratch.path().join(name));
-    fs::create_dir(&folder)?;
-    fs::write(&plain, text)?;
-    fs::write(&file, saved)?;
+/// A text in one format, alone in a folder.
+struct Sample {
+    format: &'static str,
+    folder: TempDir,
+    /// Seconds to build, to read the file, and to read its folder.
+    best: [f64; 3],
+}
 
-    let build = |file, format| server::build(binary, &index, file, Kind::Fm, &["--format", format]);
-    let mut times = [const { Vec::new() }; 4];
-    for _ in 0..ROUNDS {
-        times[0].push(build(&plain, "bytes")?.seconds);
-        times[1].push(build(&file, "auto")?.seconds);
-        times[2].push(seconds_to_read(&file)?);
-        times[3].push(seconds_to_read(&folder)?);
+impl Sample {
+    fn new(format: &'static str, saved: &[u8]) -> Result<Self> {
+        let sample = Self { format, folder: tempfile::tempdir()?, best: [f64::INFINITY; 3] };
+        fs::write(sample.file(), saved)?;
+        Ok(sample)
     }
-    let indexed = Index::open(&index)?.info().text_bytes;
-    ensure!(indexed == text.len() as u64, "{indexed} bytes were indexed, not {}", text.len());
-    let [bytes, auto, named, in_folder] = times.map(|mut times| median(&mut times));
-    Ok([saved.len() as f64 / 1e6, bytes, auto, auto / bytes, named, in_folder])
+
+    fn file(&self) -> PathBuf {
+        self.folder.path().join("file")
+    }
+
+    fn measure(&mut self, binary: &Path, text_bytes: usize) -> Result<()> {
+        let index = tempfile::tempdir()?;
+        let flags = ["--format", if self.format == BYTES { BYTES } else { "auto" }];
+        let build = server::build(binary, index.path(), &self.file(), Kind::Fm, &flags)?.seconds;
+        let indexed = Index::open(&index)?.info().text_bytes;
+        ensure!(indexed == text_bytes as u64, "{indexed} bytes were indexed, not {text_bytes}");
+        let times = [build, seconds_to_read(&self.file())?, seconds_to_read(self.folder.path())?];
+        self.best = array::from_fn(|job| self.best[job].min(times[job]));
+        Ok(())
+    }
 }
 
 fn seconds_to_read(path: &Path) -> Result<f64> {

@@ -1,9 +1,11 @@
 //! Builds a new index from a stream of documents.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
+
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::budget::Budget;
 use super::listing::by_name;
@@ -25,8 +27,9 @@ use crate::{Error, Result};
 /// fails, is dropped or is killed before that step leaves it as it was.
 pub struct IndexBuilder {
     packer: Packer,
-    /// Those of the segment that is being filled. All of them might not fit in memory.
-    recent_names: HashSet<String>,
+    /// The members of the segment that is being filled, by the hashes of their names. Those of all
+    /// segments might not fit in memory.
+    recent: HashMap<u64, usize>,
     source: Option<Arc<str>>,
 }
 
@@ -36,11 +39,7 @@ impl IndexBuilder {
         let recipe = options.recipe()?;
         let budget = Budget::new(&recipe, options.memory, options.threads)?;
         let workshop = Workshop::new(Folder::lock(folder.as_ref())?, recipe, Access::Map);
-        Ok(Self {
-            packer: Packer::new(workshop, budget),
-            recent_names: HashSet::new(),
-            source: None,
-        })
+        Ok(Self { packer: Packer::new(workshop, budget), recent: HashMap::new(), source: None })
     }
 
     /// Has `report` called whenever the build enters a new stage.
@@ -67,14 +66,16 @@ impl IndexBuilder {
         if self.packer.workshop.recipe.excludes(name) {
             return Ok(());
         }
-        if self.recent_names.contains(name) {
+        let hash = xxh3_64(name.as_bytes());
+        if self.recent.get(&hash).and_then(|&it| self.packer.pending_name(it)) == Some(name) {
             return Err(Error::DuplicateDocument { name: name.to_owned() });
         }
         self.packer.add(name, self.source.clone(), contents)?;
-        if self.packer.pending_members() == 1 {
-            self.recent_names = HashSet::new();
+        let number = self.packer.pending_members() - 1;
+        if number == 0 {
+            self.recent = HashMap::new();
         }
-        self.recent_names.insert(name.to_owned());
+        self.recent.insert(hash, number);
         Ok(())
     }
 

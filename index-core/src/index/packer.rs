@@ -55,6 +55,10 @@ impl Packer {
         self.pending.labels.len()
     }
 
+    pub fn pending_name(&self, number: usize) -> Option<&str> {
+        self.pending.labels.get(number).map(|label| label.name.as_str())
+    }
+
     /// The names of all the documents so far, unless they take more than one segment.
     pub fn names_if_one_segment(&self) -> Option<impl Iterator<Item = &str>> {
         let names = self.pending.labels.iter().map(|label| label.name.as_str());

@@ -3,6 +3,8 @@
 //! It lists the letters whose case differs from that of the letter before. So a genome in capitals
 //! costs nothing, and a soft-masked one a few bits for each masked stretch.
 
+use std::iter;
+
 use super::Position;
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
@@ -29,11 +31,12 @@ impl Case {
 
     /// Records the case of a text that is yet to be folded.
     pub fn write(text: &[u8], out: &mut SectionWriter) -> Result<()> {
-        let mut is_small = false;
-        let flips = (0..).zip(text).filter_map(move |(position, byte)| {
-            let flips = byte.is_ascii_alphabetic() && byte.is_ascii_lowercase() != is_small;
-            is_small ^= flips;
-            flips.then_some(position)
+        let (mut position, mut is_small) = (0, false);
+        let flips = iter::from_fn(move || {
+            let other_case = if is_small { b'A' } else { b'a' };
+            position += find_letter(&text[position..], other_case)?;
+            is_small = !is_small;
+            Some(position as u64)
         });
         let count = flips.clone().count();
         out.value(COUNT, count as u32)?;
@@ -61,4 +64,14 @@ impl Case {
             }
         }
     }
+}
+
+/// Where the first letter is of the alphabet that starts with `a`.
+fn find_letter(text: &[u8], a: u8) -> Option<usize> {
+    const CHUNK: usize = 32;
+    let is_letter = |byte: &u8| byte.wrapping_sub(a) < 26;
+    // With no early exit, a whole chunk is tested by vector instructions.
+    let has_none = |chunk: &&[u8; CHUNK]| !chunk.iter().fold(false, |any, it| any | is_letter(it));
+    let skipped = CHUNK * text.as_chunks().0.iter().take_while(has_none).count();
+    Some(skipped + text[skipped..].iter().position(is_letter)?)
 }

@@ -73,7 +73,8 @@ impl Collection {
     #[inline]
     pub fn letter(&self, position: Position) -> Option<u8> {
         let byte = self.bytes[position.index()];
-        (byte != self.separator || self.ends.binary_search(&position).is_err()).then_some(byte)
+        let is_an_end = || self.separator_is_spare() || self.ends.binary_search(&position).is_ok();
+        (byte != self.separator || !is_an_end()).then_some(byte)
     }
 }
 

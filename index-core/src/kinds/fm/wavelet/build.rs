@@ -73,9 +73,7 @@ impl<const BITS: usize> Forest<BITS> {
                     Edge { first: self.codes[symbol].first_row, target: Edge::LEAF + symbol as u32 }
                 }
                 Branch::Node(child) => {
-                    let through =
-                        paths.iter().filter(|&&path| path as usize % (1 << BITS) == digit);
-                    let paths: Vec<u32> = through.map(|path| path >> BITS).collect();
+                    let paths = paths_below::<BITS>(paths, digit);
                     let first = self.lines.len() as u32;
                     self.lines.extend(Line::pack(&first_digits::<BITS>(&paths), BITS));
                     let edges = self.add_children(tree, child, &paths);
@@ -86,6 +84,17 @@ impl<const BITS: usize> Forest<BITS> {
         }
         edges
     }
+}
+
+/// What is left of the paths that start with `digit`. A branch on that could not be predicted.
+fn paths_below<const BITS: usize>(paths: &[u32], digit: usize) -> Vec<u32> {
+    let (mut below, mut len) = (vec![0; paths.len()], 0);
+    for &path in paths {
+        below[len] = path >> BITS;
+        len += usize::from(path as usize % (1 << BITS) == digit);
+    }
+    below.truncate(len);
+    below
 }
 
 fn first_digits<const BITS: usize>(paths: &[u32]) -> Vec<u8> {
