@@ -132,11 +132,8 @@ impl Index {
     pub fn explain(&self, pattern: &Pattern) -> (u64, SearchStats) {
         self.folded(pattern, |pattern| {
             let mut stats = SearchStats::default();
-            let mut count = self.0.parts.iter().map(|part| part.count(pattern, &mut stats)).sum();
-            if self.0.has_long_documents() {
-                count += self.0.count_crossing(pattern, &mut stats);
-            }
-            (count, stats)
+            let within: u64 = self.0.parts.iter().map(|part| part.count(pattern, &mut stats)).sum();
+            (within + self.0.count_crossing(pattern, &mut stats), stats)
         })
     }
 
@@ -189,10 +186,8 @@ impl Index {
         for part in &self.0.parts {
             part.count_batch(patterns, &mut counts);
         }
-        if self.0.has_long_documents() {
-            for (pattern, count) in patterns.iter().zip(&mut counts) {
-                *count += self.0.count_crossing(pattern, &mut SearchStats::default());
-            }
+        for (pattern, count) in patterns.iter().zip(&mut counts) {
+            *count += self.0.count_crossing(pattern, &mut SearchStats::default());
         }
         counts
     }

@@ -70,7 +70,7 @@ impl Snapshot {
             index_bytes: segments().map(|segment| segment.id().len).sum(),
             segments: parts.len() as u32,
             fold_case: recipe.fold_case,
-            attractor_size: (segments().filter_map(|segment| segment.search.attractor_size()))
+            attractor_size: (parts.iter().filter_map(|part| part.segment.search.attractor_size()))
                 .reduce(u64::saturating_add),
             shard: recipe.shard,
         };
@@ -96,11 +96,8 @@ impl Snapshot {
         long.cloned().unwrap_or_else(|| Document::whole(member))
     }
 
-    pub fn has_long_documents(&self) -> bool {
-        !self.long.is_empty()
-    }
-
     /// Whether it is too long to lie within a piece wherever it occurs.
+    #[inline]
     pub fn may_cross(&self, pattern: &Pattern) -> bool {
         pattern.expanded_len() > self.least_overlap
     }
@@ -116,13 +113,14 @@ impl Snapshot {
         self.scan_cuts(pattern, len).filter(move |crossing| crossing.length == len)
     }
 
+    #[inline]
     pub fn count_crossing(&self, pattern: &Pattern, stats: &mut SearchStats) -> u64 {
-        let (len, mut count) = (pattern.expanded_len(), 0);
-        for crossing in self.scan_cuts(pattern, len) {
-            stats.decompressed |= !matches!(pattern.parse(), Parse::Raw(_));
-            count += if crossing.length == len { crossing.count } else { 0 };
+        if !self.may_cross(pattern) {
+            return 0;
         }
-        count
+        let (len, is_raw) = (pattern.expanded_len(), matches!(pattern.parse(), Parse::Raw(_)));
+        let scanned = self.scan_cuts(pattern, len).inspect(|_| stats.decompressed |= !is_raw);
+        scanned.filter(|crossing| crossing.length == len).map(|crossing| crossing.count).sum()
     }
 
     /// One for each cut that had to be scanned, in the documents of at least `least_size` bytes.

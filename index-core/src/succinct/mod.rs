@@ -23,6 +23,8 @@ pub(crate) use key::Key;
 pub(crate) use labeled_tree::{LabeledTree, Node};
 pub(crate) use max_tree::MaxTree;
 pub(crate) use packed::PackedInts;
+#[cfg(test)]
+pub(crate) use packed::unpacked;
 pub(crate) use permutation::Permutation;
 pub(crate) use range_min::RangeMin;
 pub(crate) use sampled::Sampled;

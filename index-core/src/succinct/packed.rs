@@ -21,6 +21,8 @@ impl PackedInts {
         max: u32,
         out: &mut SectionWriter,
     ) -> Result<()> {
+        #[cfg(test)]
+        let max = max | LEAST_MAX.get();
         let (mut bits, width) = (BitWriter::default(), width_of(max));
         values.into_iter().for_each(|value| bits.push(value.into(), width));
         out.array(name, &bits.finish())?;
@@ -60,6 +62,18 @@ impl PackedInts {
     fn first_bit(&self, index: usize) -> usize {
         index.wrapping_mul(self.width as usize)
     }
+}
+
+#[cfg(test)]
+thread_local!(static LEAST_MAX: std::cell::Cell<u32> = const { std::cell::Cell::new(0) });
+
+/// Has `build` write every integer in 32 bits, to measure what packing saves.
+#[cfg(test)]
+pub(crate) fn unpacked<T>(build: impl FnOnce() -> T) -> T {
+    LEAST_MAX.set(u32::MAX);
+    let built = build();
+    LEAST_MAX.set(0);
+    built
 }
 
 #[cfg(test)]

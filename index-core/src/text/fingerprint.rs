@@ -93,7 +93,12 @@ impl Fingerprint {
         }))
     }
 
-    /// The polynomials' difference, which need not be the fingerprint of any string.
+    /// The polynomials' sum, which need not be the fingerprint of any string.
+    pub fn plus(self, other: Self) -> Self {
+        Self(reduce(u128::from(self.0) + u128::from(other.0)))
+    }
+
+    /// Their difference.
     pub fn minus(self, other: Self) -> Self {
         Self(subtract(self.0, other.0))
     }

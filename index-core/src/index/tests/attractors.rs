@@ -75,3 +75,16 @@ fn later_segments_take_their_positions_from_the_source_that_was_chosen() {
     }
     assert!(sizes[0] != sizes[1] && sizes[0] != sizes[2], "{sizes:?}");
 }
+
+#[test]
+fn the_copies_of_deleted_documents_add_nothing_to_the_attractor() {
+    let folder = tempfile::tempdir().unwrap();
+    let built = start_build(folder.path(), &options(), &repeats()).finish().unwrap();
+    let writer = IndexWriter::open(&folder, &WriterOptions::default()).unwrap();
+    let mut change = writer.change();
+    change.delete(&document_name(0));
+    writer.commit(change).unwrap();
+    let now = writer.index().info();
+    assert!(now.index_bytes > built.index_bytes, "the deletion was no subtraction");
+    assert_eq!(now.attractor_size, built.attractor_size);
+}

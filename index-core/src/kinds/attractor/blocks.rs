@@ -66,6 +66,8 @@ impl Blocks {
 
     #[inline(always)]
     pub fn get(&self, index: usize) -> Block {
+        #[cfg(test)]
+        super::tests::note_work(1);
         Block(self.sums.get(index) << self.shift)
     }
 }

@@ -1,3 +1,5 @@
+use std::cell::Cell;
+
 use lzseek_testkit::corpora::{self, random_text};
 use lzseek_testkit::scan;
 use rand::Rng;
@@ -7,6 +9,7 @@ use super::*;
 use crate::cpu::portably;
 use crate::kinds::Tuning;
 use crate::layout::tests::round_trip;
+use crate::succinct::unpacked;
 use crate::text::Fingerprint;
 
 const DEFAULT: AttractorTuning = AttractorTuning::DEFAULT;
@@ -19,6 +22,19 @@ const AS_PRINTED: AttractorTuning = AttractorTuning {
     fingerprinted_len: 1,
     ..DEFAULT
 };
+
+thread_local!(static WORK: Cell<usize> = const { Cell::new(0) });
+
+pub(super) fn note_work(amount: usize) {
+    WORK.set(WORK.get() + amount);
+}
+
+/// The bytes that `search` reads from the tree, plus the blocks that it looks up.
+fn work_of(search: impl FnOnce()) -> usize {
+    WORK.set(0);
+    search();
+    WORK.get()
+}
 
 fn sections_of(
     documents: &[impl AsRef<[u8]>],
@@ -153,8 +169,10 @@ fn the_tree_gives_the_bytes_and_the_fingerprint_of_any_stretch() {
 #[test]
 fn long_patterns_are_told_from_versions_that_differ_far_into_them() {
     let (documents, mut rng) = (history(20_000, 40), lzseek_testkit::rng(3));
-    for fingerprint_bits in [1, 61] {
-        let index = index_of(&documents, AttractorTuning { fingerprint_bits, ..DEFAULT }, 32);
+    let from = |&source| AttractorTuning { source, ..DEFAULT };
+    let colliding = AttractorTuning { fingerprint_bits: 1, ..DEFAULT };
+    for tuning in AttractorSource::ALL.iter().map(from).chain([colliding]) {
+        let index = index_of(&documents, tuning, 32);
         for document in &documents {
             let pattern = &document[rng.random_range(0..9000)..][..rng.random_range(1..9000)];
             check_pattern(&index, &documents, pattern);
@@ -186,6 +204,30 @@ fn a_periodic_pattern_matches_only_as_far_as_the_texts_runs_go() {
 }
 
 #[test]
+fn a_periodic_text_is_not_read_again_for_each_hit_or_split() {
+    let unit = random_text(&mut lzseek_testkit::rng(5), b"acgt", 20_001);
+    let text = [unit.repeat(80), vec![b'a'; 480_000], vec![b'b']].concat();
+    let index = index_of(&[&text], DEFAULT, 32);
+    let near_miss = [vec![b'a'; 16_000], vec![b'x']].concat();
+    for (pattern, hits) in [(&text[..40 * unit.len()], 41), (&near_miss, 0)] {
+        let work = work_of(|| assert_eq!(index.occurrences(pattern).count(), hits));
+        assert!(work < 3 * text.len(), "{work} for {hits} hits");
+    }
+}
+
+#[test]
+fn the_first_hit_or_a_miss_takes_little_work_however_large_the_index() {
+    let text = random_text(&mut lzseek_testkit::rng(6), b"abcdefgh", 300_000);
+    let index = index_of(&[&text], DEFAULT, 32);
+    for pattern in ["a", "ab", "abcde", "x", "abx"].map(str::as_bytes) {
+        let occurs = memchr::memmem::find(&text, pattern).is_some();
+        let work = work_of(|| assert_eq!(index.exists(pattern), occurs));
+        assert!(work < 1000, "{work} for {pattern:?}");
+    }
+    assert!(work_of(|| assert!(index.occurrences(b"a").count() > 30_000)) > 30_000);
+}
+
+#[test]
 fn size_follows_what_is_new_and_pruning_lessens_it() {
     let documents = history(20_000, 20);
     let size = size_of(&documents, DEFAULT);
@@ -199,22 +241,23 @@ fn size_follows_what_is_new_and_pruning_lessens_it() {
 fn each_departure_from_the_paper_makes_the_index_of_the_repetitive_text_smaller() {
     let folder = std::path::PathBuf::from(std::env::var_os("LZSEEK_CORPORA").unwrap());
     let documents = [std::fs::read(folder.join("repetitive")).unwrap()];
-    let share = |tuning: AttractorTuning, sample_rate| {
-        let sections = sections_of(&documents, tuning.clone(), sample_rate);
+    let share = |label: &str, tuning, sample_rate| {
+        let sections = sections_of(&documents, tuning, sample_rate);
         let bytes: u64 = sections.sizes().map(|(_, bytes)| bytes).sum();
         let share = bytes as f64 / documents[0].len() as f64;
-        println!("{share:.4} at sample rate {sample_rate} and {tuning:?}");
+        println!("{share:.4} {label}");
         share
     };
-    let least = share(DEFAULT, DEFAULT_SAMPLE_RATE);
-    assert!(share(DEFAULT, 1) > least && share(AS_PRINTED, 1) > least);
-    for tuning in [
-        AttractorTuning { word_len: 1, ..DEFAULT },
-        AttractorTuning { word_len: 8, ..DEFAULT },
-        AttractorTuning { prunes: false, ..DEFAULT },
-        AttractorTuning { top_block_scale: 1, ..DEFAULT },
-        AttractorTuning { fingerprinted_len: 4, ..DEFAULT },
+    let least = share("as it is", DEFAULT, DEFAULT_SAMPLE_RATE);
+    for (label, tuning) in [
+        ("with words of 1 byte", AttractorTuning { word_len: 1, ..DEFAULT }),
+        ("with top blocks of n / γ", AttractorTuning { top_block_scale: 1, ..DEFAULT }),
+        ("with every marked block split", AttractorTuning { prunes: false, ..DEFAULT }),
+        ("with every fingerprint", AttractorTuning { fingerprinted_len: 4, ..DEFAULT }),
     ] {
-        assert!(share(tuning, DEFAULT_SAMPLE_RATE) > least);
+        assert!(share(label, tuning, DEFAULT_SAMPLE_RATE) > least);
     }
+    assert!(share("with every string in the tries", DEFAULT, 1) > least);
+    assert!(unpacked(|| share("with 32-bit integers", DEFAULT, DEFAULT_SAMPLE_RATE)) > least);
+    assert!(unpacked(|| share("with none of the changes", AS_PRINTED, 1)) > least);
 }

@@ -42,21 +42,23 @@ impl Words {
         out: &mut SectionWriter,
     ) -> Result<()> {
         let len = shape.word_len;
-        let (mut dictionary, mut ranks) = (Vec::new(), Vec::new());
+        let mut dictionary = Vec::new();
+        // For each entry, the start and the end of its ranks among the leaves.
+        let mut ranks: Vec<[u64; 2]> = Vec::new();
         let mut entries = vec![0; text.len() / len];
         for (leaf, rank) in leaves.iter().zip(0..).filter(|(leaf, _)| leaf.len() == len) {
             if !dictionary.ends_with(&text[leaf.span()]) {
                 dictionary.extend_from_slice(&text[leaf.span()]);
-                ranks.extend([rank, rank]);
+                ranks.push([rank, rank]);
             }
-            let last = ranks.len() - 1;
-            ranks[last] += 1;
-            entries[leaf.start() / len] = last as u32 / 2;
+            let entry = ranks.len() - 1;
+            ranks[entry][1] = rank + 1;
+            entries[leaf.start() / len] = entry as u32;
         }
-        let max = (ranks.len() as u32 / 2).saturating_sub(1);
+        let max = (ranks.len() as u32).saturating_sub(1);
         let in_level = shape.words().map(|word| entries[word.start() / len]);
         PackedInts::write("words.entries", in_level, max, out)?;
-        EliasFano::write("short.leaves", &ranks, leaves.len() as u64, out)?;
+        EliasFano::write("short.leaves", ranks.as_flattened(), leaves.len() as u64, out)?;
         drop((entries, ranks));
         for prefix in 1..len {
             let keys = dictionary.chunks(len).map(|word| ending(&word[..prefix]));
@@ -108,9 +110,9 @@ impl Words {
             if pattern.len() == MAX_LEN { bytes } else { low_bits(bytes, 8 * pattern.len() as u32) }
         };
         let count = self.dictionary.len().saturating_sub(MAX_LEN) / self.len;
-        partition_point(count, |place| key(place) < wanted)..partition_point(count, |place| {
-            key(place) <= wanted
-        })
+        let start = partition_point(count, |place| key(place) < wanted);
+        let end = partition_point(count, |place| key(place) <= wanted);
+        start..end
     }
 
     /// The ranks, among the sorted leaves, of the words that are the entry at a place.

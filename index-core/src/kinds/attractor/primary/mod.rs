@@ -175,7 +175,8 @@ impl Piece<'_> {
     /// by its fingerprint, without being read that far.
     fn is_at(&mut self, start: usize) -> bool {
         let (len, cost) = (self.span.len(), self.tree.fingerprint_cost());
-        let (string, first) = (start..start + len, len.min(cost / 2));
+        let cheap = self.reader.run_ahead_of(self.span.start) + cost / 2;
+        let (string, first) = (start..start + len, len.min(cheap));
         string.end <= self.tree.text_len
             && self.agrees(&string, 0..first)
             && (len - first <= cost || self.has_fingerprint_of(&string))

@@ -49,6 +49,11 @@ impl Reader {
         Self { run: Run::of(pattern.bytes()), pattern, pages }
     }
 
+    /// How far from `offset` the pattern is periodic, and so is quick to compare.
+    pub fn run_ahead_of(&self, offset: usize) -> usize {
+        self.run.as_ref().map_or(0, |run| run.ahead_of(offset))
+    }
+
     /// Compares the text at `string` with the pattern at `key`. They share at least `known` bytes.
     pub fn compare(
         &mut self,

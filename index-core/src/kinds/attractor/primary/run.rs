@@ -28,12 +28,18 @@ impl Run {
             return None;
         }
         let first = MAX_BLOCK_LEN.min(pattern.len() / 3);
-        let (window, later) = (&pattern[first..2 * first], &pattern[first + 1..3 * first]);
+        let (window, later) = (&pattern[first..2 * first], &pattern[first + 1..]);
         let period = 1 + memchr::memmem::find(later, window)?;
         let second = first + period;
         let repeats = second - Backwards.shared(&pattern[..first], &pattern[..second])
             ..second + Forwards.shared(&pattern[first..], &pattern[second..]);
         Some(Self { period, repeats, text_repeats: BTreeMap::new() })
+    }
+
+    /// How much of the run lies ahead of `offset` in the pattern; 0 outside it.
+    pub fn ahead_of(&self, offset: usize) -> usize {
+        let has_begun = offset + self.period >= self.repeats.start;
+        if has_begun { self.repeats.end.saturating_sub(offset) } else { 0 }
     }
 
     /// Whether a comparison is in the run at `offset` of the pattern, with `matched` bytes behind it.

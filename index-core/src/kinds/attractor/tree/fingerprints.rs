@@ -66,6 +66,6 @@ impl GammaTree {
         let (offset, mut rest) = (last % stride, Vec::with_capacity(*stride + size_of::<u64>()));
         let depth = differences.len();
         self.read(Stretch { depth, address: last - offset, len: offset + 1 }, &mut rest);
-        stored(prefixes, last / stride).then_bytes(&rest).then(sum, 0)
+        stored(prefixes, last / stride).then_bytes(&rest).plus(sum)
     }
 }

@@ -119,6 +119,8 @@ impl GammaTree {
     }
 
     fn read(&self, whole: Stretch, out: &mut Vec<u8>) {
+        #[cfg(test)]
+        super::tests::note_work(whole.len);
         // What does not fit in a block waits, and no two stretches wait at one level.
         let (mut waiting, mut count) = ([whole; MAX_LEVELS + 1], 1);
         accelerated(

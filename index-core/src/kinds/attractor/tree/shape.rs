@@ -78,9 +78,11 @@ impl Shape {
                 continue;
             }
             let source = level.sources[number] as usize;
-            if level.are_marked[number] && !(prunes && source + len <= start) {
+            let is_nowhere = source == NOWHERE as usize;
+            let lies_to_the_left = !is_nowhere && source + len <= start;
+            if level.are_marked[number] && !(prunes && lies_to_the_left) {
                 self.split(depth, number, &mut unsettled);
-            } else if source == NOWHERE as usize {
+            } else if is_nowhere {
                 return Err(Stranded(Block::new(number, len)));
             } else {
                 self.split(depth, source / len, &mut unsettled);
