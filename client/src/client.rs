@@ -142,8 +142,9 @@ pub fn endpoint(address: &str, wants_tls: bool) -> Result<Endpoint> {
         Endpoint::from_shared(format!("{scheme}://{authority}")).map_err(|_| invalid())?;
     let uri = endpoint.uri();
     let host = uri.host().filter(|host| !host.is_empty()).ok_or_else(invalid)?;
-    // Left alone, a mistyped port would quietly mean the scheme's own.
-    let is_host_and_port = uri.path() == "/" && (uri.port().is_some() || host == authority);
+    // Left alone, a mistyped port would quietly mean the scheme's own, and a lone port a host.
+    let may_lack_port = address.contains("://") && host == authority;
+    let is_host_and_port = uri.path() == "/" && (uri.port().is_some() || may_lack_port);
     if is_host_and_port { Ok(endpoint) } else { Err(invalid()) }
 }
 
@@ -159,6 +160,11 @@ mod tests {
     }
 
     #[test]
+    fn the_port_may_be_left_to_a_scheme() {
+        assert_eq!(endpoint("https://host", false).unwrap().uri(), "https://host/");
+    }
+
+    #[test]
     fn tls_options_are_never_dropped_in_silence() {
         assert_eq!(endpoint("host:7", true).unwrap().uri().scheme_str(), Some("https"));
         assert_eq!(endpoint("http://host:7", true).unwrap_err().kind(), ErrorKind::InvalidInput);
@@ -166,7 +172,8 @@ mod tests {
 
     #[test]
     fn a_malformed_address_is_refused() {
-        for address in ["", ":7", "ftp://host:7", "host:port", "host:70000", "host:7/x", "a b"] {
+        let ports = [":7", "7", "host", "host:port", "host:70000", "http://host:port"];
+        for address in ["", "ftp://host:7", "host:7/x", "a b"].into_iter().chain(ports) {
             assert_eq!(
                 endpoint(address, false).unwrap_err().kind(),
                 ErrorKind::InvalidInput,

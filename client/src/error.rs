@@ -91,6 +91,11 @@ impl Error {
             Some(rustls::Error::InvalidMessage(_)) => {
                 Self::new(ErrorKind::InvalidInput, format!("{address} does not speak TLS"))
             }
+            // rustls gives this cause only as text.
+            Some(_) if cause.to_string().contains("CaUsedAsEndEntity") => Self::untrusted(
+                address,
+                "its certificate is an authority's; make one with basicConstraints=CA:FALSE",
+            ),
             Some(_) => Self::untrusted(address, cause),
             None => Self::new(
                 ErrorKind::Connection,

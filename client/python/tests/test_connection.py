@@ -160,7 +160,7 @@ def test_a_client_is_refused_after_a_fork_or_once_closed(
         client.index("any").count("a")
 
 
-@pytest.mark.parametrize("bad", ["", ":7", "ftp://a:7", "a:port", "a:70000", "a:7/x", "a b"])
+@pytest.mark.parametrize("bad", ["", ":7", "7", "ftp://a:7", "a:port", "a:70000", "a:7/x", "a b"])
 def test_a_malformed_address_is_refused(bad: str) -> None:
     with pytest.raises(lzseek.InvalidInputError, match="HOST:PORT"):
         Client(bad)

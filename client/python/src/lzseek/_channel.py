@@ -53,7 +53,7 @@ class Tls:
 
 def open_channel(address: str, tls: Tls) -> grpc.Channel:
     parts = _ADDRESS.fullmatch(address)
-    if not parts or int(parts["port"] or 0) > 65535:
+    if not parts or not (parts["port"] or parts["scheme"]) or int(parts["port"] or 0) > 65535:
         raise InvalidInputError(
             f"{address!r} is not an address like HOST:PORT or https://HOST:PORT"
         )
