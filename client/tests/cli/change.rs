@@ -50,3 +50,15 @@ fn add_with_fold_case_refuses_an_index_that_tells_case_apart() {
     assert_error(server.pipe("moon", "add - --fold-case"), "\"words\" tells case apart");
     server.run("count moon").code(1);
 }
+
+#[test]
+fn adding_sequences_to_an_index_that_tells_case_apart_gives_a_warning() {
+    let added = Fixture::writable().pipe(">s\nACgt\n", "add -").code(0);
+    let warning = String::from_utf8_lossy(&added.get_output().stderr);
+    assert!(warning.contains("acgt will not match ACGT"), "{warning}");
+}
+
+#[test]
+fn a_command_of_the_server_is_pointed_to_it() {
+    assert_error(Fixture::start().run("serve data --mmap"), "run `lzseek-server`");
+}

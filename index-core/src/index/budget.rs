@@ -57,7 +57,9 @@ impl Budget {
         let memory = memory.unwrap_or_else(default_memory);
         if memory < LEAST_MEMORY {
             let least = LEAST_MEMORY >> 20;
-            return Err(Error::build(format!("{memory} bytes of memory is under {least} MiB")));
+            let problem =
+                format!("the memory is limited to {memory} bytes; allow {least} MiB or more");
+            return Err(Error::build(problem));
         }
         let costs = recipe.kind.costs();
         let per_symbol = costs.build_memory + recipe.tuning.extra_build_memory();
@@ -104,9 +106,16 @@ mod tests {
     }
 
     #[test]
+    fn an_attractor_index_is_not_split_to_use_more_threads() {
+        let recipe = BuildOptions { kind: Kind::Attractor, ..Default::default() }.recipe().unwrap();
+        let budget = |threads| Budget::new(&recipe, Some(1 << 30), NonZeroUsize::new(threads));
+        assert_eq!(budget(4).unwrap(), budget(1).unwrap());
+    }
+
+    #[test]
     fn too_little_memory_is_refused() {
         let recipe = BuildOptions::default().recipe().unwrap();
         let refusal = Budget::new(&recipe, Some(1 << 20), None).unwrap_err();
-        assert!(refusal.to_string().contains("under 64 MiB"));
+        assert!(refusal.to_string().contains("64 MiB or more"));
     }
 }

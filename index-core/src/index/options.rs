@@ -12,7 +12,7 @@ use crate::{Error, Result, Shard};
 pub struct BuildOptions {
     /// The data structure. The default is [`Kind::Phrase`].
     pub kind: Kind,
-    /// For `phrase`: the tries and the slice tree hold the strings that occur more than this many
+    /// For `phrase` alone: the tries and the slice tree hold the strings that occur over this many
     /// times, and a binary search finds the rest. Halving it saves a step of that search and
     /// doubles their size.
     ///
@@ -21,6 +21,7 @@ pub struct BuildOptions {
     /// From 1 to 4,096. `fm`, `fm-small` and `glimpse` store one text position in this many:
     /// halving it halves the time to locate a hit, and doubles the size of the samples. The LZ78
     /// kinds thin their maps between phrases and nodes by it, and `attractor` its tries.
+    /// `phrase` takes none.
     ///
     /// The default, `None`, is 32 for `fm` and `attractor`, 64 for `fm-small` and `glimpse`, 4
     /// for `lz78-xbw` and 2 for the other LZ78 kinds.
@@ -78,6 +79,12 @@ impl BuildOptions {
         if let Some(rate) = self.sample_rate.filter(|rate| !(1..=MAX_SAMPLE_RATE).contains(rate)) {
             let problem = format!("the sample rate is {rate}; choose from 1 to {MAX_SAMPLE_RATE}");
             return Err(Error::build(problem));
+        }
+        if self.tau.is_some() && self.kind != Kind::Phrase {
+            return Err(Error::build(format!("tau needs the kind phrase, not {}", self.kind)));
+        }
+        if self.sample_rate.is_some() && self.kind == Kind::Phrase {
+            return Err(Error::build("the kind phrase has no sample rate; it is tuned by tau"));
         }
         if self.shortcuts && self.kind != Kind::Fm {
             return Err(Error::build(format!("shortcuts need the kind fm, not {}", self.kind)));

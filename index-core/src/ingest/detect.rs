@@ -12,6 +12,9 @@ use super::{Format, IngestOptions, Warning};
 
 const SAMPLE_BYTES: usize = 64 << 10;
 
+/// The small letters that a sequence is likely to have.
+const BASES: &[u8] = b"acgtun";
+
 const FASTA: &[&str] = &["fa", "faa", "fas", "fasta", "ffn", "fna", "frn"];
 const FASTQ: &[&str] = &["fastq", "fq"];
 const JSON_LINES: &[&str] = &["jsonl", "ndjson"];
@@ -37,11 +40,17 @@ fn starts_as_fasta(sample: &[u8]) -> bool {
     // A space after the mark is more often a quotation, so that takes stronger evidence.
     let quoted = header.starts_with(b"> ");
     let fits = |&byte: &u8| {
-        is_residue(byte) && (!quoted || byte.is_ascii_uppercase() || b"acgtun".contains(&byte))
+        is_residue(byte) && (!quoted || byte.is_ascii_uppercase() || BASES.contains(&byte))
+    };
+    let is_word = |line: &[u8]| match line {
+        [b'A'..=b'Z', rest @ ..] => {
+            rest.iter().all(u8::is_ascii_lowercase) && !rest.iter().all(|it| BASES.contains(it))
+        }
+        _ => false,
     };
     let mut sequence = lines.skip_while(is_header).take_while(|line| !is_header(line)).peekable();
     sequence.peek().is_some_and(|line| line.iter().any(u8::is_ascii_alphabetic))
-        && sequence.all(|line| line.iter().all(fits))
+        && sequence.all(|line| line.iter().all(fits) && !is_word(line))
 }
 
 fn starts_as_fastq(sample: &[u8]) -> bool {

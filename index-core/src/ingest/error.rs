@@ -75,6 +75,8 @@ pub enum Warning {
     UnmarkedUtf16 { path: PathBuf, encoding: &'static str },
     /// A file that seems to be JSON Lines, but lacks the field and so is one document of text.
     NoTextField { path: PathBuf, problem: String },
+    /// A file of FASTA or FASTQ for an index that [tells case apart](super::Inputs::warn_of_case).
+    UnfoldedSequences { path: PathBuf },
     /// A record with nothing in it, in a file of patterns.
     EmptyPattern { path: PathBuf, line: u64 },
 }
@@ -107,6 +109,11 @@ impl fmt::Display for Warning {
             Self::NoTextField { path, problem } => {
                 taken(path, "text", &format!("it looks like JSON Lines, but has {problem}"))
             }
+            Self::UnfoldedSequences { path } => format!(
+                "{} holds sequences, but in this index acgt will not match ACGT; \
+                 build or create it with --fold-case",
+                printable(path)
+            ),
             Self::EmptyPattern { path, line } => {
                 format!("skipped {}: the pattern is empty", place(path, Some(*line)))
             }

@@ -15,6 +15,7 @@ pub struct Inputs {
     files: Vec<InputFile>,
     options: IngestOptions,
     names: Names,
+    warns_of_case: bool,
 }
 
 impl Inputs {
@@ -26,7 +27,7 @@ impl Inputs {
         for (number, file) in numbered {
             file.name = names.claim(mem::take(&mut file.name), number);
         }
-        Self { files, options, names }
+        Self { files, options, names, warns_of_case: false }
     }
 
     /// The files, in the order of the paths given and sorted by name within each folder.
@@ -57,6 +58,12 @@ impl Inputs {
             }
         }
         Ok(any)
+    }
+
+    /// For an index that tells case apart, and so may miss soft-masked bases: has reading warn of
+    /// the first file of FASTA or FASTQ.
+    pub fn warn_of_case(&mut self) {
+        self.warns_of_case = true;
     }
 
     /// Calls `each` with the name and the content of every document, and stops at the first error.
@@ -93,6 +100,9 @@ impl Inputs {
             let mut contents = opened.map_err(&failed)?;
             let is_text = contents.format == Format::Text;
             contents.warnings.drain(..).for_each(&mut warn);
+            if contents.format.holds_sequences() && mem::take(&mut self.warns_of_case) {
+                warn(Warning::UnfoldedSequences { path: path.clone() });
+            }
             let mut hand_over = |name: &str, content: &mut dyn Read| {
                 Document { content, path, failure: None }.lend(|content| each(&file, name, content))
             };

@@ -26,7 +26,7 @@ pub struct FilePattern {
 ///
 /// The file is decompressed and decoded as a document would be. Then, by `options.format`:
 ///
-/// - `Text` has a pattern on each line that is not blank, with any spaces around it.
+/// - `Text` has a pattern on each line that is not blank, spaces and all.
 /// - `Fasta`, `Fastq` and `JsonLines` have one in each record. An empty one gets a warning.
 /// - `Auto` is FASTA or FASTQ if it looks so, JSON Lines if its extension says so or the options
 ///   name a field, and otherwise `Text`.

@@ -38,6 +38,7 @@ fn text_that_only_starts_like_a_record_stays_text() {
     for text in [
         "> A quotation\n\nHello\n",
         ">>> import this\nBeautiful is better.\n",
+        ">quoted\nThanks\nBob\n",
         ">alone\n",
         ">note\n---\n",
         "@echo off\ncls\n",

@@ -77,7 +77,10 @@ impl Loader {
             }
         }
         for (folder, _) in loader.folders.iter().filter(|(_, seen)| !seen.holds_index) {
-            warn!(?folder, "skipped: not an index, or its name is not UTF-8");
+            match folder.to_str() {
+                Some(_) => warn!(?folder, "skipped: it holds no index"),
+                None => warn!(?folder, "skipped: its name is not UTF-8"),
+            }
         }
         if mmap {
             loader.unverified = loader.registry.served();

@@ -43,7 +43,7 @@ pub(crate) struct Served {
 /// Why a name leads to no index.
 #[derive(Debug)]
 pub(crate) enum LookupError {
-    Unknown { name: String },
+    Unknown { name: String, names: Vec<String> },
     Unavailable { name: String, cause: Arc<lzseek_core::Error> },
     NoIndexes,
     SeveralIndexes { names: Vec<String> },
@@ -80,14 +80,15 @@ impl Registry {
         name: &str,
         take: impl FnOnce(&str, &Slot) -> Result<T, LookupError>,
     ) -> Result<T, LookupError> {
+        let names = || self.slots().into_keys().collect();
         if !name.is_empty() {
-            let slot =
-                self.slots.get(name).ok_or_else(|| LookupError::Unknown { name: name.into() })?;
+            let unknown = || LookupError::Unknown { name: name.into(), names: names() };
+            let slot = self.slots.get(name).ok_or_else(unknown)?;
             return take(name, &slot);
         }
         // Unavailable indexes count too, or damage to one would send its callers to the other.
         if self.slots.len() > 1 {
-            return Err(LookupError::SeveralIndexes { names: self.slots().into_keys().collect() });
+            return Err(LookupError::SeveralIndexes { names: names() });
         }
         let only = self.slots.iter().next().ok_or(LookupError::NoIndexes)?;
         take(only.key(), only.value())

@@ -189,21 +189,23 @@ pub(crate) fn blame_caller(status: Status) -> Status {
 
 fn describe(error: &LookupError) -> String {
     match error {
-        LookupError::Unknown { name } => format!("the server has no index named {}", quoted(name)),
+        LookupError::Unknown { name, names } => {
+            format!("the server has no index named {}; it has {}", quoted(name), listed(names))
+        }
         LookupError::Unavailable { name, cause } => {
             format!("the index {} is unavailable: {cause}", quoted(name))
         }
         LookupError::NoIndexes => "the server has no indexes".to_owned(),
         LookupError::SeveralIndexes { names } => {
-            let shown: Vec<_> = names.iter().take(SHOWN_NAMES).map(|name| quoted(name)).collect();
-            let more = if names.len() > SHOWN_NAMES { ", ..." } else { "" };
-            format!(
-                "the server has {} indexes, so name one: {}{more}",
-                names.len(),
-                shown.join(", ")
-            )
+            format!("the server has {} indexes, so name one: {}", names.len(), listed(names))
         }
     }
+}
+
+fn listed(names: &[String]) -> String {
+    let shown: Vec<_> = names.iter().take(SHOWN_NAMES).map(|name| quoted(name)).collect();
+    let more = if names.len() > SHOWN_NAMES { ", ..." } else { "" };
+    if names.is_empty() { "none".to_owned() } else { shown.join(", ") + more }
 }
 
 /// A name in quotes, escaped and shortened.

@@ -80,6 +80,9 @@ fn a_build_that_is_refused_names_the_cause_and_keeps_the_old_index() {
     shell.fails("build index a --kind btree", "phrase");
     shell.fails("build index a --format pdf", "bytes");
     shell.fails("build index a --tau 0", "--tau");
+    shell.fails("build index a --tau 4 --kind fm", "tau needs the kind phrase");
+    shell.fails("build index a --sample-rate 4", "phrase has no sample rate");
+    shell.fails("count a", "run the client");
     shell.fails("build index a --segment-size big", "--segment-size");
     assert_eq!(shell.count("index", "sunset"), 1);
 }
@@ -168,10 +171,10 @@ fn the_demo_finds_something_in_its_own_sources_from_any_folder() {
 }
 
 #[test]
-fn the_demo_shows_a_given_pattern_with_offset_and_escaped_context() {
+fn the_demo_shows_a_given_pattern_with_its_line_and_escaped_context() {
     let shell = Shell::with_files(&[("notes", "one\n\x1b[2Jneedle in hay\ntwo"), ("empty", "")]);
     let shown = shell.succeeds("demo notes needle");
-    assert!(shown.contains("notes:8") && shown.contains("\\x1b[2Jneedle in hay\n"), "{shown}");
+    assert!(shown.contains("notes:2:5") && shown.contains("\\x1b[2Jneedle in hay\n"), "{shown}");
     assert!(shell.succeeds("demo notes absent").contains("Found 0 hits"));
     assert!(shell.succeeds("demo notes").contains("Found 1 hit "));
     shell.fails("demo empty", "no text");
@@ -192,6 +195,17 @@ async fn the_sample_rate_reaches_the_index_and_the_blocks_searched_reach_the_cli
         let (count, stats) = client.index("dense").explain(&pattern(word)).await.unwrap();
         assert_eq!((count, stats.blocks_searched), (expected, expected), "{word}");
     }
+}
+
+#[test]
+fn a_large_attractor_index_comes_with_advice_that_names_the_cause() {
+    let unit = lzseek_testkit::corpora::random_text(&mut lzseek_testkit::rng(1), b"ACGT", 5000);
+    let unit = String::from_utf8(unit).unwrap();
+    let shell = Shell::with_files(&[("once", &unit), ("often", &unit.repeat(60))]);
+    let build = |rest| shell.succeeds(&format!("build index --kind attractor {rest}"));
+    assert!(build("once").contains("not highly repetitive"));
+    assert!(build("often --segment-size 30K").contains("only within a segment"));
+    assert!(!build("often").contains("fm-small"));
 }
 
 #[test]

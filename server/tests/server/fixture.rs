@@ -24,7 +24,7 @@ pub fn build(folder: &Path, kind: Kind, documents: &[impl AsRef<[u8]>]) {
     let mut options = BuildOptions::default();
     options.kind = kind;
     // The tests list many hits with their context, and a self-index walks to a sample for each.
-    options.sample_rate = Some(2);
+    options.sample_rate = (kind != Kind::Phrase).then_some(2);
     let mut builder = IndexBuilder::create(folder, &options).unwrap();
     for (number, text) in documents.iter().enumerate() {
         builder.add(&document_name(number), text.as_ref()).unwrap();

@@ -69,6 +69,19 @@ fn an_update_that_fails_changes_nothing() {
 }
 
 #[test]
+fn an_update_that_finds_no_files_drops_nothing() {
+    let shell = Shell::with_files(&[("share/a", "sun"), ("inbox/.keep", ""), ("other/b", "x")]);
+    shell.succeeds("build index share");
+    let updates = |line: &str| shell.command(line).output().unwrap().status.success();
+    assert!(updates("update index inbox"));
+    fs::remove_file(shell.path().join("share/a")).unwrap();
+    shell.fails("update index share", "left as it was");
+    assert_eq!(names(&shell), "share/a");
+    assert!(updates("update index share other"));
+    assert_eq!(names(&shell), "other/b");
+}
+
+#[test]
 fn compacting_with_more_memory_joins_the_pieces_of_a_document() {
     let shell = Shell::with_files(&[("long", &"sunset".repeat(800_000))]);
     shell.fails("build index long --memory 1M", "64 MiB");
@@ -82,14 +95,17 @@ fn compacting_with_more_memory_joins_the_pieces_of_a_document() {
 #[test]
 fn case_is_folded_when_asked_and_by_default_for_sequences() {
     let shell = Shell::with_files(&[("text", "İ cat"), ("s.fa", ">s\nACgtAC\n")]);
-    for (line, pattern, count) in [
-        ("text", "CAT", 0),
-        ("text --fold-case", "CAT", 1),
-        ("s.fa", "GTA", 1),
-        ("s.fa --no-fold-case", "GTA", 0),
-        ("s.fa text", "GTA", 0),
+    for (line, pattern, count, warns) in [
+        ("build index text", "CAT", 0, false),
+        ("update index s.fa", "GTA", 0, true),
+        ("build index text --fold-case", "CAT", 1, false),
+        ("build index s.fa", "GTA", 1, false),
+        ("build index s.fa --no-fold-case", "GTA", 0, false),
+        ("build index s.fa text", "GTA", 0, true),
     ] {
-        shell.succeeds(&format!("build index {line}"));
-        assert_eq!(shell.count("index", pattern), count, "{line}");
+        let run = shell.command(line).output().unwrap();
+        let warned = String::from_utf8_lossy(&run.stderr).contains("s.fa holds sequences");
+        assert_eq!((shell.count("index", pattern), warned), (count, warns), "{line}");
+        assert_eq!(String::from_utf8_lossy(&run.stdout).contains("case folded"), count == 1);
     }
 }

@@ -7,7 +7,7 @@ use std::task::{Context, Poll};
 
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
-use lzseek::{Added, Client, CreateOptions, Index, Upload, printable};
+use lzseek::{Added, Client, CreateOptions, Index, IndexInfo, Upload, printable};
 use lzseek_core::ingest::{self, InputArgs, Inputs};
 use serde_json::{Value, json};
 use tokio::io::{AsyncRead, ReadBuf};
@@ -74,7 +74,7 @@ pub struct Add {
 
 #[derive(Args)]
 pub struct Delete {
-    /// The documents' names, as locate prints them
+    /// The documents' names; `list --json` gives those with control characters exactly
     #[arg(required = true, value_name = "DOCUMENT")]
     documents: Vec<String>,
 
@@ -95,10 +95,12 @@ pub async fn run(change: Change, connection: &Connection) -> Result<Outcome> {
     match change {
         Change::Create(args) => create(&client, args).await,
         Change::Add(args) => {
-            if args.fold_case {
-                require_folded_case(&client, connection.index.as_deref()).await?;
+            let info = info_of(&client, connection.index.as_deref()).await?;
+            let exact = info.filter(|info| !info.fold_case);
+            if let Some(IndexInfo { name, .. }) = exact.as_ref().filter(|_| args.fold_case) {
+                bail!("{name:?} tells case apart; create or build it again with --fold-case");
             }
-            add(&index, args).await
+            add(&index, args, exact.is_some()).await
         }
         Change::Delete(args) => delete(&index, args).await,
     }
@@ -114,21 +116,19 @@ async fn create(client: &Client, args: Create) -> Result<Outcome> {
 }
 
 /// An index that is missing or not named is left for the upload to report.
-async fn require_folded_case(client: &Client, name: Option<&str>) -> Result<()> {
+async fn info_of(client: &Client, name: Option<&str>) -> Result<Option<IndexInfo>> {
     let mut indexes = client.list_indexes().await?;
     indexes.retain(|info| name.is_none_or(|name| name.is_empty() || name == info.name));
-    match &indexes[..] {
-        [info] if !info.fold_case => {
-            bail!("{:?} tells case apart; create or build it again with --fold-case", info.name)
-        }
-        _ => Ok(()),
-    }
+    Ok(indexes.pop().filter(|_| indexes.is_empty()))
 }
 
-async fn add(index: &Index, args: Add) -> Result<Outcome> {
-    let inputs = ingest::find(&args.paths, &args.input.options(), warn)?;
+async fn add(index: &Index, args: Add, tells_case_apart: bool) -> Result<Outcome> {
+    let mut inputs = ingest::find(&args.paths, &args.input.options(), warn)?;
+    if tells_case_apart {
+        inputs.warn_of_case();
+    }
     if inputs.files().is_empty() {
-        note("warning: found no files; in a folder, hidden and ignored ones are left out");
+        note("warning: found no files; see --hidden, --no-ignore and --glob for those left out");
     }
     let upload = index.upload();
     let upload = tokio::task::spawn_blocking(move || send_all(inputs, upload)).await??;

@@ -17,7 +17,7 @@ use crate::{feed, json};
 
 #[derive(Args)]
 pub struct Count {
-    /// For DNA and RNA: take the pattern's reverse complement too
+    /// Take the pattern's reverse complement too: that of RNA if it has a U, or else of DNA
     #[arg(long)]
     both_strands: bool,
 

@@ -11,7 +11,7 @@ use crate::excerpt::unfinished_len;
 
 #[derive(Args)]
 pub struct Extract {
-    /// The document's name, as locate prints it
+    /// The document's name; `list --json` gives one with control characters exactly
     document: String,
 
     /// Start at this byte, counted from 0

@@ -29,7 +29,7 @@ use crate::commands::Outcome;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
-    match commands::run(Cli::parse()).await {
+    match commands::run(parse()).await {
         Ok(Outcome::Found) => ExitCode::SUCCESS,
         Ok(Outcome::NotFound) => ExitCode::from(1),
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
@@ -41,6 +41,15 @@ async fn main() -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        if error.kind() == clap::error::ErrorKind::InvalidSubcommand {
+            note("to build or serve an index, run `lzseek-server`");
+        }
+        error.exit()
+    })
 }
 
 /// Unlike `eprintln!`, this does not panic if standard error is closed.

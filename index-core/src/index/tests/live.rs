@@ -15,7 +15,8 @@ use super::*;
 pub(super) type Model = BTreeMap<String, Vec<u8>>;
 
 pub(super) fn create(folder: &Path, kind: Kind, segment_bytes: u64) -> IndexWriter {
-    let options = BuildOptions { kind, segment_bytes, sample_rate: Some(3), ..Default::default() };
+    let sample_rate = (kind != Kind::Phrase).then_some(3);
+    let options = BuildOptions { kind, segment_bytes, sample_rate, ..Default::default() };
     IndexBuilder::create(folder, &options).unwrap().finish().unwrap();
     IndexWriter::open(folder, &WriterOptions::default()).unwrap()
 }

@@ -82,7 +82,8 @@ fn for_each_subject(seed: u64, mut check: impl FnMut(&Subject, &mut Rng)) {
         corpus.documents.truncate(if corpus.name == "versions" { 12 } else { usize::MAX });
         corpus.documents.iter_mut().for_each(|text| text.truncate(1500));
         for (number, &kind) in Kind::ALL.iter().enumerate() {
-            let mut options = BuildOptions { kind, sample_rate: Some(4), ..Default::default() };
+            let sample_rate = (kind != Kind::Phrase).then_some(4);
+            let mut options = BuildOptions { kind, sample_rate, ..Default::default() };
             if (turn + number) % 3 == 0 {
                 (options.fold_case, options.segment_bytes) = (true, 1024);
             }

@@ -92,6 +92,9 @@ pub fn run(args: &Args) -> Result<()> {
     options.shortcuts = args.shortcuts;
     options.attractor = args.attractor;
     options.fold_case = args.fold_case || (!args.no_fold_case && inputs.all_sequences()?);
+    if !options.fold_case && !args.no_fold_case {
+        inputs.warn_of_case();
+    }
     options.segment_bytes = args.segment_size.map_or(options.segment_bytes, |size| size.0);
     options.shard = args.shard;
     options.memory = args.resources.memory();
@@ -101,16 +104,20 @@ pub fn run(args: &Args) -> Result<()> {
 
     let took = words::duration(started.elapsed());
     writeln!(io::stdout(), "Built {index_dir} in {took}: {}", words::index(&info))?;
-    if info.kind == Kind::Attractor && is_larger_than_fm_small(&info) {
-        let advice = "`--kind fm-small` would most likely be smaller";
-        writeln!(io::stdout(), "This text is not highly repetitive, so {advice}.")?;
+    if let Some(advice) = advice(&info) {
+        writeln!(io::stdout(), "`--kind fm-small` may well be smaller: {advice}.")?;
     }
     Ok(())
 }
 
-/// `fm-small` takes about two fifths of an ordinary text, and less of a repetitive one.
-fn is_larger_than_fm_small(info: &IndexInfo) -> bool {
-    info.text_bytes > 0 && info.index_bytes > info.text_bytes / 5 * 2
+/// Why an `attractor` index is large, if it is. `fm-small` takes about two fifths of an ordinary
+/// text, and one fifth of a text that is a few copies of one.
+fn advice(info: &IndexInfo) -> Option<&'static str> {
+    let is_large = info.text_bytes > 0 && info.index_bytes > info.text_bytes / 5;
+    (info.kind == Kind::Attractor && is_large).then_some(match info.segments {
+        1 => "this text is not highly repetitive",
+        _ => "repetition is shared only within a segment, and more --memory gives larger ones",
+    })
 }
 
 /// Builds an index, with a progress bar if standard error is a terminal.

@@ -23,7 +23,7 @@ pub fn find(
     options.exclude = exclude;
     let inputs = ingest::find(paths, &options, warn)?;
     if inputs.files().is_empty() {
-        note("warning: found no files; in a folder, hidden and ignored ones are left out");
+        note("warning: found no files; see --hidden, --no-ignore and --glob for those left out");
     }
     Ok(inputs)
 }

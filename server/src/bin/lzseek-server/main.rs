@@ -85,7 +85,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let outcome = match parse() {
         Command::Build(args) => build::run(&args),
         Command::Update(args) => update::run(&args),
         Command::Compact(args) => compact::run(&args),
@@ -103,6 +103,15 @@ fn main() -> ExitCode {
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+fn parse() -> Command {
+    Command::try_parse().unwrap_or_else(|error| {
+        if error.kind() == clap::error::ErrorKind::InvalidSubcommand {
+            note("to search, run the client, `lzseek`");
+        }
+        error.exit()
+    })
 }
 
 fn completions(shell: Shell) -> anyhow::Result<()> {

@@ -46,27 +46,38 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut reading = args.input.options();
     reading.shard = writer.index().info().shard;
-    let inputs = inputs::find(&args.paths, reading, vec![index_dir.folder().to_owned()])?;
+    let mut inputs = inputs::find(&args.paths, reading, vec![index_dir.folder().to_owned()])?;
+    if !writer.index().info().fold_case {
+        inputs.warn_of_case();
+    }
+    let found_nothing = inputs.files().is_empty();
     let meter = Meter::of(&inputs)?;
     writer.on_progress(meter.follower());
 
     let scope = Scope::new(&args.paths)?;
     // The documents of one file mostly come in a row.
     let mut last = (String::new(), false);
+    let mut covers_any = false;
     let mut update = writer.update(|source| {
         if last.0 != source {
             last = (source.to_owned(), scope.covers(source));
         }
+        covers_any |= last.1;
         last.1
     });
     meter.read(inputs, |file, name, content| update.offer(file, name, content))?;
-    let Committed { added, replaced, deleted, .. } = writer.commit(update.finish())?;
+    let change = update.finish();
+    // An unmounted share or a mistyped glob must not wipe out an index.
+    if found_nothing && covers_any {
+        bail!("found no files, so {index_dir} is left as it was; name a path that has one too");
+    }
+    let Committed { added, replaced, deleted, .. } = writer.commit(change)?;
     let failed_merge = std::iter::repeat_with(|| writer.merge()).find(|it| !matches!(it, Ok(true)));
     drop(meter);
-    if let Some(Err(cause)) = failed_merge {
-        note(format_args!("warning: the update is on disk, but a merge failed: {cause}"));
-    }
     index_dir.publish(&args.publish)?;
+    if let Some(Err(cause)) = failed_merge {
+        note(format_args!("warning: the update is stored, but a merge failed: {cause}"));
+    }
 
     let (took, now) = (words::duration(started.elapsed()), words::index(&writer.index().info()));
     let changes = format!("{added} new, {replaced} changed, {deleted} gone");

@@ -26,8 +26,9 @@ pub fn duration(duration: Duration) -> String {
 
 pub fn index(info: &IndexInfo) -> String {
     let shard = info.shard.map(|shard| format!("shard {shard}, ")).unwrap_or_default();
+    let case = if info.fold_case { ", case folded" } else { "" };
     format!(
-        "{shard}{}, {} of text; {} index of {} in {}",
+        "{shard}{}, {} of text{case}; {} index of {} in {}",
         count(info.documents, "document"),
         HumanBytes(info.text_bytes),
         info.kind,

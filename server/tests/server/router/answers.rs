@@ -23,7 +23,7 @@ impl Cluster {
     async fn of(kind: Kind, documents: &[impl AsRef<[u8]>]) -> Self {
         let serve = async |shard| {
             let mut options = part(shard);
-            (options.kind, options.sample_rate) = (kind, Some(2));
+            (options.kind, options.sample_rate) = (kind, (kind != Kind::Phrase).then_some(2));
             serve_with(&options, documents, &fixture::options()).await
         };
         let shards = join_all(["0/3", "1/3", "2/3"].map(serve)).await;

@@ -68,7 +68,7 @@ struct Style {
     #[arg(long, short = 'M', value_name = "BYTES", default_value_t = 500)]
     max_columns: u32,
 
-    /// For DNA and RNA: find the pattern's reverse complement too, and print each hit's strand
+    /// Find the reverse complement too (of RNA if the pattern has a U), and print each hit's strand
     #[arg(long)]
     both_strands: bool,
 }

@@ -4,6 +4,7 @@ mod report;
 mod subject;
 
 use std::ffi::OsString;
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -48,6 +49,9 @@ struct Trial {
 pub async fn run(args: &Args) -> Result<()> {
     let given = args.pattern.as_ref().map(|pattern| pattern.as_encoded_bytes().to_vec());
     ensure!(given.as_ref().is_none_or(|bytes| !bytes.is_empty()), "the pattern is empty");
+    if let (Some(_), Some(path)) = (&args.web, args.path.as_ref().and_then(|path| path.to_str())) {
+        ensure!(path.parse::<SocketAddr>().is_err(), "write --web={path}, with the =");
+    }
     let subject = Subject::choose(args.path.as_deref());
     let mut report = Report::new();
 
@@ -83,7 +87,8 @@ pub async fn run(args: &Args) -> Result<()> {
 }
 
 async fn first_hits(index: &Index, pattern: &Pattern) -> Result<Vec<lzseek::Hit>> {
-    let options = LocateOptions::default().limit(SHOWN_HITS).context(CONTEXT_BYTES);
+    let options =
+        LocateOptions::default().limit(SHOWN_HITS).context(CONTEXT_BYTES).line_numbers(true);
     let mut hits = index.locate(pattern, &options).await?.read_all().await?;
     hits.sort_by(|a, b| (&a.document, a.offset).cmp(&(&b.document, b.offset)));
     Ok(hits)

@@ -48,7 +48,7 @@ impl Report {
         let (shown, total) = (shortened(bytes), counts[0].answer);
         self.heading("Found", format_args!("{} of \"{shown}\"", words::count(total, "hit")))?;
 
-        let place = |hit: &Hit| format!("{}:{}", printable(&hit.document), hit.offset);
+        let place = |hit: &Hit| format!("{}:{}:{}", printable(&hit.document), hit.line, hit.column);
         let width = hits.iter().map(|hit| place(hit).chars().count()).max().unwrap_or(0);
         for hit in hits {
             let (before, after) = same_line(hit);
@@ -92,7 +92,7 @@ impl Report {
         )?;
         writeln!(self.out, "  lzseek-server build data/mine PATH...")?;
         writeln!(self.out, "  lzseek-server serve data --web 127.0.0.1:8080")?;
-        writeln!(self.out, "  lzseek locate PATTERN --context 40")
+        writeln!(self.out, "  lzseek locate PATTERN")
     }
 
     fn heading(&mut self, verb: &str, rest: std::fmt::Arguments) -> io::Result<()> {
