@@ -194,11 +194,14 @@ fn a_periodic_pattern_matches_only_as_far_as_the_texts_runs_go() {
     let mut rng = lzseek_testkit::rng(4);
     for unit in [&b"a"[..], b"aab", &corpora::fibonacci(100)] {
         let run = |_| [corpora::periodic(unit, rng.random_range(500..2500)), vec![b'b']].concat();
-        let documents = [Vec::from_iter((0..12).flat_map(run))];
-        let index = index_of(&documents, DEFAULT, 4);
-        for _ in 0..25 {
-            let rest = &documents[0][rng.random_range(0..9000)..];
-            check_pattern(&index, &documents, &rest[..rng.random_range(512..3000)]);
+        let runs = Vec::from_iter((0..12).flat_map(run));
+        // In the copies, leaves are long and hold the ends of runs, so heads are cut short too.
+        for documents in [[runs.clone()], [runs.repeat(8)]] {
+            let index = index_of(&documents, DEFAULT, 4);
+            for _ in 0..25 {
+                let rest = &runs[rng.random_range(0..9000)..];
+                check_pattern(&index, &documents, &rest[..rng.random_range(512..3000)]);
+            }
         }
     }
 }

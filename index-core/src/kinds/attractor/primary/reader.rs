@@ -66,10 +66,11 @@ impl Reader {
         let (limit, mut shared) = (string.len().min(key.len()), known);
         let mut short_reads = SHORT_READS.into_iter();
         while shared < limit {
-            let (offset, position) = (key.start + shared, string.start + shared);
-            let run = self.run.as_mut().filter(|_| direction == Direction::Forwards);
-            let run = run.filter(|run| run.holds(offset, shared));
-            if let Some(jump @ 1..) = run.as_ref().map(|run| run.jump(offset, position)) {
+            let reached = |span| direction.part(span, shared..shared).start;
+            let place = (reached(&key), reached(&string));
+            let run = self.run.as_mut();
+            let in_run = run.and_then(|run| run.enter(direction, place, shared).zip(Some(run)));
+            if let Some(jump @ 1..) = in_run.as_ref().map(|(cursor, run)| run.jump(*cursor)) {
                 shared += jump;
                 continue;
             }
@@ -77,8 +78,8 @@ impl Reader {
             let theirs = self.pages.read(tree, direction, rest, short_reads.next());
             let ours = &self.pattern.bytes()[direction.part(&key, shared..shared + theirs.len())];
             let agreed = direction.shared(theirs, ours);
-            if let Some(run) = run {
-                run.learn(offset, position, agreed);
+            if let Some((cursor, run)) = in_run {
+                run.learn(cursor, agreed);
             }
             shared += agreed;
             if agreed < ours.len() {

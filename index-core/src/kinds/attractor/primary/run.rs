@@ -1,14 +1,14 @@
 //! Lets a comparison jump over a periodic stretch of the text that an earlier one has read.
 //!
-//! The same text can match far into the tails of many splits only if the pattern repeats itself at
-//! their distance. Within that run the text goes on matching for just as long as it repeats itself
-//! too, and where it does so is worth remembering.
+//! The same text can match far into the heads or tails of many splits only if the pattern repeats
+//! itself at their distance. Within that run the text goes on matching for just as long as it
+//! repeats itself too, and where it does so is worth remembering.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::kinds::attractor::blocks::MAX_BLOCK_LEN;
-use crate::kinds::attractor::strings::Direction::{Backwards, Forwards};
+use crate::kinds::attractor::strings::Direction::{self, Backwards, Forwards};
 
 /// A shorter pattern is compared quickly anyway.
 const MIN_PATTERN_LEN: usize = 512;
@@ -20,6 +20,16 @@ pub(super) struct Run {
     repeats: Range<usize>,
     /// The start and end of stretches of the text where that is known to hold. None touch.
     text_repeats: BTreeMap<usize, usize>,
+}
+
+/// A comparison that has matched a whole period, and has more of the run before it.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    direction: Direction,
+    /// In the text. The bytes from here on, in that direction, match for as long as they repeat.
+    position: usize,
+    /// How much of the pattern's run is left.
+    left: usize,
 }
 
 impl Run {
@@ -42,20 +52,33 @@ impl Run {
         if has_begun { self.repeats.end.saturating_sub(offset) } else { 0 }
     }
 
-    /// Whether a comparison is in the run at `offset` of the pattern, with `matched` bytes behind it.
-    pub fn holds(&self, offset: usize, matched: usize) -> bool {
-        matched >= self.period && self.repeats.contains(&offset)
+    /// For a comparison that has `matched` bytes behind it, and is at `offset` in the pattern and
+    /// `position` in the text. `None` if the run is no help there.
+    pub fn enter(
+        &self,
+        direction: Direction,
+        (offset, position): (usize, usize),
+        matched: usize,
+    ) -> Option<Cursor> {
+        // A byte equals the one a period later if that one repeats.
+        let shift = if direction == Backwards { self.period } else { 0 };
+        let left = reach(direction, &self.repeats, offset + shift);
+        let cursor = Cursor { direction, position: position + shift, left };
+        (matched >= self.period && left > 0).then_some(cursor)
     }
 
-    /// How many more bytes such a comparison is sure to match, from `position` of the text.
-    pub fn jump(&self, offset: usize, position: usize) -> usize {
-        self.stretch_at(position).map_or(0, |it| (it.end - position).min(self.repeats.end - offset))
+    /// How many more bytes the comparison is sure to match.
+    pub fn jump(&self, Cursor { direction, position, left }: Cursor) -> usize {
+        self.stretch_at(position).map_or(0, |known| reach(direction, &known, position).min(left))
     }
 
-    /// Notes that such a comparison has read and matched `len` more bytes.
-    pub fn learn(&mut self, offset: usize, position: usize, len: usize) {
-        let start = self.stretch_at(position).map_or(position, |stretch| stretch.start);
-        let mut end = position + len.min(self.repeats.end - offset);
+    /// Notes that the comparison has read and matched `len` more bytes.
+    pub fn learn(&mut self, Cursor { direction, position, left }: Cursor, len: usize) {
+        let (start, mut end) = match direction {
+            Forwards => (position, position + len.min(left)),
+            Backwards => (position - len.min(left), position),
+        };
+        let start = self.stretch_at(start).map_or(start, |known| known.start);
         while let Some((&touching, &its_end)) = self.text_repeats.range(start..=end).next() {
             self.text_repeats.remove(&touching);
             end = end.max(its_end);
@@ -67,5 +90,14 @@ impl Run {
     fn stretch_at(&self, position: usize) -> Option<Range<usize>> {
         let (&start, &end) = self.text_repeats.range(..=position).next_back()?;
         (position <= end).then_some(start..end)
+    }
+}
+
+/// How far `stretch` goes on from `at`; 0 outside it.
+fn reach(direction: Direction, stretch: &Range<usize>, at: usize) -> usize {
+    match direction {
+        _ if at < stretch.start || at > stretch.end => 0,
+        Forwards => stretch.end - at,
+        Backwards => at - stretch.start,
     }
 }
