@@ -8,9 +8,11 @@ use memchr::{memchr_iter, memrchr};
 
 use super::Position;
 use crate::Result;
-use crate::layout::{Array, SectionWriter, Sections};
+use crate::layout::{SectionWriter, Sections};
+use crate::succinct::EliasFano;
 
-const SECTION: &str = "documents.lines";
+const COUNTS: &str = "documents.lines";
+const HAS_LINES: &str = "documents.has_lines";
 const BLOCK: u32 = 1024;
 
 pub(crate) fn count_line_feeds(bytes: &[u8]) -> u64 {
@@ -18,37 +20,34 @@ pub(crate) fn count_line_feeds(bytes: &[u8]) -> u64 {
 }
 
 pub(crate) struct Lines {
-    /// For the start of each block, the line feeds before it in its document. Empty if the text
-    /// has none.
-    counts: Array<u32>,
+    /// For the start of each block, the line feeds before it; `None` if the text has none. Only the
+    /// last document of a block adds to it, so a difference counts from where that document starts.
+    counts: Option<EliasFano>,
 }
 
 impl Lines {
     /// `ends` has the position of each document's separator.
     pub fn write(text: &[u8], ends: &[Position], out: &mut SectionWriter) -> Result<()> {
-        let mut counts = Vec::new();
-        if text.contains(&b'\n') {
-            let mut counted = 0;
-            for end in ends {
-                let mut feeds = 0;
-                for block in (counts.len() * BLOCK as usize..=end.index()).step_by(BLOCK as usize) {
-                    feeds += count_line_feeds(&text[counted..block]) as u32;
-                    counts.push(feeds);
-                    counted = block;
-                }
-                counted = end.index() + 1;
-            }
+        let has_lines = text.contains(&b'\n');
+        out.value(HAS_LINES, u32::from(has_lines))?;
+        if !has_lines {
+            return Ok(());
         }
-        out.array(SECTION, &counts)
+        let (mut counts, mut counted, mut feeds) = (Vec::new(), 0, 0);
+        for end in ends {
+            for block in (counts.len() * BLOCK as usize..=end.index()).step_by(BLOCK as usize) {
+                feeds += count_line_feeds(&text[counted..block]);
+                counts.push(feeds);
+                counted = block;
+            }
+            counted = end.index() + 1;
+        }
+        EliasFano::write(COUNTS, &counts, feeds, out)
     }
 
-    pub fn open(sections: &Sections, symbols: usize) -> Result<Self> {
-        let counts = sections.array(SECTION)?;
-        if counts.is_empty() || counts.len() == symbols.div_ceil(BLOCK as usize) {
-            Ok(Self { counts })
-        } else {
-            Err(sections.malformed(SECTION))
-        }
+    pub fn open(sections: &Sections) -> Result<Self> {
+        let has_lines = sections.value_in(HAS_LINES, 0..=1)? == 1;
+        Ok(Self { counts: has_lines.then(|| EliasFano::open(COUNTS, sections)).transpose()? })
     }
 
     /// The number of line feeds in a range that starts where a document does, and the last of them.
@@ -57,12 +56,11 @@ impl Lines {
         range: Range<Position>,
         read: impl Fn(Range<Position>) -> Vec<u8>,
     ) -> (u64, Option<Position>) {
-        if self.counts.is_empty() {
-            return (0, None);
-        }
+        let Some(counts) = &self.counts else { return (0, None) };
         let (first, last) = (range.start.0 / BLOCK, range.end.0 / BLOCK);
-        let counts = &self.counts[first as usize + 1..last as usize + 1];
-        let before = counts.last().copied().unwrap_or(0);
+        let count = counts.get(last as usize);
+        let before =
+            if first < last { count.saturating_sub(counts.get(first as usize)) } else { 0 };
         let scan = |block: u32| {
             let start = Position(block * BLOCK).max(range.start);
             let text = read(start..Position((block + 1) * BLOCK).min(range.end));
@@ -70,9 +68,10 @@ impl Lines {
         };
         let (within, last_feed) = scan(last);
         let in_earlier_block = || {
-            let block = first + counts.partition_point(|&count| count < before) as u32;
-            if before > 0 { scan(block).1 } else { None }
+            // Only a damaged list needs the clamp.
+            let block = || (counts.rank(count) as u32).clamp(first + 1, last) - 1;
+            if before > 0 { scan(block()).1 } else { None }
         };
-        (u64::from(before) + within, last_feed.or_else(in_earlier_block))
+        (before.saturating_add(within), last_feed.or_else(in_earlier_block))
     }
 }
