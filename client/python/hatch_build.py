@@ -28,4 +28,6 @@ class CompileProtos(BuildHookInterface):
                 text = stub.read_text().replace("from lzseek.v1 ", "from lzseek._v1 ")
                 (package / stub.name).write_text(text)
         build_data["artifacts"] += ["*.binpb", "*.pyi"]
-        build_data["extra_metadata"] = {str(path): path.name for path in top.glob("LICENSE-*")}
+        # In an sdist the licences lie where hatchling finds them by itself.
+        if top != root:
+            build_data["extra_metadata"] = {str(path): path.name for path in top.glob("LICENSE-*")}
