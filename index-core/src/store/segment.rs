@@ -83,7 +83,7 @@ impl Segment {
         let borders = Borders::open(&sections)?;
         Ok(Self {
             catalog: Catalog::open(&sections, borders.documents())?,
-            lines: Lines::open(&sections)?,
+            lines: Lines::open(&sections, borders.symbols())?,
             case: recipe.fold_case.then(|| Case::open(&sections, borders.symbols())).transpose()?,
             search: recipe.kind.open(&sections, borders.clone())?,
             borders,

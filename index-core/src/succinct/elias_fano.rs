@@ -50,6 +50,12 @@ impl EliasFano {
         })
     }
 
+    /// Whether it holds exactly `len` values.
+    pub fn has_len(&self, len: usize) -> bool {
+        let holds = |index| self.buckets.select(index).is_some();
+        len.checked_sub(1).is_none_or(holds) && !holds(len)
+    }
+
     #[inline(always)]
     pub fn get(&self, index: usize) -> u64 {
         self.value(index, self.buckets.select(index))
@@ -147,6 +153,7 @@ mod tests {
             let sections = round_trip(|out| EliasFano::write("list", &values, max, out));
             let list = EliasFano::open("list", &sections).unwrap();
             assert_eq!(Vec::from_iter((0..len).map(|index| list.get(index))), values);
+            assert!((0..len + 2000).filter(|&guess| list.has_len(guess)).eq([len]));
             assert!(list.backwards(0..len).eq(values.iter().copied().enumerate().rev()));
             for (index, pair) in values.windows(2).enumerate() {
                 assert_eq!(list.gap(index), pair[0]..pair[1]);

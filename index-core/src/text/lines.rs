@@ -45,9 +45,16 @@ impl Lines {
         EliasFano::write(COUNTS, &counts, feeds, out)
     }
 
-    pub fn open(sections: &Sections) -> Result<Self> {
-        let has_lines = sections.value_in(HAS_LINES, 0..=1)? == 1;
-        Ok(Self { counts: has_lines.then(|| EliasFano::open(COUNTS, sections)).transpose()? })
+    pub fn open(sections: &Sections, symbols: usize) -> Result<Self> {
+        if sections.value_in(HAS_LINES, 0..=1)? == 0 {
+            return Ok(Self { counts: None });
+        }
+        let counts = EliasFano::open(COUNTS, sections)?;
+        if counts.has_len(symbols.div_ceil(BLOCK as usize)) {
+            Ok(Self { counts: Some(counts) })
+        } else {
+            Err(sections.malformed(COUNTS))
+        }
     }
 
     /// The number of line feeds in a range that starts where a document does, and the last of them.
