@@ -34,7 +34,7 @@ fn the_exit_status_is_0_for_a_match_and_1_for_none() {
 #[test]
 fn the_exit_status_is_2_for_an_error_which_is_named() {
     let server = Fixture::start();
-    assert_error(server.run("count sun --index absent"), "named \"absent\"; it has \"");
+    assert_error(server.run("count sun --index absent"), "no index named \"absent\"; it has \"");
     assert_error(server.run("count sun --encoding zip"), "lz77");
     assert_error(server.command("count").arg("").assert(), "the pattern is empty");
     assert_error(server.command("count sun").env_remove("LZSEEK_INDEX").assert(), "name one");

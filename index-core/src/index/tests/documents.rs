@@ -79,7 +79,7 @@ fn folded_letters_match_in_either_case_and_are_read_back_in_their_own() {
     let mut rng = lzseek_testkit::rng(3);
     let pieces: [&[u8]; 8] =
         [b"a", b"A", b"ab ab ", b"AB@AB[", b"`{", "İé".as_bytes(), &[b'z'; 40], &[b'Z'; 70]];
-    let documents = [100, 0, 30].map(|count| corpora::draw(&mut rng, &pieces, count));
+    let documents = [400, 0, 30].map(|count| corpora::draw(&mut rng, &pieces, count));
     let capitals = documents.clone().map(|text| text.to_ascii_uppercase());
     for &kind in Kind::ALL {
         let index = open(&BuildOptions { kind, fold_case: true, ..in_pieces(700) }, &documents);

@@ -254,6 +254,7 @@ fn each_departure_from_the_paper_makes_the_index_of_the_repetitive_text_smaller(
     let least = share("as it is", DEFAULT, DEFAULT_SAMPLE_RATE);
     for (label, tuning) in [
         ("with words of 1 byte", AttractorTuning { word_len: 1, ..DEFAULT }),
+        ("with words of 8 bytes", AttractorTuning { word_len: 8, ..DEFAULT }),
         ("with top blocks of n / γ", AttractorTuning { top_block_scale: 1, ..DEFAULT }),
         ("with every marked block split", AttractorTuning { prunes: false, ..DEFAULT }),
         ("with every fingerprint", AttractorTuning { fingerprinted_len: 4, ..DEFAULT }),
