@@ -48,8 +48,16 @@ const GENOME: &[Format] = &[
 ];
 
 pub fn run(corpora: &[Corpus], binary: &Path) -> Result<()> {
-    let columns = ["Text", "Format", "File, MB", "Build, s", "Time ÷ bytes", "Reading alone, s"];
-    table::begin("Input formats", &[&columns[..], &["Reading in a folder, s"]].concat());
+    let columns = [
+        "Text",
+        "Format",
+        "File, MB",
+        "Build, s",
+        "Time ÷ bytes",
+        "Reading alone, s",
+        "Reading in a folder, s",
+    ];
+    table::begin("Input formats", &columns);
     for corpus in corpora {
         let formats = match corpus.name.as_str() {
             "english" => PROSE,

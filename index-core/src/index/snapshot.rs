@@ -115,6 +115,7 @@ impl Snapshot {
 
     #[inline]
     pub fn count_crossing(&self, pattern: &Pattern, stats: &mut SearchStats) -> u64 {
+        // Every count comes through here, so the usual case sets up no scan.
         if !self.may_cross(pattern) {
             return 0;
         }

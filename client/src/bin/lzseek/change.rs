@@ -96,11 +96,13 @@ pub async fn run(change: Change, connection: &Connection) -> Result<Outcome> {
         Change::Create(args) => create(&client, args).await,
         Change::Add(args) => {
             let info = info_of(&client, connection.index.as_deref()).await?;
-            let exact = info.filter(|info| !info.fold_case);
-            if let Some(IndexInfo { name, .. }) = exact.as_ref().filter(|_| args.fold_case) {
+            let unfolded = info.filter(|info| !info.fold_case).map(|info| info.name);
+            if args.fold_case
+                && let Some(name) = &unfolded
+            {
                 bail!("{name:?} tells case apart; create or build it again with --fold-case");
             }
-            add(&index, args, exact.is_some()).await
+            add(&index, args, unfolded.is_some()).await
         }
         Change::Delete(args) => delete(&index, args).await,
     }
