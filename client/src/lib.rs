@@ -33,7 +33,6 @@ mod pattern;
 /// Shared with the server, and no part of the API.
 #[doc(hidden)]
 pub mod pem;
-mod printable;
 mod retry;
 mod spans;
 mod strands;
@@ -51,10 +50,9 @@ pub use extract::Text;
 pub use index::{Index, PrefixMatch, SearchStats};
 pub use items::Items;
 pub use locate::{Hit, Hits, Lines, LocateOptions};
-pub use lzseek_core::Shard;
+pub use lzseek_core::{Shard, printable};
 pub use options::{ConnectOptions, TlsOptions};
 pub use pattern::{Encoding, Pattern};
-pub use printable::printable;
 pub use spans::{Span, Spans, SpansOptions};
 pub use strands::Strand;
 pub use token::Token;

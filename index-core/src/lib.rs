@@ -23,6 +23,7 @@
 #[cfg(feature = "ingest")]
 pub mod ingest;
 pub mod pattern;
+mod printable;
 mod shard;
 
 // From the bottom up: each of these uses only `pattern`, `shard` and those before it.
@@ -50,6 +51,7 @@ mod store;
 #[cfg(feature = "index")]
 mod index;
 
+pub use printable::printable;
 pub use shard::{InvalidShard, Shard};
 #[cfg(feature = "index")]
 pub mod questions;

@@ -7,7 +7,7 @@ use std::fmt;
 /// This is for people to read. Backslashes stay as they are, so it cannot be reversed.
 ///
 /// ```
-/// let shown = lzseek::printable(b"caf\xc3\xa9\n\x1b[2J\xff").to_string();
+/// let shown = lzseek_core::printable(b"caf\xc3\xa9\n\x1b[2J\xff").to_string();
 /// assert_eq!(shown, r"café\n\x1b[2J\xff");
 /// ```
 pub fn printable(bytes: &(impl AsRef<[u8]> + ?Sized)) -> impl fmt::Display {

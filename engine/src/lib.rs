@@ -1,0 +1,3 @@
+//! The engine behind lzseek's server, command line and Python package.
+//!
+//! It is shared by those front ends, and is no part of the API. Programs want the `lzseek` crate.
