@@ -1,46 +1,23 @@
-//! `lzseek`: asks a server, prints the answer, and exits as grep does.
+//! `lzseek`: searches an index, prints the answer, and exits as grep does.
+//!
+//! `commands` runs each command. It reads patterns and texts through `input`, prints through
+//! `output`, and tells of errors and warnings through `report`.
 
-mod args;
-mod change;
 mod commands;
-mod connection;
-mod count;
-mod documents;
-mod encode;
-mod excerpt;
-mod extract;
-mod feed;
-mod indexes;
-mod json;
-mod locate;
+mod input;
 mod output;
-mod patterns;
-mod spans;
+mod report;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
-use lzseek::ErrorKind;
-use lzseek_core::ingest::Warning;
 
-use crate::args::Cli;
-use crate::commands::Outcome;
+use crate::commands::Cli;
+use crate::report::note;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
-    match commands::run(parse()).await {
-        Ok(Outcome::Found) => ExitCode::SUCCESS,
-        Ok(Outcome::NotFound) => ExitCode::from(1),
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
-        Err(error) => {
-            note(format_args!("{error:#}"));
-            if let Some(advice) = advice(&error) {
-                note(advice);
-            }
-            ExitCode::from(2)
-        }
-    }
+    report::exit_code(commands::run(parse()).await)
 }
 
 fn parse() -> Cli {
@@ -50,30 +27,4 @@ fn parse() -> Cli {
         }
         error.exit()
     })
-}
-
-/// Unlike `eprintln!`, this does not panic if standard error is closed.
-fn note(message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "lzseek: {message}");
-}
-
-fn warn(warning: Warning) {
-    note(format_args!("warning: {warning}"));
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-}
-
-fn advice(error: &anyhow::Error) -> Option<&'static str> {
-    match error.downcast_ref::<lzseek::Error>()?.kind() {
-        ErrorKind::Connection => Some(
-            "start a server with `lzseek-server serve DATA_DIR`, or name one with --server; \
-             one that speaks TLS needs https://",
-        ),
-        ErrorKind::Unauthenticated => {
-            Some("see --token-file, --ca-cert and --client-cert in --help")
-        }
-        _ => None,
-    }
 }

@@ -10,10 +10,9 @@ use lzseek::Pattern;
 use lzseek_proto::v1::PatternView;
 use serde_json::{Value, json};
 
-use crate::commands::Outcome;
-use crate::json;
-use crate::output::Output;
-use crate::patterns::Source;
+use crate::input::PatternReader;
+use crate::output::{Output, json};
+use crate::report::Outcome;
 
 #[derive(Args)]
 pub struct Encode {
@@ -38,7 +37,7 @@ pub struct Encode {
     context: Option<u32>,
 
     #[command(flatten)]
-    source: Source,
+    reader: PatternReader,
 }
 
 pub fn run(args: &Encode, index: Option<&str>, mut out: Output) -> Result<Outcome> {
@@ -51,10 +50,10 @@ pub fn run(args: &Encode, index: Option<&str>, mut out: Output) -> Result<Outcom
     };
     if args.batch {
         let mut batch = Vec::new();
-        args.source.read(&args.patterns, |it| encode(&it.pattern).map(|it| batch.push(it)))?;
+        args.reader.read(&args.patterns, |it| encode(&it.pattern).map(|it| batch.push(it)))?;
         print("patterns", batch.into())?;
     } else {
-        args.source.read(&args.patterns, |needle| print("pattern", encode(&needle.pattern)?))?;
+        args.reader.read(&args.patterns, |input| print("pattern", encode(&input.pattern)?))?;
     }
     writeln!(out, "{end}")?;
     out.finish(true)

@@ -6,8 +6,8 @@ use anyhow::Result;
 use clap::Args;
 use lzseek::{Index, printable};
 
-use crate::commands::Outcome;
-use crate::excerpt::unfinished_len;
+use crate::output::excerpt::unfinished_len;
+use crate::report::Outcome;
 
 #[derive(Args)]
 pub struct Extract {

@@ -33,7 +33,7 @@ impl<'a> Excerpt<'a> {
     }
 
     /// The text before, in and after the match, which is widened to whole characters.
-    pub fn parts(&self) -> [&'a [u8]; 3] {
+    pub fn pieces(&self) -> [&'a [u8]; 3] {
         let Range { start, end } = self.matched;
         if start == end {
             return [self.text, &[], &[]];
@@ -82,8 +82,8 @@ mod tests {
     fn no_colour_starts_or_ends_inside_a_character() {
         for end in 0..=TEXT.len() {
             for start in 0..=end {
-                let parts = excerpt(start..end).parts().map(|part| str::from_utf8(part).unwrap());
-                assert_eq!(parts.concat(), TEXT);
+                let pieces = excerpt(start..end).pieces().map(|it| str::from_utf8(it).unwrap());
+                assert_eq!(pieces.concat(), TEXT);
             }
         }
     }

@@ -13,10 +13,9 @@ use serde_json::{Value, json};
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::runtime::Handle;
 
-use crate::commands::Outcome;
-use crate::connection::Connection;
-use crate::output::plural;
-use crate::{json, note, warn};
+use super::connection::Connection;
+use crate::output::{json, plural};
+use crate::report::{Outcome, note, warn};
 
 #[derive(Subcommand)]
 pub enum Change {
@@ -52,7 +51,7 @@ pub struct Create {
     fold_case: bool,
 
     #[command(flatten)]
-    output: Output,
+    summary: Summary,
 }
 
 #[derive(Args)]
@@ -66,7 +65,7 @@ pub struct Add {
     fold_case: bool,
 
     #[command(flatten)]
-    output: Output,
+    summary: Summary,
 
     #[command(flatten)]
     input: InputArgs,
@@ -79,11 +78,11 @@ pub struct Delete {
     documents: Vec<String>,
 
     #[command(flatten)]
-    output: Output,
+    summary: Summary,
 }
 
 #[derive(Args)]
-struct Output {
+struct Summary {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -114,7 +113,7 @@ async fn create(client: &Client, args: Create) -> Result<Outcome> {
     options.fold_case = args.fold_case;
     let info = client.create_index(&args.name, &options).await?;
     let line = format!("Created {}, of kind {}", printable(&info.name), printable(&info.kind));
-    Ok(args.output.report(line, &json::index(&info), true))
+    Ok(args.summary.print(line, &json::index(&info), true))
 }
 
 /// An index that is missing or not named is left for the upload to report.
@@ -137,7 +136,7 @@ async fn add(index: &Index, args: Add, tells_case_apart: bool) -> Result<Outcome
     let Added { documents, replaced, .. } = upload.commit().await?;
     let line = format!("Added {}, replacing {replaced}", plural(documents, "document"));
     let object = json!({ "added": documents, "replaced": replaced });
-    Ok(args.output.report(line, &object, documents > 0))
+    Ok(args.summary.print(line, &object, documents > 0))
 }
 
 /// Reading blocks, so this runs beside the thread that drives the connection.
@@ -153,12 +152,12 @@ fn send_all(inputs: Inputs, mut upload: Upload) -> Result<Upload> {
 async fn delete(index: &Index, args: Delete) -> Result<Outcome> {
     let deleted = index.delete(&args.documents).await?;
     let line = format!("Deleted {}", plural(deleted, "document"));
-    Ok(args.output.report(line, &json!({ "deleted": deleted }), deleted > 0))
+    Ok(args.summary.print(line, &json!({ "deleted": deleted }), deleted > 0))
 }
 
-impl Output {
+impl Summary {
     /// The change is made by now, so a failure to print must not look like its own.
-    fn report(&self, plain: String, object: &Value, is_changed: bool) -> Outcome {
+    fn print(&self, plain: String, object: &Value, is_changed: bool) -> Outcome {
         let _ = writeln!(io::stdout(), "{}", if self.json { json::line(object) } else { plain });
         Outcome::found_if(is_changed)
     }

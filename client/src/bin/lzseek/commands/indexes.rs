@@ -5,9 +5,8 @@ use std::io::{self, Write};
 use anyhow::Result;
 use lzseek::{Client, IndexInfo, printable};
 
-use crate::commands::Outcome;
-use crate::json;
-use crate::output::Output;
+use crate::output::{Output, json};
+use crate::report::Outcome;
 
 pub async fn run(client: &Client, as_json: bool, mut out: Output) -> Result<Outcome> {
     let indexes = client.list_indexes().await?;

@@ -4,16 +4,16 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use lzseek::{Hit, IndexInfo};
 use serde_json::{Value, json};
 
-use crate::patterns::Needle;
+use crate::input::InputPattern;
 
 pub fn place(hit: &Hit) -> Value {
     json!({ "document": hit.document, "offset": hit.offset, "line": hit.line, "column": hit.column })
 }
 
 /// Says which pattern an answer is for, if that pattern is one of many.
-pub fn labelled(mut answer: Value, needle: &Needle) -> Value {
-    if let Some(line) = needle.line {
-        set_text(&mut answer, "pattern", &needle.label);
+pub fn labelled(mut answer: Value, input: &InputPattern) -> Value {
+    if let Some(line) = input.line {
+        set_text(&mut answer, "pattern", &input.label);
         answer["pattern_line"] = line.into();
     }
     answer

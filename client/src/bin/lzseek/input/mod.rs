@@ -1,4 +1,6 @@
-//! Reads input on a thread of its own, and keeps several calls in flight for it.
+//! Reads patterns and texts on a thread of its own, and keeps several calls in flight for them.
+
+mod patterns;
 
 use std::thread;
 
@@ -6,13 +8,15 @@ use anyhow::{Result, anyhow};
 use futures_util::{Stream, StreamExt, stream};
 use tokio::sync::mpsc;
 
+pub use self::patterns::{EncodingArg, InputPattern, PatternReader, Patterns, Spelling};
+
 /// Enough to hide the round trips, and well under a server's limit for one connection.
 const CALLS_IN_FLIGHT: usize = 16;
 
 /// What `read` sends, and then its error if it fails. Reading stays only a little ahead.
 ///
 /// The thread is not the runtime's, which would wait for a silent standard input before exiting.
-pub fn from_thread<T: Send + 'static>(
+pub fn read_ahead<T: Send + 'static>(
     read: impl FnOnce(&dyn Fn(T) -> Result<()>) -> Result<()> + Send + 'static,
 ) -> impl Stream<Item = Result<T>> {
     let (sender, mut receiver) = mpsc::channel(1);

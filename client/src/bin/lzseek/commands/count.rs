@@ -10,10 +10,9 @@ use futures_util::TryStreamExt;
 use lzseek::{Index, Pattern, PrefixMatch};
 use serde_json::{Value, json};
 
-use crate::commands::Outcome;
-use crate::output::Output;
-use crate::patterns::{Needle, Patterns};
-use crate::{feed, json};
+use crate::input::{InputPattern, Patterns, ask_each};
+use crate::output::{Output, json};
+use crate::report::Outcome;
 
 #[derive(Args)]
 pub struct Count {
@@ -54,12 +53,12 @@ async fn count_each(
     let (mut batches, mut found) = (pin!(query.patterns.batches()), false);
     while let Some(batch) = batches.try_next().await? {
         let counts = index.count_batch(&strands(&batch, both_strands)?).await?;
-        for (needle, counts) in batch.iter().zip(counts.chunks(1 + usize::from(both_strands))) {
+        for (input, counts) in batch.iter().zip(counts.chunks(1 + usize::from(both_strands))) {
             let count = counts.iter().sum();
             found |= count > 0;
             write_row(
                 &mut out,
-                needle,
+                input,
                 show(count),
                 query.json.then(|| json!({ key: show(count) })),
             )?;
@@ -69,36 +68,38 @@ async fn count_each(
 }
 
 /// Each pattern, followed by its reverse complement if `both` are wanted.
-fn strands(batch: &[Needle], both: bool) -> Result<Vec<Pattern>> {
+fn strands(batch: &[InputPattern], both: bool) -> Result<Vec<Pattern>> {
     let mut patterns = Vec::new();
-    for needle in batch {
-        patterns.push(needle.pattern.clone());
+    for input in batch {
+        patterns.push(input.pattern.clone());
         if both {
-            patterns.push(needle.blame(needle.pattern.reverse_complement())?);
+            patterns.push(input.name_in_error(input.pattern.reverse_complement())?);
         }
     }
     Ok(patterns)
 }
 
 pub async fn prefix(index: &Index, query: Query, mut out: Output) -> Result<Outcome> {
-    let ask = async |needle: &Needle| needle.blame(index.longest_prefix(&needle.pattern).await);
-    let (mut answers, mut found) = (pin!(feed::ask_each(query.patterns.one_by_one(), ask)), false);
-    while let Some((needle, PrefixMatch { length, count, .. })) = answers.try_next().await? {
+    let ask = async |input: &InputPattern| {
+        input.name_in_error(index.longest_prefix(&input.pattern).await)
+    };
+    let (mut answers, mut found) = (pin!(ask_each(query.patterns.one_by_one(), ask)), false);
+    while let Some((input, PrefixMatch { length, count, .. })) = answers.try_next().await? {
         found |= length > 0;
         let object = query.json.then(|| json!({ "length": length, "count": count }));
-        write_row(&mut out, &needle, format_args!("{length}\t{count}"), object)?;
+        write_row(&mut out, &input, format_args!("{length}\t{count}"), object)?;
     }
     out.finish(found)
 }
 
 fn write_row(
     out: &mut Output,
-    needle: &Needle,
+    input: &InputPattern,
     plain: impl Display,
     object: Option<Value>,
 ) -> io::Result<()> {
     match object {
-        Some(object) => out.json(&json::labelled(object, needle)),
-        None => out.label(needle).and_then(|()| writeln!(out, "{plain}")),
+        Some(object) => out.json(&json::labelled(object, input)),
+        None => out.label(input).and_then(|()| writeln!(out, "{plain}")),
     }
 }

@@ -6,9 +6,9 @@ use std::ops::Range;
 use lzseek::{Hit, Lines};
 
 use super::{Style, sign};
-use crate::excerpt::Excerpt;
+use crate::input::InputPattern;
 use crate::output::Output;
-use crate::patterns::Needle;
+use crate::output::excerpt::Excerpt;
 
 /// What is left on each side of a hit when its line is cut.
 const MARGIN: usize = 40;
@@ -28,26 +28,31 @@ impl<'a> Rows<'a> {
     }
 
     /// A pattern's hits must come in order.
-    pub fn write_hit(&mut self, out: &mut Output, needle: &Needle, hit: Hit) -> io::Result<()> {
+    pub fn write_hit(
+        &mut self,
+        out: &mut Output,
+        input: &InputPattern,
+        hit: Hit,
+    ) -> io::Result<()> {
         let lines = hit.lines.as_ref().ok_or_else(|| io::Error::other(NO_LINES))?;
         match self.previous.take_if(|previous| previous.document == hit.document) {
             Some(previous) => {
                 let first_whole = lines.first_line + u64::from(lines.cut_start);
-                self.write_context(out, needle, &previous, first_whole.min(hit.line))?;
+                self.write_context(out, input, &previous, first_whole.min(hit.line))?;
             }
-            None => self.end_document(out, needle)?,
+            None => self.end_document(out, input)?,
         }
-        self.write_context(out, needle, &hit, hit.line)?;
+        self.write_context(out, input, &hit, hit.line)?;
 
-        self.start_row(out, needle, hit.line)?;
+        self.start_row(out, input, hit.line)?;
         out.place(&hit.document, hit.line, Some(hit.column))?;
         if self.style.both_strands {
             write!(out, ":{}", sign(hit.strand))?;
         }
         write!(out, ":")?;
-        let matched = within(hit.offset..hit.offset + needle.len, lines.offset, &lines.text);
+        let matched = within(hit.offset..hit.offset + input.len, lines.offset, &lines.text);
         if self.style.context.is_some() {
-            write_bytes_around(out, &hit, &lines.text[matched], needle.len)?;
+            write_bytes_around(out, &hit, &lines.text[matched], input.len)?;
         } else {
             let line = split(lines, matched).find(|(number, _)| *number == hit.line);
             let (_, line) = line.ok_or_else(|| io::Error::other(NO_LINES))?;
@@ -57,9 +62,9 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
-    pub fn end_document(&mut self, out: &mut Output, needle: &Needle) -> io::Result<()> {
+    pub fn end_document(&mut self, out: &mut Output, input: &InputPattern) -> io::Result<()> {
         if let Some(previous) = self.previous.take() {
-            self.write_context(out, needle, &previous, u64::MAX)?;
+            self.write_context(out, input, &previous, u64::MAX)?;
         }
         self.last_line = None;
         Ok(())
@@ -69,7 +74,7 @@ impl<'a> Rows<'a> {
     fn write_context(
         &mut self,
         out: &mut Output,
-        needle: &Needle,
+        input: &InputPattern,
         hit: &Hit,
         end: u64,
     ) -> io::Result<()> {
@@ -80,7 +85,7 @@ impl<'a> Rows<'a> {
                 // Only its end is known, so keep that.
                 line.matched = line.text.len()..line.text.len();
             }
-            self.start_row(out, needle, number)?;
+            self.start_row(out, input, number)?;
             out.place(&hit.document, number, None)?;
             write!(out, "-")?;
             self.write_line(out, line)?;
@@ -88,13 +93,13 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
-    fn start_row(&mut self, out: &mut Output, needle: &Needle, line: u64) -> io::Result<()> {
+    fn start_row(&mut self, out: &mut Output, input: &InputPattern, line: u64) -> io::Result<()> {
         let follows_on = self.last_line.is_some_and(|last| line <= last + 1);
         if self.has_context() && self.has_printed && !follows_on {
             writeln!(out, "--")?;
         }
         (self.last_line, self.has_printed) = (Some(line), true);
-        out.label(needle)
+        out.label(input)
     }
 
     fn write_line(&self, out: &mut Output, line: Excerpt) -> io::Result<()> {
@@ -119,7 +124,7 @@ fn write_bytes_around(out: &mut Output, hit: &Hit, matched: &[u8], len: u64) -> 
     out.excerpt(&Excerpt { text, matched, cut_start: false, cut_end })
 }
 
-/// Each line with its number and its share of the match, and without its LF or CRLF.
+/// Each line with its number and the range of the match in it, and without its LF or CRLF.
 fn split(lines: &Lines, matched: Range<usize>) -> impl Iterator<Item = (u64, Excerpt<'_>)> {
     let matched = matched.start as u64..matched.end as u64;
     let all = lines.text.strip_suffix(b"\n").filter(|_| !lines.cut_end).unwrap_or(&lines.text);

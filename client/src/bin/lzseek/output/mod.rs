@@ -1,5 +1,8 @@
 //! Standard output. No byte of a document, a name or a pattern is ever written unescaped.
 
+pub mod excerpt;
+pub mod json;
+
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
@@ -10,10 +13,9 @@ use clap::ColorChoice;
 use lzseek::printable;
 use serde_json::Value;
 
-use crate::commands::Outcome;
-use crate::excerpt::Excerpt;
-use crate::patterns::Needle;
-use crate::{json, note};
+use self::excerpt::Excerpt;
+use crate::input::InputPattern;
+use crate::report::{Outcome, note};
 
 const DOCUMENT: Style = AnsiColor::Magenta.on_default();
 const LABEL: Style = AnsiColor::Cyan.on_default();
@@ -45,9 +47,9 @@ impl Output {
     }
 
     /// Starts a row with its pattern's label and a tab, if that pattern is one of many.
-    pub fn label(&mut self, needle: &Needle) -> io::Result<()> {
-        if needle.line.is_some() {
-            self.paint(LABEL, printable(&needle.label))?;
+    pub fn label(&mut self, input: &InputPattern) -> io::Result<()> {
+        if input.line.is_some() {
+            self.paint(LABEL, printable(&input.label))?;
             write!(self, "\t")?;
         }
         Ok(())
@@ -67,7 +69,7 @@ impl Output {
 
     /// Ends a row with some text.
     pub fn excerpt(&mut self, excerpt: &Excerpt) -> io::Result<()> {
-        let [before, matched, after] = excerpt.parts();
+        let [before, matched, after] = excerpt.pieces();
         self.cut_mark(excerpt.cut_start)?;
         self.text(Style::new(), before)?;
         self.text(MATCH, matched)?;

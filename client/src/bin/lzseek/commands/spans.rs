@@ -11,11 +11,10 @@ use lzseek::{Encoding, Index, Pattern, Span, SpansOptions};
 use lzseek_core::ingest::{self, IngestOptions, InputArgs};
 use serde_json::{Value, json};
 
-use crate::commands::Outcome;
-use crate::excerpt::Excerpt;
-use crate::output::{Output, plural};
-use crate::patterns::Wire;
-use crate::{feed, json, warn};
+use crate::input::{EncodingArg, ask_each, read_ahead};
+use crate::output::excerpt::Excerpt;
+use crate::output::{Output, json, plural};
+use crate::report::{Outcome, warn};
 
 /// A text is held in memory. This is far more than a server takes by default.
 const MAX_TEXT_MIB: u64 = 128;
@@ -42,7 +41,7 @@ pub struct Spans {
     json: bool,
 
     #[command(flatten)]
-    wire: Wire,
+    request: EncodingArg,
 
     #[command(flatten)]
     input: InputArgs,
@@ -60,8 +59,8 @@ pub async fn run(index: &Index, args: Spans, mut out: Output) -> Result<Outcome>
     let ask = async |text: &Text| {
         index.spans(&text.pattern, &options).await.with_context(|| format!("{:?}", text.name))
     };
-    let texts = read_texts(args.paths, args.input.options(), args.wire.encoding);
-    let mut answers = pin!(feed::ask_each(texts, ask));
+    let texts = read_texts(args.paths, args.input.options(), args.request.encoding);
+    let mut answers = pin!(ask_each(texts, ask));
 
     let (mut texts, mut with_spans) = (0, 0);
     while let Some((text, mut spans)) = answers.try_next().await? {
@@ -94,7 +93,7 @@ fn read_texts(
     options: IngestOptions,
     encoding: Encoding,
 ) -> impl Stream<Item = Result<Text>> {
-    feed::from_thread(move |send| {
+    read_ahead(move |send| {
         let each = |name: &str, content: &mut dyn Read| {
             let (mut bytes, mut content) = (Vec::new(), content.take(MAX_TEXT_MIB << 20));
             content.read_to_end(&mut bytes)?;

@@ -11,14 +11,15 @@ use futures_util::{Stream, TryStreamExt, stream};
 use lzseek::{Encoding, Pattern};
 use lzseek_core::ingest::{self, FilePattern, Format, IngestOptions, InputEncoding};
 
-use crate::{feed, warn};
+use super::read_ahead;
+use crate::report::warn;
 
 /// A batch is sent at either size. The next is read while the server answers.
 const BATCH_PATTERNS: usize = 4096;
 const BATCH_BYTES: u64 = 1 << 20;
 
 /// A pattern, and what the output needs to know of it.
-pub struct Needle {
+pub struct InputPattern {
     pub pattern: Pattern,
     pub len: u64,
     /// The name of its record or its whole file, or else the pattern as it was written.
@@ -27,9 +28,9 @@ pub struct Needle {
     pub line: Option<u64>,
 }
 
-impl Needle {
+impl InputPattern {
     /// Says which pattern an error is about.
-    pub fn blame<T>(&self, outcome: lzseek::Result<T>) -> Result<T> {
+    pub fn name_in_error<T>(&self, outcome: lzseek::Result<T>) -> Result<T> {
         match self.line {
             Some(line) => outcome.with_context(|| format!("the pattern on line {line}")),
             None => Ok(outcome?),
@@ -44,16 +45,16 @@ pub struct Patterns {
     pattern: Option<OsString>,
 
     #[command(flatten)]
-    source: Source,
+    reader: PatternReader,
 }
 
 impl Patterns {
-    pub fn batches(self) -> impl Stream<Item = Result<Vec<Needle>>> {
-        feed::from_thread(move |send| {
+    pub fn batches(self) -> impl Stream<Item = Result<Vec<InputPattern>>> {
+        read_ahead(move |send| {
             let (mut batch, mut bytes) = (Vec::new(), 0);
-            let outcome = self.source.read(self.pattern.as_slice(), |needle| {
-                bytes += needle.len;
-                batch.push(needle);
+            let outcome = self.reader.read(self.pattern.as_slice(), |input| {
+                bytes += input.len;
+                batch.push(input);
                 if batch.len() == BATCH_PATTERNS || bytes >= BATCH_BYTES {
                     bytes = 0;
                     send(mem::take(&mut batch))?;
@@ -65,14 +66,14 @@ impl Patterns {
         })
     }
 
-    pub fn one_by_one(self) -> impl Stream<Item = Result<Needle>> {
+    pub fn one_by_one(self) -> impl Stream<Item = Result<InputPattern>> {
         self.batches().map_ok(|batch| stream::iter(batch.into_iter().map(Ok))).try_flatten()
     }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Patterns")]
-pub struct Source {
+pub struct PatternReader {
     /// Take a pattern from each line, or each FASTA, FASTQ or .jsonl record; - is standard input
     #[arg(long, short, conflicts_with = "pattern")]
     file: Option<PathBuf>,
@@ -101,17 +102,17 @@ pub struct Source {
     spelling: Spelling,
 }
 
-impl Source {
+impl PatternReader {
     /// Calls `each` with the typed patterns, or if there are none with those of the file or of
     /// standard input. To have no pattern at all is an error.
     pub fn read(
         &self,
         typed: &[OsString],
-        mut each: impl FnMut(Needle) -> Result<()>,
+        mut each: impl FnMut(InputPattern) -> Result<()>,
     ) -> Result<()> {
         if !typed.is_empty() {
-            let needles = typed.iter().map(|text| self.spelling.typed(text));
-            return needles.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(each);
+            let inputs = typed.iter().map(|text| self.spelling.typed(text));
+            return inputs.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(each);
         }
         let path = self.file.clone().or(self.whole_file.clone()).unwrap_or("-".into());
         let options = self.options();
@@ -119,13 +120,17 @@ impl Source {
         ensure!(records.peek().is_some(), "there are no patterns in {path:?}");
         for record in records {
             let FilePattern { name, line, bytes, .. } = record?;
-            let needle = self.spelling.needle(bytes);
+            let input = self.spelling.decode(bytes);
             each(if options.format == Format::Bytes {
-                let needle = needle.with_context(|| format!("{path:?}"))?;
-                Needle { label: path.as_os_str().as_encoded_bytes().into(), ..needle }
+                let input = input.with_context(|| format!("{path:?}"))?;
+                InputPattern { label: path.as_os_str().as_encoded_bytes().into(), ..input }
             } else {
-                let needle = needle.with_context(|| format!("{path:?} line {line}"))?;
-                Needle { label: name.map_or(needle.label, Vec::from), line: Some(line), ..needle }
+                let input = input.with_context(|| format!("{path:?} line {line}"))?;
+                InputPattern {
+                    label: name.map_or(input.label, Vec::from),
+                    line: Some(line),
+                    ..input
+                }
             })?;
         }
         Ok(())
@@ -148,24 +153,24 @@ pub struct Spelling {
     hex: bool,
 
     #[command(flatten)]
-    wire: Wire,
+    request: EncodingArg,
 }
 
 impl Spelling {
-    pub fn typed(&self, text: &OsStr) -> Result<Needle> {
-        self.needle(text.as_encoded_bytes().to_vec())
+    pub fn typed(&self, text: &OsStr) -> Result<InputPattern> {
+        self.decode(text.as_encoded_bytes().to_vec())
     }
 
-    fn needle(&self, written: Vec<u8>) -> Result<Needle> {
+    fn decode(&self, written: Vec<u8>) -> Result<InputPattern> {
         let decoded = self.hex.then(|| from_hex(&written)).transpose()?;
         let bytes = decoded.as_ref().unwrap_or(&written);
-        let (pattern, len) = (Pattern::new(bytes, self.wire.encoding)?, bytes.len() as u64);
-        Ok(Needle { pattern, len, label: written, line: None })
+        let (pattern, len) = (Pattern::new(bytes, self.request.encoding)?, bytes.len() as u64);
+        Ok(InputPattern { pattern, len, label: written, line: None })
     }
 }
 
 #[derive(Args)]
-pub struct Wire {
+pub struct EncodingArg {
     /// How the request is compressed; auto picks the fewest bytes
     #[arg(long, default_value_t, value_parser = encodings())]
     pub encoding: Encoding,

@@ -8,9 +8,9 @@ use clap::Args;
 use lzseek::{DocumentInfo, DocumentMatch, DocumentQuery, Index};
 use serde_json::json;
 
-use crate::commands::Outcome;
+use crate::input::Spelling;
 use crate::output::Output;
-use crate::patterns::Spelling;
+use crate::report::Outcome;
 
 #[derive(Args)]
 pub struct Documents {

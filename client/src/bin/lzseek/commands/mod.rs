@@ -1,16 +1,31 @@
-//! The commands, with their examples. Each command's module has its options.
+//! The commands, with their examples. Each command's module has its options and runs it.
 
-use clap::{ColorChoice, Parser, Subcommand};
+mod change;
+mod connection;
+mod count;
+mod documents;
+mod encode;
+mod extract;
+mod indexes;
+mod locate;
+mod spans;
+
+use std::io::Write;
+
+use anyhow::Result;
+use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::change::Change;
-use crate::connection::Connection;
-use crate::count::{Count, Query};
-use crate::documents::{Documents, List};
-use crate::encode::Encode;
-use crate::extract::Extract;
-use crate::locate::Locate;
-use crate::spans::Spans;
+use self::change::Change;
+use self::connection::Connection;
+use self::count::{Count, Query};
+use self::documents::{Documents, List};
+use self::encode::Encode;
+use self::extract::Extract;
+use self::locate::Locate;
+use self::spans::Spans;
+use crate::output::Output;
+use crate::report::Outcome;
 
 /// Finds exact byte strings in the indexes of an lzseek server.
 #[derive(Parser)]
@@ -26,18 +41,18 @@ The exit status is 0 for a match, 1 for none and 2 for an error."
 )]
 pub struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    command: Command,
 
     /// When to colour the output; auto does on a terminal, unless NO_COLOR is set
     #[arg(long, global = true, value_name = "WHEN", default_value_t, display_order = 100)]
-    pub color: ColorChoice,
+    color: ColorChoice,
 
     #[command(flatten)]
-    pub connection: Connection,
+    connection: Connection,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+enum Command {
     #[command(flatten)]
     Ask(Question),
 
@@ -58,7 +73,7 @@ pub enum Command {
 }
 
 #[derive(Subcommand)]
-pub enum Question {
+enum Question {
     /// Print how often the pattern occurs
     #[command(after_help = "Examples:
   lzseek count 'fn main'
@@ -124,10 +139,42 @@ pub enum Question {
     },
 }
 
+pub async fn run(Cli { command, color, connection }: Cli) -> Result<Outcome> {
+    let out = Output::new(color);
+    match command {
+        Command::Ask(question) => ask(question, &connection, out).await,
+        Command::Change(args) => change::run(args, &connection).await,
+        Command::Encode(args) => encode::run(&args, connection.index.as_deref(), out),
+        Command::Completions { shell } => completions(shell, out),
+    }
+}
+
+async fn ask(question: Question, connection: &Connection, out: Output) -> Result<Outcome> {
+    let client = connection.open().await?;
+    let index = &connection.choose_index(&client);
+    match question {
+        Question::Count(args) => count::count(index, args, out).await,
+        Question::Exists(args) => count::exists(index, args, out).await,
+        Question::Prefix(args) => count::prefix(index, args, out).await,
+        Question::Locate(args) => locate::run(index, args, out).await,
+        Question::Spans(args) => spans::run(index, args, out).await,
+        Question::Documents(args) => documents::find(index, args, out).await,
+        Question::List(args) => documents::list(index, args, out).await,
+        Question::Extract(args) => extract::run(index, &args).await,
+        Question::Indexes { json } => indexes::run(&client, json, out).await,
+    }
+}
+
+fn completions(shell: Shell, mut out: Output) -> Result<Outcome> {
+    // `generate` panics if a write fails.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "lzseek", &mut script);
+    out.write_all(&script)?;
+    out.finish(true)
+}
+
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     /// The words before any redirection. Single quotes keep spaces.

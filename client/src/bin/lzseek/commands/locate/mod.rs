@@ -12,10 +12,9 @@ use lzseek::{Hit, Index, LocateOptions, Strand, printable};
 use serde_json::Value;
 
 use self::rows::Rows;
-use crate::commands::Outcome;
-use crate::output::Output;
-use crate::patterns::{Needle, Patterns};
-use crate::{feed, json};
+use crate::input::{InputPattern, Patterns, ask_each};
+use crate::output::{Output, json};
+use crate::report::Outcome;
 
 /// The most text on each side of a hit that a server gives by default.
 const USUAL_MAX_CONTEXT: u32 = 64 << 10;
@@ -101,23 +100,25 @@ pub async fn run(index: &Index, args: Locate, mut out: Output) -> Result<Outcome
     let options = options.both_strands(style.both_strands);
     let options = if bed { options } else { style.ask_for_text(options) };
 
-    let ask = async |needle: &Needle| needle.blame(index.locate(&needle.pattern, &options).await);
-    let mut answers = pin!(feed::ask_each(patterns.one_by_one(), ask));
+    let ask = async |input: &InputPattern| {
+        input.name_in_error(index.locate(&input.pattern, &options).await)
+    };
+    let mut answers = pin!(ask_each(patterns.one_by_one(), ask));
     let (mut rows, mut found) = (Rows::new(&style), false);
-    while let Some((needle, mut hits)) = answers.try_next().await? {
-        while let Some(hit) = needle.blame(hits.try_next().await)? {
+    while let Some((input, mut hits)) = answers.try_next().await? {
+        while let Some(hit) = input.name_in_error(hits.try_next().await)? {
             found = true;
             if bed {
-                write_bed(&mut out, &needle, &hit)?;
+                write_bed(&mut out, &input, &hit)?;
             } else if json {
-                out.json(&describe(&needle, &hit, &style))?;
+                out.json(&describe(&input, &hit, &style))?;
             } else {
-                rows.write_hit(&mut out, &needle, hit)?;
+                rows.write_hit(&mut out, &input, hit)?;
             }
         }
-        rows.end_document(&mut out, &needle)?;
+        rows.end_document(&mut out, &input)?;
         if hits.truncated() {
-            let whose = needle.line.map(|_| format!(" for {}", printable(&needle.label)));
+            let whose = input.line.map(|_| format!(" for {}", printable(&input.label)));
             let whose = whose.unwrap_or_default();
             out.note(format_args!("there are more hits{whose} than --limit {limit}"))?;
         }
@@ -125,15 +126,15 @@ pub async fn run(index: &Index, args: Locate, mut out: Output) -> Result<Outcome
     out.finish(found)
 }
 
-fn write_bed(out: &mut Output, needle: &Needle, hit: &Hit) -> io::Result<()> {
-    let (name, label) = (printable(&hit.document), printable(&needle.label));
-    let (start, end, strand) = (hit.offset, hit.offset + needle.len, sign(hit.strand));
+fn write_bed(out: &mut Output, input: &InputPattern, hit: &Hit) -> io::Result<()> {
+    let (name, label) = (printable(&hit.document), printable(&input.label));
+    let (start, end, strand) = (hit.offset, hit.offset + input.len, sign(hit.strand));
     writeln!(out, "{name}\t{start}\t{end}\t{label}\t0\t{strand}")
 }
 
-fn describe(needle: &Needle, hit: &Hit, style: &Style) -> Value {
+fn describe(input: &InputPattern, hit: &Hit, style: &Style) -> Value {
     let mut object = json::place(hit);
-    object["length"] = needle.len.into();
+    object["length"] = input.len.into();
     if style.both_strands {
         object["strand"] = sign(hit.strand).into();
     }
@@ -148,7 +149,7 @@ fn describe(needle: &Needle, hit: &Hit, style: &Style) -> Value {
         json::set_text(&mut object, "before", &hit.before);
         json::set_text(&mut object, "after", &hit.after);
     }
-    json::labelled(object, needle)
+    json::labelled(object, input)
 }
 
 fn sign(strand: Strand) -> &'static str {
