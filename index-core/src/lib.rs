@@ -25,8 +25,10 @@ pub mod ingest;
 pub mod pattern;
 mod printable;
 mod shard;
+#[doc(hidden)]
+pub mod stop;
 
-// From the bottom up: each of these uses only `pattern`, `shard` and those before it.
+// From the bottom up: each of these uses only `pattern`, `shard`, `stop` and those before it.
 #[cfg(feature = "index")]
 mod error;
 
