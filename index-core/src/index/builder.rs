@@ -9,9 +9,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::budget::Budget;
 use super::listing::by_name;
+use super::live_segment::LiveSegment;
 use super::options::expect_attractor;
 use super::packer::Packer;
-use super::part::Part;
 use super::snapshot::Snapshot;
 use super::workshop::Workshop;
 use super::{BuildOptions, IndexInfo, Progress};
@@ -81,10 +81,10 @@ impl IndexBuilder {
 
     /// Writes the last segment and publishes the index. It is on disk when this returns.
     pub fn finish(mut self) -> Result<IndexInfo> {
-        let parts = self.packer.finish()?;
-        refuse_repeated_names(&parts)?;
+        let segments = self.packer.finish()?;
+        refuse_repeated_names(&segments)?;
         let workshop = &self.packer.workshop;
-        let snapshot = Snapshot::publish(&workshop.folder, &workshop.recipe, parts)?;
+        let snapshot = Snapshot::publish(&workshop.folder, &workshop.recipe, segments)?;
         workshop.report("done", 0);
         Ok(snapshot.info)
     }
@@ -130,9 +130,9 @@ impl IndexBuilder {
     }
 }
 
-fn refuse_repeated_names(parts: &[Arc<Part>]) -> Result<()> {
+fn refuse_repeated_names(segments: &[Arc<LiveSegment>]) -> Result<()> {
     let mut before: Option<Member> = None;
-    for member in by_name(parts, "") {
+    for member in by_name(segments, "") {
         if before.is_some_and(|before| before.name() == member.name()) {
             return Err(Error::DuplicateDocument { name: member.name().to_owned() });
         }

@@ -24,32 +24,32 @@ pub struct Hit {
 pub struct Hits {
     snapshot: Arc<Snapshot>,
     pattern_len: u64,
-    /// For each part that is still to be read. The last goes first.
+    /// For each live segment that is still to be read. The last goes first.
     remaining: Vec<Positions>,
     crossing: Box<dyn Iterator<Item = Hit> + Send>,
 }
 
 impl Hits {
     pub(super) fn new(snapshot: &Arc<Snapshot>, pattern: &Pattern) -> Self {
-        let parts = snapshot.parts.iter();
+        let segments = snapshot.segments.iter();
         let crossings = Vec::from_iter(snapshot.whole_crossings(pattern));
         Self {
             snapshot: Arc::clone(snapshot),
             pattern_len: pattern.expanded_len(),
-            remaining: parts.map(|part| part.segment.search.locate(pattern)).collect(),
+            remaining: segments.map(|live| live.segment.search.locate(pattern)).collect(),
             crossing: Box::new(crossings.into_iter().flat_map(Crossing::hits)),
         }
     }
 
     /// `None` if the member is dead, or the piece before holds the occurrence too.
     fn hit_at(&self, position: Position) -> Option<Hit> {
-        let part = &self.snapshot.parts[self.remaining.len() - 1];
-        let number = part.segment.borders.document_at(position)?;
-        let within = u64::from(position.0 - part.segment.borders.span(number).start.0);
-        let member = part.segment.member(number as u32);
+        let live = &self.snapshot.segments[self.remaining.len() - 1];
+        let number = live.segment.borders.document_at(position)?;
+        let within = u64::from(position.0 - live.segment.borders.span(number).start.0);
+        let member = live.segment.member(number as u32);
         let piece = member.piece();
         let is_new = within.saturating_add(self.pattern_len) > piece.overlap;
-        (is_new && part.is_live(member.number)).then(|| Hit {
+        (is_new && live.is_live(member.number)).then(|| Hit {
             document: self.snapshot.document_of(member),
             offset: piece.offset.saturating_add(within),
         })

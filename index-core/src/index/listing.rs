@@ -4,29 +4,29 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::part::Part;
+use super::live_segment::LiveSegment;
 use crate::store::Member;
 
 /// The first piece of each live document whose name is `from` or later.
 pub(super) fn by_name<'a>(
-    parts: &'a [Arc<Part>],
+    segments: &'a [Arc<LiveSegment>],
     from: &str,
 ) -> impl Iterator<Item = Member> + use<'a> {
-    let cursor = move |part: usize, rank: usize| {
-        let catalog = &parts[part].segment.catalog;
+    let cursor = move |at: usize, rank: usize| {
+        let catalog = &segments[at].segment.catalog;
         let &number = catalog.by_name().get(rank)?;
-        Some(Reverse((catalog.name(number), part, rank, number)))
+        Some(Reverse((catalog.name(number), at, rank, number)))
     };
-    let mut cursors = BinaryHeap::from_iter((0..parts.len()).filter_map(|part| {
-        let catalog = &parts[part].segment.catalog;
-        cursor(part, catalog.by_name().partition_point(|&number| catalog.name(number) < from))
+    let mut cursors = BinaryHeap::from_iter((0..segments.len()).filter_map(|at| {
+        let catalog = &segments[at].segment.catalog;
+        cursor(at, catalog.by_name().partition_point(|&number| catalog.name(number) < from))
     }));
     std::iter::from_fn(move || {
         loop {
-            let Reverse((_, part, rank, number)) = cursors.pop()?;
-            cursors.extend(cursor(part, rank + 1));
-            let member = parts[part].segment.member(number);
-            if parts[part].is_live(number) && member.piece().offset == 0 {
+            let Reverse((_, at, rank, number)) = cursors.pop()?;
+            cursors.extend(cursor(at, rank + 1));
+            let member = segments[at].segment.member(number);
+            if segments[at].is_live(number) && member.piece().offset == 0 {
                 return Some(member);
             }
         }

@@ -7,9 +7,9 @@ mod document;
 mod files;
 mod hits;
 mod listing;
+mod live_segment;
 mod options;
 mod packer;
-mod part;
 mod snapshot;
 mod workshop;
 mod writer;
@@ -91,7 +91,7 @@ impl Index {
 
     /// Checks every byte that has not been checked yet. Only a mapped index has any.
     pub fn verify(&self) -> Result<()> {
-        self.0.segments().try_for_each(|segment| segment.sections.verify())
+        self.0.files().try_for_each(|segment| segment.sections.verify())
     }
 
     /// What the index holds.
@@ -103,7 +103,7 @@ impl Index {
     /// with it.
     pub fn part_sizes(&self) -> BTreeMap<String, u64> {
         let mut sizes = BTreeMap::new();
-        for (name, bytes) in self.0.segments().flat_map(|segment| segment.sections.sizes()) {
+        for (name, bytes) in self.0.files().flat_map(|segment| segment.sections.sizes()) {
             *sizes.entry(name).or_default() += bytes;
         }
         sizes
@@ -118,7 +118,7 @@ impl Index {
     /// Whether the pattern occurs.
     pub fn exists(&self, pattern: &Pattern) -> bool {
         self.folded(pattern, |pattern| {
-            self.0.parts.iter().any(|part| part.exists(pattern))
+            self.0.segments.iter().any(|live| live.exists(pattern))
                 || self.0.whole_crossings(pattern).next().is_some()
         })
     }
@@ -132,7 +132,8 @@ impl Index {
     pub fn explain(&self, pattern: &Pattern) -> (u64, SearchStats) {
         self.folded(pattern, |pattern| {
             let mut stats = SearchStats::default();
-            let within: u64 = self.0.parts.iter().map(|part| part.count(pattern, &mut stats)).sum();
+            let within: u64 =
+                self.0.segments.iter().map(|live| live.count(pattern, &mut stats)).sum();
             (within + self.0.count_crossing(pattern, &mut stats), stats)
         })
     }
@@ -151,7 +152,7 @@ impl Index {
     /// The longest prefix of the pattern that occurs.
     pub fn longest_prefix(&self, pattern: &Pattern) -> PrefixMatch {
         self.folded(pattern, |pattern| {
-            let within = self.0.parts.iter().map(|part| part.longest_prefix(pattern));
+            let within = self.0.segments.iter().map(|live| live.longest_prefix(pattern));
             let crossing = (self.0.crossings(pattern))
                 .map(|found| PrefixMatch { length: found.length, count: found.count });
             let mut longest = PrefixMatch::default();
@@ -178,13 +179,13 @@ impl Index {
 
     /// The documents in order of name, from the first whose name is `from` or later.
     pub fn documents<'a>(&'a self, from: &str) -> impl Iterator<Item = Document> + use<'a> {
-        listing::by_name(&self.0.parts, from).map(|first| self.0.document_of(first))
+        listing::by_name(&self.0.segments, from).map(|first| self.0.document_of(first))
     }
 
     fn count_folded(&self, patterns: &[Pattern]) -> Vec<u64> {
         let mut counts = vec![0; patterns.len()];
-        for part in &self.0.parts {
-            part.count_batch(patterns, &mut counts);
+        for live in &self.0.segments {
+            live.count_batch(patterns, &mut counts);
         }
         for (pattern, count) in patterns.iter().zip(&mut counts) {
             *count += self.0.count_crossing(pattern, &mut SearchStats::default());

@@ -12,7 +12,7 @@ use std::thread::{self, JoinHandle};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::budget::{Budget, load_of};
-use super::part::Part;
+use super::live_segment::LiveSegment;
 use super::workshop::Workshop;
 use crate::store::{Contents, Label, Member, Piece};
 use crate::text::count_line_feeds;
@@ -30,8 +30,8 @@ pub(super) struct Packer {
     pending: Contents,
     pending_name_bytes: u64,
     /// Oldest first. With the pending segment they are at most the budget's lanes.
-    building: VecDeque<JoinHandle<Result<Part>>>,
-    built: Vec<Arc<Part>>,
+    building: VecDeque<JoinHandle<Result<LiveSegment>>>,
+    built: Vec<Arc<LiveSegment>>,
     /// Whether a failure has lost a document, or left part of one behind.
     is_spoiled: bool,
 }
@@ -110,8 +110,8 @@ impl Packer {
         Ok(())
     }
 
-    /// Builds what is left, and gives every part in order.
-    pub fn finish(&mut self) -> Result<Vec<Arc<Part>>> {
+    /// Builds what is left, and gives every live segment in order.
+    pub fn finish(&mut self) -> Result<Vec<Arc<LiveSegment>>> {
         if self.is_spoiled {
             return Err(Error::build("an earlier failure lost part of the text"));
         }
@@ -179,8 +179,8 @@ impl Packer {
         while self.building.len() > most
             && let Some(oldest) = self.building.pop_front()
         {
-            let part = oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            self.built.push(Arc::new(part?));
+            let live = oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            self.built.push(Arc::new(live?));
         }
         Ok(())
     }

@@ -1,11 +1,11 @@
-//! An index at one moment: its parts, and the long documents that lie across them.
+//! An index at one moment: its live segments, and the long documents that lie across them.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::crossing::Crossing;
-use super::part::Part;
+use super::live_segment::LiveSegment;
 use super::{Document, IndexInfo};
 use crate::kinds::SearchStats;
 use crate::layout::{Access, FileId};
@@ -15,7 +15,7 @@ use crate::{Error, Result};
 
 pub(super) struct Snapshot {
     pub recipe: Recipe,
-    pub parts: Vec<Arc<Part>>,
+    pub segments: Vec<Arc<LiveSegment>>,
     pub info: IndexInfo,
     pub manifest: FileId,
     /// The documents that are in pieces, by name.
@@ -28,9 +28,9 @@ impl Snapshot {
     /// Opens the index that is published in `folder`, sharing the segments that `old` has too.
     pub fn open(folder: &Path, access: Access, old: Option<&Self>) -> Result<Self> {
         let (mut manifest, mut id) = read_manifest(folder)?;
-        let parts = loop {
-            match open_parts(folder, &manifest, access, old) {
-                Ok(parts) => break parts,
+        let segments = loop {
+            match open_segments(folder, &manifest, access, old) {
+                Ok(segments) => break segments,
                 // A writer may have replaced the index since the manifest was read.
                 Err(error) => match read_manifest(folder)? {
                     (_, current) if current == id => return Err(error),
@@ -38,53 +38,59 @@ impl Snapshot {
                 },
             }
         };
-        let long = long_documents(&parts)?;
-        Ok(Self::new(manifest.recipe, parts, long, id))
+        let long = long_documents(&segments)?;
+        Ok(Self::new(manifest.recipe, segments, long, id))
     }
 
-    /// Makes `parts` the folder's index, durably.
-    pub fn publish(folder: &Folder, recipe: &Recipe, parts: Vec<Arc<Part>>) -> Result<Self> {
-        let long = long_documents(&parts)?;
-        let segments = || parts.iter().flat_map(|part| part.segments());
-        let listed = segments().map(|(role, segment)| (role, segment.id())).collect();
+    /// Makes `segments` the folder's index, durably.
+    pub fn publish(
+        folder: &Folder,
+        recipe: &Recipe,
+        segments: Vec<Arc<LiveSegment>>,
+    ) -> Result<Self> {
+        let long = long_documents(&segments)?;
+        let files = || segments.iter().flat_map(|live| live.files());
+        let listed = files().map(|(role, segment)| (role, segment.id())).collect();
         let manifest = Manifest { recipe: recipe.clone(), segments: listed };
-        let id = folder.publish(&manifest, segments().map(|(_, segment)| &**segment))?;
-        Ok(Self::new(manifest.recipe, parts, long, id))
+        let id = folder.publish(&manifest, files().map(|(_, segment)| &**segment))?;
+        Ok(Self::new(manifest.recipe, segments, long, id))
     }
 
     fn new(
         recipe: Recipe,
-        parts: Vec<Arc<Part>>,
+        segments: Vec<Arc<LiveSegment>>,
         long: BTreeMap<String, Document>,
         manifest: FileId,
     ) -> Self {
         let later_pieces = || long.values().flat_map(|document| &document.pieces()[1..]);
-        let members: u64 = parts.iter().map(|part| part.live_count()).sum();
-        let symbols: u64 = parts.iter().map(|part| part.live_symbols()).sum();
+        let members: u64 = segments.iter().map(|live| live.live_count()).sum();
+        let symbols: u64 = segments.iter().map(|live| live.live_symbols()).sum();
         let overlaps: u64 = later_pieces().map(|member| member.piece().overlap).sum();
-        let segments = || parts.iter().flat_map(|part| part.segments()).map(|(_, segment)| segment);
+        let files = || segments.iter().flat_map(|live| live.files()).map(|(_, segment)| segment);
         let info = IndexInfo {
             kind: recipe.kind,
             documents: members.saturating_sub(later_pieces().count() as u64),
             text_bytes: symbols.saturating_sub(members + overlaps),
-            index_bytes: segments().map(|segment| segment.id().len).sum(),
-            segments: parts.len() as u32,
+            index_bytes: files().map(|segment| segment.id().len).sum(),
+            segments: segments.len() as u32,
             fold_case: recipe.fold_case,
-            attractor_size: (parts.iter().filter_map(|part| part.segment.search.attractor_size()))
-                .reduce(u64::saturating_add),
+            attractor_size: (segments
+                .iter()
+                .filter_map(|live| live.segment.search.attractor_size()))
+            .reduce(u64::saturating_add),
             shard: recipe.shard,
         };
         let least_overlap = later_pieces().map(|it| it.piece().overlap).min().unwrap_or(u64::MAX);
-        Self { recipe, parts, info, manifest, long, least_overlap }
+        Self { recipe, segments, info, manifest, long, least_overlap }
     }
 
     /// Those of every role.
-    pub fn segments(&self) -> impl Iterator<Item = &Arc<Segment>> {
-        self.parts.iter().flat_map(|part| part.segments()).map(|(_, segment)| segment)
+    pub fn files(&self) -> impl Iterator<Item = &Arc<Segment>> {
+        self.segments.iter().flat_map(|live| live.files()).map(|(_, segment)| segment)
     }
 
     pub fn document(&self, name: &str) -> Option<Document> {
-        let member = self.parts.iter().find_map(|part| part.find(name).next())?;
+        let member = self.segments.iter().find_map(|live| live.find(name).next())?;
         Some(self.document_of(member))
     }
 
@@ -133,36 +139,36 @@ impl Snapshot {
     }
 }
 
-fn open_parts(
+fn open_segments(
     folder: &Path,
     manifest: &Manifest,
     access: Access,
     old: Option<&Snapshot>,
-) -> Result<Vec<Arc<Part>>> {
-    let mut parts: Vec<Part> = Vec::new();
+) -> Result<Vec<Arc<LiveSegment>>> {
+    let mut segments: Vec<LiveSegment> = Vec::new();
     for &(role, id) in &manifest.segments {
         let path = folder.join(segment_name(id));
         // A file that has gone is missed now, rather than at the next start.
         let is_same = |segment: &&Arc<Segment>| segment.id() == id && path.is_file();
-        let segment = match old.and_then(|old| old.segments().find(is_same)) {
+        let segment = match old.and_then(|old| old.files().find(is_same)) {
             Some(segment) => Arc::clone(segment),
             None => Arc::new(Segment::open(&path, id, &manifest.recipe, access)?),
         };
-        match (role, parts.last_mut()) {
-            (Role::Deleted, Some(part)) => part.subtract_deleted(segment),
-            (Role::Overlap, Some(part)) => part.subtract_overlap(segment),
-            _ => parts.push(Part::new(segment)),
+        match (role, segments.last_mut()) {
+            (Role::Deleted, Some(live)) => live.subtract_deleted(segment),
+            (Role::Overlap, Some(live)) => live.subtract_overlap(segment),
+            _ => segments.push(LiveSegment::new(segment)),
         }
     }
-    Ok(parts.into_iter().map(Arc::new).collect())
+    Ok(segments.into_iter().map(Arc::new).collect())
 }
 
-fn long_documents(parts: &[Arc<Part>]) -> Result<BTreeMap<String, Document>> {
+fn long_documents(segments: &[Arc<LiveSegment>]) -> Result<BTreeMap<String, Document>> {
     let mut pieces: BTreeMap<&str, Vec<Member>> = BTreeMap::new();
-    for part in parts {
-        let catalog = &part.segment.catalog;
-        for &number in catalog.pieces().iter().filter(|&&number| part.is_live(number)) {
-            pieces.entry(catalog.name(number)).or_default().push(part.segment.member(number));
+    for live in segments {
+        let catalog = &live.segment.catalog;
+        for &number in catalog.pieces().iter().filter(|&&number| live.is_live(number)) {
+            pieces.entry(catalog.name(number)).or_default().push(live.segment.member(number));
         }
     }
     let join = |(name, pieces): (&str, Vec<Member>)| -> Result<_, Error> {

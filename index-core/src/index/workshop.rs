@@ -1,9 +1,9 @@
-//! Builds the segments of one part.
+//! Builds the segments of one live segment.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::part::Part;
+use super::live_segment::LiveSegment;
 use crate::Result;
 use crate::kinds::BuildContext;
 use crate::layout::Access;
@@ -54,7 +54,7 @@ impl Workshop {
         }
     }
 
-    pub fn build(&self, contents: Contents) -> Result<Part> {
+    pub fn build(&self, contents: Contents) -> Result<LiveSegment> {
         let overlaps = overlaps(&contents);
         let repeated: usize = overlaps.iter().map(|overlap| overlap.bytes.len() - 1).sum();
         let text_bytes = (contents.bytes.len() - contents.ends.len() - repeated) as u64;
@@ -63,12 +63,12 @@ impl Workshop {
             let done = ((text_bytes as f64 * share) as u64).clamp(reported, text_bytes);
             self.report(stage, done - std::mem::replace(&mut reported, done));
         };
-        let mut part = Part::new(self.build_segment(contents, &mut begin_stage)?);
+        let mut live = LiveSegment::new(self.build_segment(contents, &mut begin_stage)?);
         for overlap in overlaps {
-            part.subtract_overlap(self.build_segment(overlap, &mut |_, _| {})?);
+            live.subtract_overlap(self.build_segment(overlap, &mut |_, _| {})?);
         }
         begin_stage("reading", 1.0);
-        Ok(part)
+        Ok(live)
     }
 
     fn build_segment(

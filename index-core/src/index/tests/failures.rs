@@ -18,7 +18,7 @@ fn assert_no_strays(folder: &Path) {
 }
 
 fn assert_no_strays_now(folder: &Path, index: &Index) {
-    let mut ids = Vec::from_iter(index.0.segments().map(|segment| segment.id().checksum));
+    let mut ids = Vec::from_iter(index.0.files().map(|segment| segment.id().checksum));
     ids.sort();
     ids.dedup();
     assert_eq!(fs::read_dir(folder).unwrap().count(), ids.len() + 2, "the manifest and the lock");

@@ -151,9 +151,9 @@ fn deleted_documents_are_subtracted_until_a_merge() {
             );
             check(&Index::open(&folder).unwrap(), &model, &past, &mut rng);
         }
-        assert_eq!(writer.index().0.segments().count(), 4);
+        assert_eq!(writer.index().0.files().count(), 4);
         assert!(writer.merge().unwrap() && !writer.merge().unwrap());
-        assert_eq!(writer.index().0.segments().count(), 1);
+        assert_eq!(writer.index().0.files().count(), 1);
         check(&writer.index(), &model, &past, &mut rng);
     }
 }
@@ -168,7 +168,7 @@ fn a_large_segment_is_rebuilt_only_once_enough_of_it_is_dead() {
         commit(&writer, &[(document_name(number), None::<&str>)]).unwrap();
         while writer.merge().unwrap() {}
         assert_eq!(count(&writer.index(), "<"), 63 - number as u64);
-        writer.index().0.segments().count()
+        writer.index().0.files().count()
     };
     assert_eq!([0, 1, 2, 3, 4].map(files_after_deleting), [2, 2, 2, 2, 1]);
 }
@@ -226,7 +226,7 @@ fn a_reader_that_reopens_loads_only_the_new_segments() {
     commit(&writer, &[("new", Some("x"))]).unwrap();
     let new = old.reopen(&folder, &OpenOptions::default()).unwrap();
     assert_eq!([count(&old, "x"), count(&new, "x")], [1, 2]);
-    assert!(Arc::ptr_eq(&old.0.parts[0].segment, &new.0.parts[0].segment));
+    assert!(Arc::ptr_eq(&old.0.segments[0].segment, &new.0.segments[0].segment));
     assert!(writer.index().is_current(&folder) && !old.is_current(&folder));
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::{IndexWriter, lock};
 use crate::Result;
 use crate::index::budget::load_of;
-use crate::index::part::Part;
+use crate::index::live_segment::LiveSegment;
 use crate::index::snapshot::Snapshot;
 use crate::store::{Segment, policy};
 
@@ -17,13 +17,13 @@ use crate::store::{Segment, policy};
 const CROWD: usize = 16;
 
 enum Merge {
-    /// Replaces parts by their live members.
-    Parts(Vec<Arc<Part>>),
-    /// Joins some of the segments that hold one part's dead members.
+    /// Replaces live segments by their live members.
+    Segments(Vec<Arc<LiveSegment>>),
+    /// Joins some of the segments that hold one live segment's dead members.
     Deleted(Vec<Arc<Segment>>),
 }
 
-/// Keeps a merge's parts from being chosen for another.
+/// Keeps a merge's live segments from being chosen for another.
 struct Claim<'a>(&'a IndexWriter);
 
 impl Drop for Claim<'_> {
@@ -41,15 +41,15 @@ impl IndexWriter {
             let _committing = lock(&self.committing);
             let base = self.snapshot();
             let Some(merge) = self.next_merge(&base) else { return Ok(false) };
-            if let Merge::Parts(inputs) = &merge {
-                *lock(&self.claimed) = inputs.iter().map(|part| part.segment.id()).collect();
+            if let Merge::Segments(inputs) = &merge {
+                *lock(&self.claimed) = inputs.iter().map(|live| live.segment.id()).collect();
             }
             (base, merge, Claim(self))
         };
         match merge {
-            Merge::Parts(inputs) => {
-                let outputs = self.rebuild(inputs.iter().flat_map(|part| part.live_members()))?;
-                self.swap_parts(&base, &inputs, &outputs)?;
+            Merge::Segments(inputs) => {
+                let outputs = self.rebuild(inputs.iter().flat_map(|live| live.live_members()))?;
+                self.swap_segments(&base, &inputs, &outputs)?;
             }
             Merge::Deleted(inputs) => {
                 let outputs = self.index_dead(inputs.iter().flat_map(Segment::members))?;
@@ -59,57 +59,64 @@ impl IndexWriter {
         Ok(true)
     }
 
-    /// Merges the small parts, if there are too many. The caller is committing.
-    pub(super) fn thin_crowd(&self, parts: Vec<Arc<Part>>) -> Result<Vec<Arc<Part>>> {
+    /// Merges the small live segments, if there are too many. The caller is committing.
+    pub(super) fn thin_crowd(
+        &self,
+        segments: Vec<Arc<LiveSegment>>,
+    ) -> Result<Vec<Arc<LiveSegment>>> {
         let claimed = lock(&self.claimed).clone();
-        let is_crowd = |part: &Arc<Part>| {
-            policy::is_small(part.load())
-                && part.load() <= self.budget.capacity / 2
-                && !claimed.contains(&part.segment.id())
+        let is_crowd = |live: &Arc<LiveSegment>| {
+            policy::is_small(live.load())
+                && live.load() <= self.budget.capacity / 2
+                && !claimed.contains(&live.segment.id())
         };
-        if parts.iter().filter(|part| is_crowd(part)).count() < CROWD {
-            return Ok(parts);
+        if segments.iter().filter(|live| is_crowd(live)).count() < CROWD {
+            return Ok(segments);
         }
-        let (crowd, mut parts): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_crowd);
-        parts.extend(self.rebuild(crowd.iter().flat_map(|part| part.live_members()))?);
-        Ok(parts)
+        let (crowd, mut segments): (Vec<_>, Vec<_>) = segments.into_iter().partition(is_crowd);
+        segments.extend(self.rebuild(crowd.iter().flat_map(|live| live.live_members()))?);
+        Ok(segments)
     }
 
     fn next_merge(&self, snapshot: &Snapshot) -> Option<Merge> {
-        let (parts, capacity) = (&snapshot.parts, self.budget.capacity);
-        let of_one_class = || choose(parts, |part| part.load(), capacity).map(Merge::Parts);
+        let (segments, capacity) = (&snapshot.segments, self.budget.capacity);
+        let of_one_class = || choose(segments, |live| live.load(), capacity).map(Merge::Segments);
         let too_dead = || {
-            let is_due =
-                |part: &&Arc<Part>| policy::is_too_dead(part.live_symbols(), part.dead_symbols());
-            parts.iter().find(is_due).map(|part| Merge::Parts(vec![Arc::clone(part)]))
+            let is_due = |live: &&Arc<LiveSegment>| {
+                policy::is_too_dead(live.live_symbols(), live.dead_symbols())
+            };
+            segments.iter().find(is_due).map(|live| Merge::Segments(vec![Arc::clone(live)]))
         };
         let deleted = || {
             let load = |segment: &Segment| {
                 let (symbols, members) = (segment.borders.symbols(), segment.borders.documents());
                 load_of(symbols as u64, members as u64, segment.catalog.name_bytes() as u64)
             };
-            parts.iter().find_map(|part| choose(&part.deleted, load, capacity)).map(Merge::Deleted)
+            segments
+                .iter()
+                .find_map(|live| choose(&live.deleted, load, capacity))
+                .map(Merge::Deleted)
         };
-        // A rebuild makes its part's deleted segments needless, so they come last.
+        // A rebuild makes its live segment's deleted segments needless, so they come last.
         of_one_class().or_else(too_dead).or_else(deleted)
     }
 
-    fn swap_parts(
+    fn swap_segments(
         &self,
         base: &Snapshot,
-        inputs: &[Arc<Part>],
-        outputs: &[Arc<Part>],
+        inputs: &[Arc<LiveSegment>],
+        outputs: &[Arc<LiveSegment>],
     ) -> Result<()> {
         let _committing = lock(&self.committing);
         let now = self.snapshot();
         let mut deleted = Vec::new();
         for input in inputs {
-            let same = now.parts.iter().find(|part| Arc::ptr_eq(&part.segment, &input.segment));
+            let same = now.segments.iter().find(|live| Arc::ptr_eq(&live.segment, &input.segment));
             for member in input.live_members() {
                 let checksum =
                     |snapshot: &Snapshot| Some(snapshot.document(member.name())?.checksum());
                 match same {
-                    Some(part) if part.is_live(member.number) => {}
+                    Some(live) if live.is_live(member.number) => {}
                     // A commit has rebuilt this input, so the merge is out of date.
                     None if checksum(&now) == checksum(base) => return Ok(()),
                     _ => deleted.push(member.name().to_owned()),
@@ -118,27 +125,29 @@ impl IndexWriter {
         }
         deleted.sort();
         deleted.dedup();
-        let is_input =
-            |part: &Part| inputs.iter().any(|input| Arc::ptr_eq(&part.segment, &input.segment));
-        let mut parts = Vec::from_iter(now.parts.iter().filter(|part| !is_input(part)).cloned());
+        let is_input = |live: &LiveSegment| {
+            inputs.iter().any(|input| Arc::ptr_eq(&live.segment, &input.segment))
+        };
+        let mut segments =
+            Vec::from_iter(now.segments.iter().filter(|live| !is_input(live)).cloned());
         for output in outputs {
-            parts.extend(self.without(output, deleted.iter().map(String::as_str))?);
+            segments.extend(self.without(output, deleted.iter().map(String::as_str))?);
         }
-        self.publish(parts)
+        self.publish(segments)
     }
 
     fn swap_deleted(&self, inputs: &[Arc<Segment>], outputs: &[Arc<Segment>]) -> Result<()> {
         let _committing = lock(&self.committing);
         let is_input = |segment: &Arc<Segment>| inputs.iter().any(|it| Arc::ptr_eq(it, segment));
-        let mut parts = self.snapshot().parts.clone();
-        // Only a merge takes such segments away, unless their part goes too.
-        let Some(part) = parts.iter_mut().find(|part| part.deleted.iter().any(is_input)) else {
+        let mut segments = self.snapshot().segments.clone();
+        // Only a merge takes such segments away, unless their live segment goes too.
+        let Some(live) = segments.iter_mut().find(|live| live.deleted.iter().any(is_input)) else {
             return Ok(());
         };
-        let deleted = &mut Arc::make_mut(part).deleted;
+        let deleted = &mut Arc::make_mut(live).deleted;
         deleted.retain(|segment| !is_input(segment));
         deleted.extend_from_slice(outputs);
-        self.publish(parts)
+        self.publish(segments)
     }
 }
 

@@ -13,8 +13,8 @@ pub use change::Change;
 pub use update::Update;
 
 use super::budget::Budget;
+use super::live_segment::LiveSegment;
 use super::packer::Packer;
-use super::part::Part;
 use super::snapshot::Snapshot;
 use super::workshop::Workshop;
 use super::{Index, Progress, WriterOptions};
@@ -132,13 +132,13 @@ impl IndexWriter {
             going.extend(is_present.then_some(name));
         }
         if committed != Committed::default() {
-            let mut parts = Vec::new();
-            for part in &before.parts {
-                parts.extend(self.without(part, going.iter().copied())?);
+            let mut segments = Vec::new();
+            for live in &before.segments {
+                segments.extend(self.without(live, going.iter().copied())?);
             }
-            parts = self.thin_crowd(parts)?;
-            parts.extend(added);
-            self.publish(parts)?;
+            segments = self.thin_crowd(segments)?;
+            segments.extend(added);
+            self.publish(segments)?;
         }
         Ok(committed)
     }
@@ -148,9 +148,9 @@ impl IndexWriter {
     pub fn compact(&self) -> Result<bool> {
         let (_merging, _committing) = (lock(&self.merging), lock(&self.committing));
         let before = self.snapshot();
-        let load: u64 = before.parts.iter().map(|part| part.load()).sum();
-        let gains = before.parts.len() as u64 > load.div_ceil(self.budget.capacity)
-            || before.parts.iter().any(|part| part.dead_symbols() > 0);
+        let load: u64 = before.segments.iter().map(|live| live.load()).sum();
+        let gains = before.segments.len() as u64 > load.div_ceil(self.budget.capacity)
+            || before.segments.iter().any(|live| live.dead_symbols() > 0);
         if gains {
             self.publish(self.repack(&before)?)?;
         }
@@ -166,8 +166,8 @@ impl IndexWriter {
     }
 
     /// The caller is committing.
-    fn publish(&self, parts: Vec<Arc<Part>>) -> Result<()> {
-        let snapshot = Snapshot::publish(&self.workshop.folder, &self.workshop.recipe, parts)?;
+    fn publish(&self, segments: Vec<Arc<LiveSegment>>) -> Result<()> {
+        let snapshot = Snapshot::publish(&self.workshop.folder, &self.workshop.recipe, segments)?;
         // Freeing the old segments takes a while, so it waits until readers are let in again.
         let _old = std::mem::replace(&mut *lock(&self.current), Arc::new(snapshot));
         Ok(())

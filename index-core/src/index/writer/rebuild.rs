@@ -1,4 +1,4 @@
-//! Makes new parts from the text of old ones. No copy of the documents is kept for this.
+//! Makes new segments from the text of old ones. No copy of the documents is kept for this.
 
 use std::collections::HashSet;
 use std::io::{self, Read};
@@ -7,36 +7,39 @@ use std::sync::Arc;
 use super::IndexWriter;
 use crate::Result;
 use crate::index::Document;
+use crate::index::live_segment::LiveSegment;
 use crate::index::packer::READ_AT_ONCE;
-use crate::index::part::Part;
 use crate::index::snapshot::Snapshot;
 use crate::store::{Label, Member, Segment};
 
 impl IndexWriter {
-    /// What is left of `part` without the documents of these names.
+    /// What is left of `live` without the documents of these names.
     pub(super) fn without<'a>(
         &self,
-        part: &Arc<Part>,
+        live: &Arc<LiveSegment>,
         names: impl Iterator<Item = &'a str>,
-    ) -> Result<Vec<Arc<Part>>> {
-        let dying = Vec::from_iter(names.flat_map(|name| part.find(name)));
+    ) -> Result<Vec<Arc<LiveSegment>>> {
+        let dying = Vec::from_iter(names.flat_map(|name| live.find(name)));
         if dying.is_empty() {
-            return Ok(vec![Arc::clone(part)]);
+            return Ok(vec![Arc::clone(live)]);
         }
         // Whichever is less is indexed: what goes, or what stays.
-        if 2 * dying.iter().map(|member| member.len() + 1).sum::<u64>() >= part.live_symbols() {
+        if 2 * dying.iter().map(|member| member.len() + 1).sum::<u64>() >= live.live_symbols() {
             let dying: HashSet<u32> = dying.iter().map(|member| member.number).collect();
-            return self.rebuild(part.live_members().filter(|it| !dying.contains(&it.number)));
+            return self.rebuild(live.live_members().filter(|it| !dying.contains(&it.number)));
         }
-        let mut rest = Part::clone(part);
+        let mut rest = LiveSegment::clone(live);
         for copies in self.index_dead(dying.into_iter())? {
             rest.subtract_deleted(copies);
         }
         Ok(vec![Arc::new(rest)])
     }
 
-    /// Parts that hold just these members.
-    pub(super) fn rebuild(&self, members: impl Iterator<Item = Member>) -> Result<Vec<Arc<Part>>> {
+    /// Live segments that hold just these members.
+    pub(super) fn rebuild(
+        &self,
+        members: impl Iterator<Item = Member>,
+    ) -> Result<Vec<Arc<LiveSegment>>> {
         self.copy(members, Member::label)
     }
 
@@ -45,16 +48,16 @@ impl IndexWriter {
         &self,
         members: impl Iterator<Item = Member>,
     ) -> Result<Vec<Arc<Segment>>> {
-        let parts =
+        let segments =
             self.copy(members, |it| Label { name: it.name().into(), ..Label::default() })?;
-        Ok(parts.iter().map(|part| Arc::clone(&part.segment)).collect())
+        Ok(segments.iter().map(|live| Arc::clone(&live.segment)).collect())
     }
 
-    /// Parts that hold all of an index's documents, which are cut afresh.
-    pub(super) fn repack(&self, snapshot: &Snapshot) -> Result<Vec<Arc<Part>>> {
-        snapshot.segments().try_for_each(|segment| segment.sections.verify())?;
+    /// Live segments that hold all of an index's documents, which are cut afresh.
+    pub(super) fn repack(&self, snapshot: &Snapshot) -> Result<Vec<Arc<LiveSegment>>> {
+        snapshot.files().try_for_each(|segment| segment.sections.verify())?;
         let mut packer = self.packer();
-        let members = snapshot.parts.iter().flat_map(|part| part.live_members());
+        let members = snapshot.segments.iter().flat_map(|live| live.live_members());
         for first in members.filter(|member| member.piece().offset == 0) {
             let document = snapshot.document_of(first);
             let text = Text { document: &document, offset: 0, buffer: io::Cursor::default() };
@@ -67,7 +70,7 @@ impl IndexWriter {
         &self,
         members: impl Iterator<Item = Member>,
         label: impl Fn(&Member) -> Label,
-    ) -> Result<Vec<Arc<Part>>> {
+    ) -> Result<Vec<Arc<LiveSegment>>> {
         let mut packer = self.packer();
         for member in members {
             // Damage in a mapped file must not be copied into one whose checksums hold.

@@ -12,7 +12,7 @@ use crate::pattern::Pattern;
 use crate::store::{Member, Role, Segment};
 
 #[derive(Clone)]
-pub(super) struct Part {
+pub(super) struct LiveSegment {
     pub segment: Arc<Segment>,
     /// Copies of the dead members.
     pub deleted: Vec<Arc<Segment>>,
@@ -23,7 +23,7 @@ pub(super) struct Part {
     dead_symbols: u64,
 }
 
-impl Part {
+impl LiveSegment {
     pub fn new(segment: Arc<Segment>) -> Self {
         let (deleted, overlaps, dead) = Default::default();
         Self { segment, deleted, overlaps, dead, dead_symbols: 0 }
@@ -49,7 +49,7 @@ impl Part {
     }
 
     /// In the order of the manifest.
-    pub fn segments(&self) -> impl Iterator<Item = (Role, &Arc<Segment>)> {
+    pub fn files(&self) -> impl Iterator<Item = (Role, &Arc<Segment>)> {
         once((Role::Documents, &self.segment))
             .chain(self.deleted.iter().map(|segment| (Role::Deleted, segment)))
             .chain(self.overlaps.iter().map(|segment| (Role::Overlap, segment)))
