@@ -1,11 +1,20 @@
 //! An open file: decompressed, decoded, and with its format settled.
 
+use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
 use super::records::{JsonLines, Records, Sequences};
 use super::stream::Stream;
 use super::{Format, IngestOptions, Warning, detect};
+
+/// What is settled before the files are read.
+#[derive(Default)]
+pub(super) struct Prepared {
+    /// The pipes that have been looked into, by their numbers. They cannot be opened again.
+    pub pipes: HashMap<usize, Contents>,
+    pub warns_of_case: bool,
+}
 
 pub(super) struct Contents {
     stream: Stream,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use super::Format;
-use super::names::printable;
+use super::escape::printable;
 
 /// Why input could not be read. Messages are one line, with control characters escaped.
 #[derive(Debug, thiserror::Error)]
@@ -25,6 +25,8 @@ pub enum IngestError {
     UnknownEncoding { name: String },
     #[error("{option} has no effect with --format {format}")]
     UselessOption { option: &'static str, format: Format },
+    #[error("--strict allows no warning: {warning}")]
+    Strict { warning: Warning },
 }
 
 impl IngestError {
@@ -79,11 +81,15 @@ pub enum Warning {
     UnfoldedSequences { path: PathBuf },
     /// A record with nothing in it, in a file of patterns.
     EmptyPattern { path: PathBuf, line: u64 },
+    /// A file or folder that the system would not let be read, and the system's reason.
+    Unreadable { path: PathBuf, problem: String },
+    /// A folder that holds an index.
+    OtherIndex { path: PathBuf },
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let skipped = |path, reason| format!("skipped {}: {reason}", printable(path));
+        let skipped = |path, reason: &str| format!("skipped {}: {reason}", printable(path));
         let taken =
             |path, how, reason: &str| format!("took {} as {how}: {reason}", printable(path));
         let message = match self {
@@ -92,6 +98,8 @@ impl fmt::Display for Warning {
             }
             Self::SpecialFile { path } => skipped(path, "it is a pipe, socket or device"),
             Self::Excluded { path } => skipped(path, "this folder is excluded"),
+            Self::Unreadable { path, problem } => skipped(path, problem),
+            Self::OtherIndex { path } => skipped(path, "this folder holds an index"),
             Self::BadIgnoreRule { message } => format!("skipped an ignore rule: {message}"),
             Self::Malformed { path, line: None, problem } => taken(path, "bytes", problem),
             Self::Malformed { path, line: Some(line), problem } => {

@@ -24,21 +24,21 @@ mod args;
 mod contents;
 mod detect;
 mod error;
-mod file;
+mod escape;
 mod find;
-mod inputs;
-mod names;
 mod options;
 mod patterns;
+mod read;
 mod records;
 mod stream;
-mod walk;
+mod summary;
 
 #[cfg(feature = "clap")]
 pub use args::InputArgs;
 pub use error::{IngestError, Warning};
-pub use file::InputFile;
-pub use find::find;
-pub use inputs::Inputs;
+pub use find::{InputFile, Inputs, find};
 pub use options::{Format, IngestOptions, InputEncoding};
 pub use patterns::{FilePattern, patterns};
+#[doc(hidden)]
+pub use read::Shortfall;
+pub use summary::WarningSummary;

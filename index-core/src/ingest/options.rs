@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use encoding_rs::Encoding;
 
-use super::IngestError;
+use super::{IngestError, Warning};
 use crate::Shard;
 
 /// How files are found and read. Start from the default and set fields.
@@ -29,6 +29,17 @@ pub struct IngestOptions {
     pub hidden: bool,
     /// Disregards ignore files.
     pub no_ignore: bool,
+    /// Follows the symbolic links in a folder.
+    pub follow: bool,
+    /// Makes every [`Warning`] an error, except the one for another index's folder.
+    pub strict: bool,
+    /// Skips what is malformed in a file that was named, as is always done in a folder.
+    pub skip_bad: bool,
+    /// The bytes that reading a file may take, for a decompressor's window, a page of Parquet or a
+    /// record. A file that needs more is refused. The default is 256 MiB.
+    pub memory: Option<u64>,
+    /// The folder that relative paths start from, by default the current one. Names stay as typed.
+    pub base: Option<PathBuf>,
     /// Folders that are never entered, such as the index being written. They need not exist.
     pub exclude: Vec<PathBuf>,
     /// Reads only this shard's documents, under the names that they have in the whole corpus.
@@ -43,6 +54,15 @@ impl IngestOptions {
         self.shard.is_none_or(|shard| shard.holds(name))
     }
 
+    /// The warning itself, or the error that [`strict`](Self::strict) makes of it.
+    pub(super) fn tolerate(&self, warning: Warning) -> Result<Warning, IngestError> {
+        match warning {
+            Warning::OtherIndex { .. } => Ok(warning),
+            _ if self.strict => Err(IngestError::Strict { warning }),
+            _ => Ok(warning),
+        }
+    }
+
     pub(super) fn text_field(&self) -> &str {
         self.field.as_deref().unwrap_or("text")
     }
@@ -54,7 +74,7 @@ impl IngestOptions {
     /// Refuses an option that the format would pass over.
     pub(super) fn check(&self) -> Result<(), IngestError> {
         let option = match self.format {
-            Format::Auto | Format::JsonLines => return Ok(()),
+            format if format.has_fields() => return Ok(()),
             Format::Bytes if self.encoding.is_some() => "--input-encoding",
             _ if self.field.is_some() => "--field",
             _ if self.name_field.is_some() => "--name-field",
@@ -106,6 +126,10 @@ impl Format {
         Self::ALL.map(Self::name).into()
     }
 
+    pub(super) fn has_fields(self) -> bool {
+        matches!(self, Self::Auto | Self::JsonLines)
+    }
+
     pub(super) fn holds_records(self) -> bool {
         self.holds_sequences() || self == Self::JsonLines
     }
@@ -134,6 +158,12 @@ impl FromStr for Format {
 /// `latin1`, `shift_jis` or `utf-16le`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct InputEncoding(pub(super) &'static Encoding);
+
+impl fmt::Display for InputEncoding {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.0.name())
+    }
+}
 
 impl FromStr for InputEncoding {
     type Err = IngestError;

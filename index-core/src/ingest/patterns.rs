@@ -8,7 +8,7 @@ use super::contents::{Body, Contents};
 use super::error::Flaw;
 use super::records::{Lines, MAX_RECORD_BYTES, Record, Records, TOO_LONG};
 use super::stream::Stream;
-use super::{Format, IngestError, IngestOptions, InputFile, Warning, detect};
+use super::{Format, IngestError, IngestOptions, InputFile, Warning, detect, read};
 
 /// One pattern of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +40,8 @@ pub fn patterns<W: FnMut(Warning)>(
 ) -> Result<impl Iterator<Item = Result<FilePattern, IngestError>> + use<W>, IngestError> {
     options.check()?;
     let file = InputFile::named(path)?;
-    let opened = file.bytes().and_then(|bytes| Contents::without_json(bytes, &file.path, options));
+    let opened =
+        read::bytes(&file).and_then(|bytes| Contents::without_json(bytes, &file.path, options));
     let mut contents = opened.map_err(IngestError::reading(&file.path))?;
     contents.warnings.drain(..).for_each(&mut warn);
     // A line of JSON may well be a pattern, so the content alone does not decide.

@@ -10,7 +10,7 @@ pub(super) use json::{JsonLines, Likeness};
 pub(super) use lines::{Lines, is_line_end};
 pub(super) use sequences::{Sequences, is_residue};
 
-use super::names::{self, MAX_NAME_BYTES};
+use super::escape::{self, MAX_NAME_BYTES};
 
 /// The limit on what has to be held whole: a line of JSON, or a pattern.
 pub(super) const MAX_RECORD_BYTES: usize = 128 << 20;
@@ -32,6 +32,6 @@ pub(super) struct Record {
 impl Record {
     fn new(name: &[u8], line: u64) -> Self {
         let name = &name[..name.len().min(MAX_NAME_BYTES)];
-        Self { name: (!name.trim_ascii().is_empty()).then(|| names::to_utf8(name)), line }
+        Self { name: (!name.trim_ascii().is_empty()).then(|| escape::to_utf8(name)), line }
     }
 }

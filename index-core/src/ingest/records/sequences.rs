@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::{Lines, Record, Records};
 use crate::ingest::error::Flaw;
-use crate::ingest::names::MAX_NAME_BYTES;
+use crate::ingest::escape::MAX_NAME_BYTES;
 use crate::ingest::stream::Stream;
 
 /// A base or an amino acid in either case, a stop, a gap or an unknown.

@@ -8,7 +8,7 @@ use std::{env, fs, io};
 use ignore::overrides::{Override, OverrideBuilder};
 use ignore::{DirEntry, WalkBuilder};
 
-use super::{IngestError, IngestOptions, Warning};
+use crate::ingest::{IngestError, IngestOptions, Warning};
 
 const RIPGREP_IGNORE_FILE: &str = ".rgignore";
 const IGNORE_FILES: [&str; 4] = [RIPGREP_IGNORE_FILE, ".ignore", ".gitignore", ".git/info/exclude"];

@@ -1,12 +1,20 @@
 //! Lists the files that paths name or hold.
 
+mod file;
+mod inputs;
+mod names;
+mod walk;
+
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::file::{Origin, is_standard_input};
-use super::walk::Rules;
-use super::{IngestError, IngestOptions, InputFile, Inputs, Warning};
+pub use file::InputFile;
+use file::{Origin, is_standard_input};
+pub use inputs::Inputs;
+use walk::Rules;
+
+use super::{IngestError, IngestOptions, Warning};
 
 /// Lists the files that `paths` name or hold. `-` is standard input.
 ///
@@ -26,6 +34,11 @@ pub fn find(
 ) -> Result<Inputs, IngestError> {
     options.check()?;
     let locations = paths.iter().map(|path| locate(path)).collect::<Result<Vec<_>, _>>()?;
+    let mut refusal = None;
+    let mut warn = |warning| match options.tolerate(warning) {
+        Ok(warning) => warn(warning),
+        Err(error) => refusal = refusal.take().or(Some(error)),
+    };
     let mut finder = Finder {
         rules: Rules::new(options)?,
         named: locations.iter().cloned().collect(),
@@ -40,7 +53,8 @@ pub fn find(
             finder.files.push(InputFile::named(path)?);
         }
     }
-    Ok(Inputs::new(finder.files, options.clone()))
+    let inputs = Inputs::new(finder.files, options.clone());
+    refusal.map_or(Ok(inputs), Err)
 }
 
 /// Where an entry is: its folder's real path, and its own name. Every spelling gives the same.

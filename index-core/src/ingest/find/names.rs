@@ -1,20 +1,18 @@
-//! The names of documents, and paths as text for messages.
+//! The names of documents.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::ffi::OsStr;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-/// A longer name is cut here. With the number that may follow, it stays within 4 KiB.
-pub(super) const MAX_NAME_BYTES: usize = 4000;
+use crate::ingest::escape::MAX_NAME_BYTES;
 
 /// Gives out names that differ from all before them.
 ///
 /// It keeps only their hashes, so a file of many short reads costs little. A collision would add a
 /// needless number to a name, the same in every run, and could never give one out twice.
 #[derive(Default)]
-pub(super) struct Names(HashMap<u64, Claim>);
+pub(in crate::ingest) struct Names(HashMap<u64, Claim>);
 
 struct Claim {
     /// The number of the file that had the name first.
@@ -58,27 +56,4 @@ impl Names {
 
 fn hash(name: &str) -> u64 {
     xxh3_64(name.as_bytes())
-}
-
-/// The text itself, with each byte that is not UTF-8 written as `\xNN`.
-pub(super) fn to_utf8(bytes: &[u8]) -> String {
-    let mut text = String::new();
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().escape_ascii().map(char::from));
-    }
-    text
-}
-
-/// The same with control characters escaped too, so that it is safe in a terminal or a log.
-pub(super) fn printable(path: impl AsRef<OsStr>) -> String {
-    let mut text = String::new();
-    for character in to_utf8(path.as_ref().as_encoded_bytes()).chars() {
-        if character.is_control() {
-            text.extend(character.escape_default());
-        } else {
-            text.push(character);
-        }
-    }
-    text
 }

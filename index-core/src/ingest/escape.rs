@@ -1,0 +1,29 @@
+//! Bytes and paths as text, for names and for messages.
+
+use std::ffi::OsStr;
+
+/// A longer name is cut here. With the number that may follow, it stays within 4 KiB.
+pub(super) const MAX_NAME_BYTES: usize = 4000;
+
+/// The text itself, with each byte that is not UTF-8 written as `\xNN`.
+pub(super) fn to_utf8(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    text
+}
+
+/// The same with control characters escaped too, so that it is safe in a terminal or a log.
+pub(super) fn printable(path: impl AsRef<OsStr>) -> String {
+    let mut text = String::new();
+    for character in to_utf8(path.as_ref().as_encoded_bytes()).chars() {
+        if character.is_control() {
+            text.extend(character.escape_default());
+        } else {
+            text.push(character);
+        }
+    }
+    text
+}
