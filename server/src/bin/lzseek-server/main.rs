@@ -1,26 +1,21 @@
 //! `lzseek-server`: builds, updates, serves and verifies indexes.
 
-mod build;
-mod compact;
 mod demo;
 mod health;
-mod index_dir;
-mod inputs;
 mod listen;
-mod resources;
 mod route;
 mod serve;
-mod size;
-mod update;
-mod verify;
-mod words;
+mod store;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
-use lzseek::printable;
+use lzseek_engine::commands::{self, BuildArgs, CompactArgs, Terminal, UpdateArgs};
+
+use crate::store::{PublishArgs, StoreArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,17 +33,38 @@ enum Command {
   lzseek-server build data/code src docs
   lzseek-server build data/genomes --kind fm assemblies reads.fq.gz
   lzseek-server build data/web pages.jsonl.zst --field body --name-field url")]
-    Build(build::Args),
+    Build {
+        /// The folder or URL for the index; one that is there is replaced once the new one is whole
+        index_dir: PathBuf,
+        #[command(flatten)]
+        args: BuildArgs,
+        #[command(flatten)]
+        store: PublishArgs,
+    },
 
     /// Index what is new or changed, and drop what is gone
     #[command(after_help = "Examples:
   lzseek-server update data/code src docs")]
-    Update(update::Args),
+    Update {
+        /// The folder or URL that `build` wrote
+        index_dir: PathBuf,
+        #[command(flatten)]
+        args: UpdateArgs,
+        #[command(flatten)]
+        store: PublishArgs,
+    },
 
     /// Rebuild an index from its own text, into as few segments as fit in memory
     #[command(after_help = "Examples:
   lzseek-server compact data/code --memory 8G")]
-    Compact(compact::Args),
+    Compact {
+        /// The folder or URL that `build` wrote
+        index_dir: PathBuf,
+        #[command(flatten)]
+        args: CompactArgs,
+        #[command(flatten)]
+        store: PublishArgs,
+    },
 
     /// Answer searches over gRPC
     #[command(after_help = "Examples:
@@ -70,7 +86,12 @@ enum Command {
     /// Check every byte of an index
     #[command(after_help = "Examples:
   lzseek-server verify data/code")]
-    Verify(verify::Args),
+    Verify {
+        /// The folder or URL that `build` wrote
+        index_dir: PathBuf,
+        #[command(flatten)]
+        store: StoreArgs,
+    },
 
     /// Index some files, serve them and search them, all in one go
     #[command(after_help = "Examples:
@@ -85,33 +106,43 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match parse() {
-        Command::Build(args) => build::run(&args),
-        Command::Update(args) => update::run(&args),
-        Command::Compact(args) => compact::run(&args),
-        Command::Serve(args) => serve::run(&args),
-        Command::Route(args) => route::run(&args),
-        Command::Health(args) => health::run(&args),
-        Command::Verify(args) => verify::run(&args),
-        Command::Demo(args) => demo::run(&args),
-        Command::Completions { shell } => completions(shell),
-    };
-    match outcome {
+    let terminal = Terminal::of("lzseek-server");
+    match run(parse(&terminal), &terminal) {
         Err(error) if !is_closed_pipe(&error) => {
-            note(printable(&format!("{error:#}")));
+            terminal.note(format_args!("{error:#}"));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,
     }
 }
 
-fn parse() -> Command {
+fn parse(terminal: &Terminal) -> Command {
     Command::try_parse().unwrap_or_else(|error| {
         if error.kind() == clap::error::ErrorKind::InvalidSubcommand {
-            note("to search, run the client, `lzseek`");
+            terminal.note("to search, run the client, `lzseek`");
         }
         error.exit()
     })
+}
+
+fn run(command: Command, terminal: &Terminal) -> anyhow::Result<()> {
+    match command {
+        Command::Build { index_dir, args, store } => {
+            args.run(&*store.locate(&index_dir)?, terminal)
+        }
+        Command::Update { index_dir, args, store } => {
+            args.run(&mut *store.locate(&index_dir)?, terminal)
+        }
+        Command::Compact { index_dir, args, store } => {
+            args.run(&mut *store.locate(&index_dir)?, terminal)
+        }
+        Command::Verify { index_dir, store } => commands::verify(&mut *store.locate(&index_dir)?),
+        Command::Serve(args) => serve::run(&args),
+        Command::Route(args) => route::run(&args),
+        Command::Health(args) => health::run(&args),
+        Command::Demo(args) => demo::run(&args, terminal),
+        Command::Completions { shell } => completions(shell),
+    }
 }
 
 fn completions(shell: Shell) -> anyhow::Result<()> {
@@ -119,11 +150,6 @@ fn completions(shell: Shell) -> anyhow::Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "lzseek-server", &mut script);
     Ok(io::stdout().write_all(&script)?)
-}
-
-/// Unlike `eprintln!`, this does not panic if standard error is closed.
-fn note(message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "lzseek-server: {message}");
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

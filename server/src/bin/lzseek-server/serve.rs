@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::builder::BoolishValueParser;
 use humantime::Duration;
+use lzseek_engine::commands::Size;
 use lzseek_server::Server;
 use lzseek_server::remote::Source;
 
-use crate::index_dir::{self, StoreArgs};
 use crate::listen;
-use crate::size::Size;
+use crate::store::{self, StoreArgs};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,7 +34,7 @@ pub struct Args {
 
     /// How often to look for new manifests at the URL; 0s looks only at the start
     #[arg(long, env = "LZSEEK_STORE_INTERVAL", value_name = "TIME", default_value = "10s")]
-    #[arg(help_heading = index_dir::HEADING)]
+    #[arg(help_heading = store::HEADING)]
     store_interval: Duration,
 
     #[command(flatten)]
@@ -44,7 +44,7 @@ pub struct Args {
 impl Args {
     /// The folder to serve, and the store of which it is the cache.
     fn place(&self) -> Result<(&Path, Option<Source>)> {
-        let Some(url) = index_dir::as_url(&self.data_dir)? else {
+        let Some(url) = store::as_url(&self.data_dir)? else {
             return Ok((&self.data_dir, None));
         };
         ensure!(!self.writable, "a server of {url} is read-only; change it with `update`");

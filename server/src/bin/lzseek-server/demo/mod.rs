@@ -6,14 +6,15 @@ mod subject;
 use std::ffi::OsString;
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use lzseek::{Client, Encoding, Index, LocateOptions, Pattern};
+use lzseek_engine::commands::Terminal;
 use lzseek_server::{ServeOptions, Server};
 use tokio::net::TcpListener;
 
-use self::report::{CONTEXT_BYTES, Report};
+use self::report::{CONTEXT_BYTES, Report, Trial};
 use self::subject::Subject;
 
 const FREE_PORT: &str = "127.0.0.1:0";
@@ -38,15 +39,8 @@ pub struct Args {
     web: Option<String>,
 }
 
-/// One question, asked in one encoding.
-struct Trial {
-    pattern: Pattern,
-    round_trip: Duration,
-    answer: u64,
-}
-
 #[tokio::main(flavor = "current_thread")]
-pub async fn run(args: &Args) -> Result<()> {
+pub async fn run(args: &Args, terminal: &Terminal) -> Result<()> {
     let given = args.pattern.as_ref().map(|pattern| pattern.as_encoded_bytes().to_vec());
     ensure!(given.as_ref().is_none_or(|bytes| !bytes.is_empty()), "the pattern is empty");
     if let (Some(_), Some(path)) = (&args.web, args.path.as_ref().and_then(|path| path.to_str())) {
@@ -57,7 +51,7 @@ pub async fn run(args: &Args) -> Result<()> {
 
     let data_dir = tempfile::tempdir()?;
     let started = Instant::now();
-    let built = subject.build(&data_dir.path().join("demo"))?;
+    let built = subject.build(&data_dir.path().join("demo"), terminal)?;
     report.indexed(&subject, &built.info, started.elapsed())?;
 
     let listener = TcpListener::bind(FREE_PORT).await?;

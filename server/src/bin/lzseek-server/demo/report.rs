@@ -6,12 +6,11 @@ use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{HumanBytes, HumanCount};
-use lzseek::{Hit, printable};
+use lzseek::{Hit, Pattern, printable};
 use lzseek_core::IndexInfo;
+use lzseek_engine::commands::words;
 
-use super::Trial;
 use super::subject::Subject;
-use crate::words;
 
 pub const CONTEXT_BYTES: u32 = 22;
 const SHOWN_PATTERN_BYTES: usize = 40;
@@ -20,6 +19,13 @@ const HEADING: Style = AnsiColor::Green.on_default().bold();
 const PLACE: Style = AnsiColor::Magenta.on_default();
 const MATCH: Style = AnsiColor::Red.on_default().bold();
 const FAINT: Style = Style::new().dimmed();
+
+/// One question, asked in one encoding.
+pub struct Trial {
+    pub pattern: Pattern,
+    pub round_trip: Duration,
+    pub answer: u64,
+}
 
 pub struct Report {
     out: anstream::Stdout,

@@ -5,20 +5,19 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use anyhow::{Context, Result};
 use lzseek::Index;
-use lzseek_core::ingest::{Format, IngestOptions};
+use lzseek_core::ingest::{self, Format, IngestOptions};
 use lzseek_core::{BuildOptions, IndexBuilder, IndexInfo};
-
-use crate::{build, words};
+use lzseek_engine::collect::Observer;
+use lzseek_engine::commands::{Terminal, words};
 
 /// Text that travels inside the binary, for when the sources that it was built from are gone.
-const BUILT_IN: [(&str, &str); 4] = [
-    ("registry/mod.rs", include_str!("../../../registry/mod.rs")),
-    ("service/error.rs", include_str!("../../../service/error.rs")),
-    ("service/search.rs", include_str!("../../../service/search.rs")),
-    ("service/workers.rs", include_str!("../../../service/workers.rs")),
+const BUILT_IN: [(&str, &str); 3] = [
+    ("demo/mod.rs", include_str!("mod.rs")),
+    ("demo/report.rs", include_str!("report.rs")),
+    ("demo/subject.rs", include_str!("subject.rs")),
 ];
 
-const BUILT_IN_PATTERN: &[u8] = b"LookupError";
+const BUILT_IN_PATTERN: &[u8] = b"round_trip";
 const OWN_SOURCES_PATTERN: &[u8] = b"suffix array";
 
 /// A suggested pattern is cut from a sample of this size.
@@ -47,7 +46,7 @@ impl Subject {
         }
     }
 
-    pub fn build(&self, index_dir: &Path) -> Result<Built> {
+    pub fn build(&self, index_dir: &Path, terminal: &Terminal) -> Result<Built> {
         let options = BuildOptions::default();
         let (path, prefix) = match self {
             Self::Given(path) => (path, String::new()),
@@ -60,20 +59,25 @@ impl Subject {
                 return Ok(Built { info: builder.finish()?, largest_document: None });
             }
         };
-        // Outside a Git checkout, nothing else keeps the build's gigabytes out.
-        let mut exclude = vec![index_dir.to_owned()];
-        if let Self::OwnSources(root) = self {
-            exclude.extend([root.join("target"), root.join("bench/target")]);
-        }
         let mut exactly = IngestOptions::default();
         exactly.format = Format::Bytes;
-        let inputs = crate::inputs::find(std::slice::from_ref(path), exactly, exclude)?;
+        exactly.exclude = vec![index_dir.to_owned()];
+        // Outside a Git checkout, nothing else keeps the build's gigabytes out.
+        if let Self::OwnSources(root) = self {
+            exactly.exclude.extend([root.join("target"), root.join("bench/target")]);
+        }
+        let watch = terminal.watch();
+        let inputs = ingest::find(std::slice::from_ref(path), &exactly, |it| watch.warn(it))?;
         let largest = inputs.files().iter().max_by_key(|file| file.size());
         let largest_document = largest.map(|file| file.name().to_owned());
-        let info = build::index_files(index_dir, inputs, &options, |name| {
-            name.strip_prefix(&prefix).unwrap_or(name)
-        })?;
-        Ok(Built { info, largest_document })
+
+        let mut builder = IndexBuilder::create(index_dir, &options)?;
+        builder.on_progress(watch.start(inputs.size()));
+        inputs.read(
+            |name, text| anyhow::Ok(builder.add(name.strip_prefix(&prefix).unwrap_or(name), text)?),
+            |warning| watch.warn(warning),
+        )?;
+        Ok(Built { info: builder.finish()?, largest_document })
     }
 
     /// Bytes that occur: in a person's own files, a word from the largest, or the start of one.
@@ -89,8 +93,8 @@ impl Subject {
         // Of equals the last wins, which skips any title or header.
         let words = sample.split(|byte| !byte.is_ascii_alphabetic());
         let word = words.max_by_key(|word| word.len().min(SUGGESTION_BYTES));
-        let source = word.filter(|word| !word.is_empty()).unwrap_or(&sample);
-        source.chunks(SUGGESTION_BYTES).next().map(<[u8]>::to_vec).context(NO_TEXT)
+        let text = word.filter(|word| !word.is_empty()).unwrap_or(&sample);
+        text.chunks(SUGGESTION_BYTES).next().map(<[u8]>::to_vec).context(NO_TEXT)
     }
 }
 
@@ -113,7 +117,7 @@ mod tests {
     #[test]
     fn the_built_in_sample_holds_its_suggested_pattern() {
         let folder = tempfile::tempdir().unwrap();
-        Subject::BuiltIn.build(folder.path()).unwrap();
+        Subject::BuiltIn.build(folder.path(), &Terminal::of("demo")).unwrap();
         let index = lzseek_core::Index::open(&folder).unwrap();
         assert!(index.exists(&Pattern::raw(BUILT_IN_PATTERN).unwrap()));
     }

@@ -5,9 +5,8 @@ use std::num::NonZeroUsize;
 use anyhow::{Result, ensure};
 use clap::builder::RangedU64ValueParser;
 use humantime::Duration;
+use lzseek_engine::commands::Size;
 use lzseek_server::Limits;
-
-use crate::size::Size;
 
 #[derive(clap::Args)]
 #[group(id = "limits")]

@@ -7,8 +7,9 @@ use std::time::Duration;
 use indicatif::{HumanBytes, HumanCount};
 use lzseek_core::IndexInfo;
 
+/// With control characters and invalid bytes escaped.
 pub fn path(path: &Path) -> impl Display {
-    lzseek::printable(path.as_os_str().as_encoded_bytes())
+    lzseek_core::printable(path.as_os_str().as_encoded_bytes())
 }
 
 /// "1 hit", "1,200 hits".
@@ -16,6 +17,7 @@ pub fn count(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", HumanCount(number), if number == 1 { "" } else { "s" })
 }
 
+/// In the unit that suits it.
 pub fn duration(duration: Duration) -> String {
     match duration.as_micros() {
         micros @ ..1_000 => format!("{micros} µs"),
@@ -24,6 +26,7 @@ pub fn duration(duration: Duration) -> String {
     }
 }
 
+/// What an index holds, and its size.
 pub fn index(info: &IndexInfo) -> String {
     let shard = info.shard.map(|shard| format!("shard {shard}, ")).unwrap_or_default();
     let case = if info.fold_case { ", case folded" } else { "" };

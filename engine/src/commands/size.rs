@@ -1,7 +1,40 @@
-//! Sizes on the command line, such as `512M`.
+//! Sizes on the command line, such as `512M`, and the flags that limit what a command takes.
 
 use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::Path;
 use std::str::FromStr;
+
+use lzseek_core::{IndexWriter, WriterOptions};
+
+/// How much of the machine `build`, `update` and `compact` may take.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct Resources {
+    /// The most memory to take, such as 4G; more gives fewer segments, which search faster
+    /// [default: half of the machine's or the container's]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Size>,
+
+    /// Segments to build at once, sharing the memory [default: the cores that it has room for]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+impl Resources {
+    pub fn memory(&self) -> Option<u64> {
+        self.memory.map(|size| size.0)
+    }
+
+    pub fn open_writer(&self, folder: &Path) -> lzseek_core::Result<IndexWriter> {
+        let mut options = WriterOptions::default();
+        // The index may be larger than memory.
+        options.mmap = true;
+        options.memory = self.memory();
+        options.threads = self.threads;
+        IndexWriter::open(folder, &options)
+    }
+}
 
 /// Each unit's letter, and its power of two.
 const UNITS: [(&str, u32); 5] = [("T", 40), ("G", 30), ("M", 20), ("K", 10), ("", 0)];

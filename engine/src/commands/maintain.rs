@@ -1,0 +1,56 @@
+//! The commands that need nothing but the index itself: `compact` and `verify`.
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use anyhow::Result;
+use lzseek_core::{Index, OpenOptions};
+
+use super::location::Location;
+use super::size::Resources;
+use super::terminal::Terminal;
+use super::words;
+use crate::collect::Observer;
+
+/// The arguments of `compact` that follow INDEX_DIR.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct CompactArgs {
+    #[command(flatten)]
+    resources: Resources,
+}
+
+impl CompactArgs {
+    /// Rebuilds the index from its own text, if that gains anything.
+    pub fn run(&self, location: &mut dyn Location, terminal: &Terminal) -> Result<()> {
+        let started = Instant::now();
+        location.fetch()?;
+        let mut writer = self.resources.open_writer(location.folder())?;
+        let watch = terminal.watch();
+        let follower = watch.start(writer.index().info().text_bytes);
+        let was_rebuilt = writer.on_progress(follower).compact()?;
+        drop(watch);
+        location.publish(terminal)?;
+
+        let now = words::index(&writer.index().info());
+        if was_rebuilt {
+            let took = words::duration(started.elapsed());
+            Ok(writeln!(io::stdout(), "Compacted {location} in {took}: {now}")?)
+        } else {
+            Ok(writeln!(io::stdout(), "{location} is already compact: {now}")?)
+        }
+    }
+}
+
+/// Checks every byte of the index.
+pub fn verify(location: &mut dyn Location) -> Result<()> {
+    location.clear_cache()?;
+    location.fetch()?;
+    // Mapped, since the index may be larger than memory.
+    let mut options = OpenOptions::default();
+    options.mmap = true;
+    let index = Index::open_with(location.folder(), &options)?;
+    index.verify()?;
+
+    Ok(writeln!(io::stdout(), "{location} is intact: {}", words::index(&index.info()))?)
+}
