@@ -2,9 +2,7 @@
 
 use std::convert::Infallible;
 
-use bytes::Bytes;
 use lzseek::{Encoding, Pattern};
-use lzseek_proto::v1;
 use prost::Message;
 use tonic::server::Grpc;
 use tonic::service::Routes;
@@ -21,27 +19,7 @@ const MAX_PATTERN_BYTES: usize = 64 << 10;
 
 const ENCODINGS: [Encoding; 4] = [Encoding::Raw, Encoding::Lz77, Encoding::Lz78, Encoding::Lz4];
 
-#[derive(Message)]
-struct EncodeRequest {
-    #[prost(bytes = "bytes", tag = "1")]
-    pattern: Bytes,
-}
-
-#[derive(Message)]
-struct EncodeResponse {
-    #[prost(message, repeated, tag = "1")]
-    encodings: Vec<Encoded>,
-}
-
-#[derive(Message)]
-struct Encoded {
-    #[prost(string, tag = "1")]
-    name: String,
-    #[prost(uint64, tag = "2")]
-    wire_bytes: u64,
-    #[prost(message, optional, tag = "3")]
-    pattern: Option<v1::Pattern>,
-}
+include!(concat!(env!("OUT_DIR"), "/lzseek.console.rs"));
 
 pub(super) fn add_to(routes: Routes, workers: Workers) -> Routes {
     let handler = service_fn(move |request: Request<EncodeRequest>| {
@@ -68,7 +46,7 @@ fn encode(bytes: &[u8]) -> Result<EncodeResponse, CallError> {
         Ok(Encoded {
             name: encoding.name().to_owned(),
             wire_bytes: pattern.wire_bytes() as u64,
-            pattern: Some(pattern.wire().clone()),
+            pattern: pattern.wire().encode_to_vec(),
         })
     });
     Ok(EncodeResponse { encodings: encodings.collect::<Result<_, CallError>>()? })

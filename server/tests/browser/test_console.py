@@ -175,6 +175,22 @@ def test_offsets_past_32_bits_are_exact_both_ways(page: Page, url: str) -> None:
     assert f"offset {offset} is past the end" in refusal
 
 
+def test_every_field_of_a_call_is_known_to_the_page(page: Page, url: str) -> None:
+    """The page itself never calls Documents, and never sends a repeated field."""
+    page.goto(url)
+    found = page.evaluate(
+        """async () => {
+            const modules = ["./api.js", "./messages.js"].map((it) => import(it));
+            const [{ gather }, { Documents }] = await Promise.all(modules);
+            const allOf = [{ text: "quick brown" }, { text: "lazy dog" }];
+            return gather(Documents, { index: "all", allOf, globs: ["poem.*"] }, "documents");
+        }"""
+    )
+    poem = DOCUMENTS["poem.txt"]
+    counts = [poem.count(b"quick brown"), poem.count(b"lazy dog")]
+    assert found == [{"name": "poem.txt", "size": len(poem), "counts": counts}]
+
+
 def test_a_pasted_text_has_its_spans_marked(page: Page, url: str) -> None:
     page.goto(url)
     paste_text(page, "😀ü?the quick brown fox!¿?jumps over the lazy dog?")

@@ -50,16 +50,16 @@ export async function read(place, signal) {
     link("Later", to < size, to, to),
     link("End", to < size, size - WINDOW_BYTES, to),
   ];
-  const part = `Bytes ${number(from)} to ${number(to)}`;
-  const status = [strong(part), faint(` of ${counted(size, "byte")}`)];
+  const extent = `Bytes ${number(from)} to ${number(to)}`;
+  const status = [strong(extent), faint(` of ${counted(size, "byte")}`)];
   return { status, content: [lines], pages };
 }
 
 /** Gives the line at an offset in the window, or 0 if none in the window is known. */
 function lineFinder(place, from, bytes) {
-  const feedsBefore = (offset) =>
+  const lineFeedsBefore = (offset) =>
     bytes.subarray(0, offset - from).filter((byte) => byte === LINE_FEED).length;
   const { line, anchor } = from === 0 ? { line: 1, anchor: 0 } : place;
   const isKnown = line > 0 && anchor >= from && anchor <= from + bytes.length;
-  return (offset) => (isKnown ? line - feedsBefore(anchor) + feedsBefore(offset) : 0);
+  return (offset) => (isKnown ? line - lineFeedsBefore(anchor) + lineFeedsBefore(offset) : 0);
 }

@@ -16,17 +16,17 @@ import { shownName } from "./text.js";
 const TYPING_PAUSE_MILLIS = 60;
 const BUSY_AFTER_MILLIS = 200;
 
-/** `parts` are its elements. A view that has an `input` keeps its answer while it is hidden. */
+/** `ids` name its elements. A view that has an `input` keeps its answer while it is hidden. */
 const VIEWS = {
-  search: { parts: ["search-form", "search-answer"], input: "pattern", answer: search },
+  search: { ids: ["search-form", "search-answer"], input: "pattern", answer: search },
   spans: {
-    parts: ["spans-form", "spans-answer"],
+    ids: ["spans-form", "spans-answer"],
     input: "text",
     answer: (place, signal) => matchText(place, byId("text").value, signal),
   },
-  document: { parts: ["document-bar", "document-answer"], answer: read },
-  token: { parts: ["token-view"], input: "token" },
-  noIndex: { parts: ["no-index-view"] },
+  document: { ids: ["document-bar", "document-answer"], answer: read },
+  token: { ids: ["token-view"], input: "token" },
+  noIndex: { ids: ["no-index-view"] },
 };
 
 let indexes = null;
@@ -67,7 +67,7 @@ async function showPlace(place, signal) {
   setControls(place);
   reveal(view);
 
-  const [, answerId] = view.parts;
+  const [, answerId] = view.ids;
   const url = urlOf(place);
   if (isReturn && view.kept?.url === url) {
     byId("status").replaceChildren(...view.kept.status);
@@ -115,7 +115,7 @@ function reveal(view) {
   if (view === shownView) return;
   shownView = view;
   for (const other of Object.values(VIEWS)) {
-    for (const id of other.parts) byId(id).hidden = other !== view;
+    for (const id of other.ids) byId(id).hidden = other !== view;
   }
   for (const id of ["pages", "document-answer"]) byId(id).replaceChildren();
   if (!document.body.classList.contains("busy")) byId("status").replaceChildren();
@@ -144,7 +144,7 @@ function fail(error) {
   asking.abort();
   setBusy(false);
   for (const view of Object.values(VIEWS)) view.kept = null;
-  for (const part of document.querySelectorAll(".answer, #status")) part.replaceChildren();
+  for (const area of document.querySelectorAll(".answer, #status")) area.replaceChildren();
   if (!(error instanceof TokenNeeded)) return report(error.message, { canRetry: true });
   report(token.value && error.message);
   token.set("");
@@ -226,7 +226,7 @@ byId("pattern").addEventListener("paste", (event) => {
 });
 
 for (const view of [VIEWS.search, VIEWS.spans]) {
-  const [, answerId] = view.parts;
+  const [, answerId] = view.ids;
   byId(answerId).addEventListener("click", ({ target }) => (view.followed = target.closest("a")));
 }
 

@@ -2,7 +2,8 @@
 
 import { ask } from "./api.js";
 import { counted, element, faint, number } from "./dom.js";
-import { Encode } from "./messages.js";
+import { Encode, types } from "./messages.js";
+import { decode } from "./protobuf.js";
 import { shown } from "./text.js";
 
 const SHOWN_PHRASES = 120;
@@ -10,17 +11,18 @@ const SHOWN_PHRASE_BYTES = 40;
 
 /** A failure here is told in the panel, and leaves the hits alone. */
 export async function patternPanel(raw, signal) {
-  const parts = await ask(Encode, { pattern: raw }, signal).then(
+  const content = await ask(Encode, { pattern: raw }, signal).then(
     ({ encodings }) => describe(raw, encodings),
     (error) => element("p", { class: "faint" }, `Not shown: ${error.message}.`),
   );
   const heading = element("h2", {}, "The pattern ", faint(counted(raw.length, "byte")));
   const attributes = { id: "encodings", class: "card", "aria-label": "The pattern" };
-  return element("aside", attributes, heading, element("div", { class: "padded" }, parts));
+  return element("aside", attributes, heading, element("div", { class: "padded" }, content));
 }
 
 function describe(raw, encodings) {
-  const parse = (name) => encodings.find((it) => it.name === name).pattern[name];
+  const parse = (name) =>
+    decode(types["lzseek.v1.Pattern"], encodings.find((it) => it.name === name).pattern)[name];
   return [
     sizes(encodings),
     phraseList("LZ77", raw, lz77Phrases(parse("lz77"))),
@@ -43,9 +45,9 @@ function sizes(encodings) {
   return element("table", {}, element("caption", {}, "Bytes on the wire"), rows);
 }
 
-function bar(share) {
+function bar(fraction) {
   const made = element("div", { class: "bar" });
-  made.style.width = `${100 * share}%`;
+  made.style.width = `${100 * fraction}%`;
   return made;
 }
 
@@ -54,24 +56,24 @@ function lz77Phrases({ distances, lengths }) {
   return lengths.flatMap((length, step) =>
     distances[step] === 0
       ? Array(length).fill({ length: 1 })
-      : { length, source: `${counted(length, "byte")} from ${number(distances[step])} back` },
+      : { length, origin: `${counted(length, "byte")} from ${number(distances[step])} back` },
   );
 }
 
 function lz78Phrases({ prefixes }) {
   const phrases = [{ length: 0 }];
   for (const prefix of prefixes) {
-    const source = prefix > 0 && `Phrase ${number(prefix)} and one more byte`;
-    phrases.push({ length: phrases[prefix].length + 1, source });
+    const origin = prefix > 0 && `Phrase ${number(prefix)} and one more byte`;
+    phrases.push({ length: phrases[prefix].length + 1, origin });
   }
   return phrases.slice(1);
 }
 
 function phraseList(name, raw, phrases) {
   let end = 0;
-  const items = phrases.slice(0, SHOWN_PHRASES).map(({ length, source }) => {
+  const items = phrases.slice(0, SHOWN_PHRASES).map(({ length, origin }) => {
     const bytes = raw.subarray(end, (end += length));
-    const attributes = source ? { class: "copy", title: source } : { title: "A new byte" };
+    const attributes = origin ? { class: "copy", title: origin } : { title: "A new byte" };
     const cut = length > SHOWN_PHRASE_BYTES && faint(`… ${counted(length, "byte")}`);
     return element("li", attributes, shown(bytes.subarray(0, SHOWN_PHRASE_BYTES)), cut);
   });

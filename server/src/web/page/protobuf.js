@@ -1,4 +1,5 @@
-// As much of protobuf as the console's messages need.
+// As much of protobuf as the console's messages need. The server writes their types, as
+// messages.js, from the .proto files.
 //
 // A message's type maps each field's name to [number, type]. A type is "uint", "bool", "string",
 // "bytes", another message's type, or one of these in an array if the field repeats.
@@ -9,16 +10,19 @@ import { concat, fromUtf8, toUtf8 } from "./bytes.js";
 const [VARINT, FIXED_64, DELIMITED, FIXED_32] = [0, 1, 2, 5];
 const DEFAULTS = { uint: 0, bool: false, string: "", bytes: new Uint8Array() };
 
-/** No request has a repeated field. */
 export function encode(type, message) {
-  const parts = Object.entries(message).flatMap(([name, value]) => {
+  const pieces = Object.entries(message).flatMap(([name, value]) => {
     const [number, kind] = type[name];
-    if (kind === "uint" || kind === "bool") return [varint(number * 8 + VARINT), varint(+value)];
-    const bytes =
-      kind === "bytes" ? value : kind === "string" ? toUtf8(value) : encode(kind, value);
-    return [varint(number * 8 + DELIMITED), varint(bytes.length), bytes];
+    if (!Array.isArray(kind)) return encodeField(number, kind, value);
+    return value.flatMap((item) => encodeField(number, kind[0], item));
   });
-  return concat(parts);
+  return concat(pieces);
+}
+
+function encodeField(number, kind, value) {
+  if (kind === "uint" || kind === "bool") return [varint(number * 8 + VARINT), varint(+value)];
+  const bytes = kind === "bytes" ? value : kind === "string" ? toUtf8(value) : encode(kind, value);
+  return [varint(number * 8 + DELIMITED), varint(bytes.length), bytes];
 }
 
 function varint(value) {

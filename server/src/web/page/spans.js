@@ -32,11 +32,11 @@ export async function matchText(place, text, signal) {
   const isPartial = found.length > MAX_SPANS;
   // Past the last span that was kept, unmarked text would seem to have no match.
   const examined = raw.subarray(0, isPartial ? spans.at(-1).end : raw.length);
-  const share = Math.floor((100 * covered(spans)) / examined.length);
+  const percent = Math.floor((100 * covered(spans)) / examined.length);
   const whole = isPartial ? `the text's first ${size(examined.length)}` : "the text";
   const status = [
     strong(`${isPartial ? "The first " : ""}${counted(spans.length, "span")}`),
-    faint(` in ${took}, covering ${share}% of ${whole}`),
+    faint(` in ${took}, covering ${percent}% of ${whole}`),
   ];
   return { status, content: [markedText(examined, spans), spanList(place, raw, spans)] };
 }
@@ -50,9 +50,9 @@ function covered(spans) {
 const beginning = (bytes, length) => bytes.subarray(0, characterStart(bytes, length));
 
 function markedText(bytes, marks) {
-  const part = beginning(bytes, SHOWN_TEXT_BYTES);
-  const heading = part.length < bytes.length ? `The text's first ${size(part.length)}` : "The text";
-  const text = element("pre", { class: "padded" }, shown(part, { marks, keepsLayout: true }));
+  const head = beginning(bytes, SHOWN_TEXT_BYTES);
+  const heading = head.length < bytes.length ? `The text's first ${size(head.length)}` : "The text";
+  const text = element("pre", { class: "padded" }, shown(head, { marks, keepsLayout: true }));
   return element("section", { id: "marked", class: "card" }, element("h2", {}, heading), text);
 }
 
