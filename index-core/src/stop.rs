@@ -11,6 +11,7 @@
 //! that is compiled with `panic = "abort"`, nothing is ever stopped.
 
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// The steps between one poll of the conditions and the next.
@@ -18,6 +19,9 @@ pub const STEPS_PER_POLL: usize = 1024;
 
 /// The bytes that one step copies, compares or scans.
 const BYTES_PER_STEP: usize = 64;
+
+/// The items that a long copy, compare or scan handles between two checks.
+pub(crate) const CHUNK: usize = 16 << 10;
 
 type Condition = Box<dyn FnMut() -> bool>;
 
@@ -81,6 +85,39 @@ pub fn check_steps(steps: usize) {
     if is_due {
         poll();
     }
+}
+
+/// For a loop whose turns take a few nanoseconds, too few to report each.
+#[inline(always)]
+pub(crate) fn check_turn(turn: usize) {
+    const TURNS: usize = 1024;
+    if turn % TURNS == TURNS - 1 {
+        check_steps(TURNS / 8);
+    }
+}
+
+/// Cuts `0..len` into ranges, and reports each as the work of so many bytes.
+#[inline]
+pub(crate) fn chunks(len: usize) -> impl Iterator<Item = Range<usize>> {
+    let chunks = (0..len).step_by(CHUNK).map(move |start| start..len.min(start + CHUNK));
+    chunks.inspect(|chunk| check_bytes(chunk.len()))
+}
+
+/// [`Vec::extend_from_slice`], for a slice that may be long.
+#[inline]
+pub(crate) fn extend<T: Copy>(out: &mut Vec<T>, items: &[T]) {
+    if items.len() <= CHUNK {
+        return out.extend_from_slice(items);
+    }
+    out.reserve(items.len());
+    chunks(items.len()).for_each(|chunk| out.extend_from_slice(&items[chunk]));
+}
+
+/// The same for `to_vec`.
+pub(crate) fn to_vec<T: Copy>(items: &[T]) -> Vec<T> {
+    let mut copy = Vec::with_capacity(items.len());
+    extend(&mut copy, items);
+    copy
 }
 
 #[cold]

@@ -60,5 +60,7 @@ impl Damage {
             (&Change::Resize(by), _) => file.add(intact.entry(number) + files::LENGTH, by),
             _ => {}
         }
+        // Opening checks the checksums of single numbers, and a forged file would get them right.
+        file.seal_section(number);
     }
 }

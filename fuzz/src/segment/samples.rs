@@ -1,9 +1,7 @@
 //! Small real indexes of every kind, and patterns that occur in them.
 
-use std::fs;
-
 use lzseek_core::pattern::{Lz77, Lz78, Pattern};
-use lzseek_core::{BuildOptions, Index, IndexBuilder, Kind};
+use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexWriter, Kind, WriterOptions};
 use lzseek_testkit::corpora;
 
 use crate::files::{self, Container};
@@ -13,8 +11,7 @@ const QUERIES_A_RUN: usize = 4;
 
 pub struct Sample {
     pub manifest: Container,
-    pub segment: Container,
-    pub documents: usize,
+    pub segments: Vec<Container>,
     queries: Vec<(Vec<u8>, Lz77, Lz78)>,
 }
 
@@ -27,29 +24,41 @@ pub fn of_every_kind() -> Vec<Sample> {
         vec![corpora::fibonacci(5000), vec![b'a'; 300]],
         vec![corpora::random_text(rng, &every_byte, 1500), every_byte],
     ];
-    let samples_of = |&kind| collections.iter().map(move |documents| Sample::new(kind, documents));
+    let lines = [9, 9, 300, 9, 2000].map(|len| corpora::random_text(rng, b"abC \n", len));
+    let samples_of = |&kind| {
+        let plain = collections.iter().map(move |documents| Sample::new(kind, documents, false));
+        plain.chain([Sample::new(kind, &lines, true)])
+    };
     Kind::ALL.iter().flat_map(samples_of).collect()
 }
 
 impl Sample {
-    fn new(kind: Kind, documents: &[Vec<u8>]) -> Self {
+    /// With `every_role` it folds case, cuts a long document and deletes the first.
+    fn new(kind: Kind, documents: &[Vec<u8>], every_role: bool) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut options = BuildOptions::default();
         options.kind = kind;
         // Low, so that so small a text still fills the tries.
         options.tau = (kind == Kind::Phrase).then_some(4);
+        if every_role {
+            (options.fold_case, options.segment_bytes) = (true, 1500);
+        }
         let mut builder = IndexBuilder::create(&folder, &options).unwrap();
         for (number, document) in documents.iter().enumerate() {
             builder.add(&corpora::document_name(number), document.as_slice()).unwrap();
         }
         builder.finish().unwrap();
 
-        let read = |path| Container { bytes: fs::read(path).unwrap() };
-        let mut paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
-        let segment = read(paths.find(|path| path.extension() == Some("seg".as_ref())).unwrap());
-        let manifest = read(folder.path().join(files::MANIFEST));
+        if every_role {
+            let writer = IndexWriter::open(&folder, &WriterOptions::default()).unwrap();
+            let mut change = writer.change();
+            change.delete(&corpora::document_name(0));
+            writer.commit(change).unwrap();
+        }
+
+        let (manifest, segments) = files::read_index(folder.path());
         // Were the format to move on, every run would be refused at once and test nothing.
-        Index::open(files::write_index(manifest.clone(), segment.clone())).unwrap();
+        Index::open(files::write_index(manifest.clone(), segments.clone())).unwrap();
 
         let texts = corpora::patterns(&mut lzseek_testkit::rng(2), documents, QUERIES);
         let encode = |text: Vec<u8>| {
@@ -57,7 +66,7 @@ impl Sample {
             (text, lz77, lz78)
         };
         let queries = texts.into_iter().map(encode).collect();
-        Self { manifest, segment, documents: documents.len(), queries }
+        Self { manifest, segments, queries }
     }
 
     /// A few of the queries, each in three encodings.

@@ -1,6 +1,7 @@
 //! The length of the prefix that two byte strings share.
 
 use super::intrinsics::{VECTOR, differing_bytes};
+use crate::stop;
 
 /// The number of leading bytes of one vector in which `a[i..]` and `b[j..]` agree, if both are
 /// that long.
@@ -22,6 +23,20 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8], limit: usize) -> usize {
 }
 
 fn long_common_prefix(a: &[u8], b: &[u8], limit: usize) -> usize {
+    let mut shared = 0;
+    loop {
+        let more =
+            common_prefix_of_chunk(&a[shared..], &b[shared..], stop::CHUNK.min(limit - shared));
+        shared += more;
+        if more < stop::CHUNK {
+            return shared;
+        }
+        stop::check_bytes(more);
+    }
+}
+
+#[inline(always)]
+fn common_prefix_of_chunk(a: &[u8], b: &[u8], limit: usize) -> usize {
     let limit = limit.min(a.len()).min(b.len());
     let mut shared = 0;
     for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {

@@ -1,12 +1,15 @@
 //! Loops over independent look-ups, which start each one's reads some turns before they are needed.
 //!
 //! `fetch` prefetches for an item, and `work` then finds it in the cache. Both run
-//! [`accelerated`], so mark `work` `#[inline(always)]`.
+//! [`accelerated`], so mark `work` `#[inline(always)]`. Each item counts as a step towards a
+//! [`stop`].
 
 use super::{AHEAD, accelerated};
+use crate::stop;
 
 #[inline(always)]
 pub(crate) fn for_each_ahead<T: Copy>(items: &[T], fetch: impl Fn(T), mut work: impl FnMut(T)) {
+    stop::check_steps(1 + items.len());
     accelerated(
         #[inline(always)]
         || {
@@ -45,6 +48,7 @@ pub(crate) fn retain_ahead<T: Copy>(
     fetch: impl Fn(T),
     mut work: impl FnMut(&mut T) -> bool,
 ) {
+    stop::check_steps(1 + items.len());
     accelerated(
         #[inline(always)]
         || {

@@ -21,6 +21,15 @@ enum Stored {
     Cut(Arc<[Member]>),
 }
 
+/// Stands for a document of one [`Index`](crate::Index). Unlike handles, millions of these are
+/// dropped at no cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct DocumentId {
+    /// The place of its first piece.
+    pub(super) segment: u32,
+    pub(super) member: u32,
+}
+
 /// Where a byte's line is. A line ends with a line feed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::live_segment::LiveSegment;
+use crate::stop;
 use crate::store::Member;
 
 /// The first piece of each live document whose name is `from` or later.
@@ -23,6 +24,7 @@ pub(super) fn by_name<'a>(
     }));
     std::iter::from_fn(move || {
         loop {
+            stop::check_steps(2);
             let Reverse((_, at, rank, number)) = cursors.pop()?;
             cursors.extend(cursor(at, rank + 1));
             let member = segments[at].segment.member(number);

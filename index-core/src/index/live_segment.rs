@@ -4,29 +4,35 @@
 //! then a subtraction, and never has to list its hits.
 
 use std::iter::once;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::budget::load_of;
 use crate::kinds::{PrefixMatch, SearchStats};
 use crate::pattern::Pattern;
+use crate::stop;
 use crate::store::{Member, Role, Segment};
+
+const LIVE: u64 = 1;
+const DEAD: u64 = 2;
+const STATES_PER_WORD: usize = 32;
 
 #[derive(Clone)]
 pub(super) struct LiveSegment {
     pub segment: Arc<Segment>,
-    /// Copies of the dead members.
+    /// Copies of the dead members: one of each, whole.
     pub deleted: Vec<Arc<Segment>>,
     /// For each live piece but a document's first, a copy of its overlap, under its name.
     overlaps: Vec<Arc<Segment>>,
-    /// The numbers of the dead members, in increasing order.
-    dead: Vec<u32>,
-    dead_symbols: u64,
+    /// Two bits for each member, which say that it is known to be [`LIVE`] or [`DEAD`]. A member is
+    /// looked up by name when it is first met, so opening reads none of the deleted documents.
+    states: Arc<OnceLock<Box<[AtomicU64]>>>,
 }
 
 impl LiveSegment {
     pub fn new(segment: Arc<Segment>) -> Self {
-        let (deleted, overlaps, dead) = Default::default();
-        Self { segment, deleted, overlaps, dead, dead_symbols: 0 }
+        let (deleted, overlaps, states) = Default::default();
+        Self { segment, deleted, overlaps, states }
     }
 
     pub fn subtract_overlap(&mut self, overlap: Arc<Segment>) {
@@ -35,12 +41,7 @@ impl LiveSegment {
 
     /// The members that `copies` holds are dead from now on.
     pub fn subtract_deleted(&mut self, copies: Arc<Segment>) {
-        for copy in copies.members() {
-            self.dead.extend(self.segment.catalog.find(copy.name()));
-        }
-        self.dead.sort();
-        self.dead.dedup();
-        self.dead_symbols = self.dead.iter().map(|&dead| self.segment.member(dead).len() + 1).sum();
+        self.states = Arc::default();
         // A dead piece is subtracted whole.
         self.overlaps.retain(|overlap| {
             overlap.members().all(|piece| copies.catalog.find(piece.name()).next().is_none())
@@ -57,7 +58,24 @@ impl LiveSegment {
 
     #[inline]
     pub fn is_live(&self, number: u32) -> bool {
-        self.dead.binary_search(&number).is_err()
+        self.deleted.is_empty() || self.state(number) == LIVE
+    }
+
+    fn state(&self, number: u32) -> u64 {
+        let words = self.segment.borders.documents().div_ceil(STATES_PER_WORD);
+        let states = self.states.get_or_init(|| (0..words).map(|_| AtomicU64::new(0)).collect());
+        let Some(word) = states.get(number as usize / STATES_PER_WORD) else { return DEAD };
+        let shift = 2 * (number as usize % STATES_PER_WORD);
+        let known = word.load(Ordering::Relaxed) >> shift & (LIVE | DEAD);
+        if known != 0 {
+            return known;
+        }
+        stop::check_steps(16 * self.deleted.len());
+        let name = self.segment.catalog.name(number);
+        let is_dead = self.deleted.iter().any(|copies| copies.catalog.find(name).next().is_some());
+        let state = if is_dead { DEAD } else { LIVE };
+        word.fetch_or(state << shift, Ordering::Relaxed);
+        state
     }
 
     pub fn live_members(&self) -> impl Iterator<Item = Member> {
@@ -71,16 +89,17 @@ impl LiveSegment {
     }
 
     pub fn live_count(&self) -> u64 {
-        (self.segment.borders.documents() - self.dead.len()) as u64
+        let dead = self.deleted.iter().map(|copies| copies.borders.documents()).sum();
+        self.segment.borders.documents().saturating_sub(dead) as u64
     }
 
     /// Separators included.
     pub fn live_symbols(&self) -> u64 {
-        self.segment.borders.symbols() as u64 - self.dead_symbols
+        (self.segment.borders.symbols() as u64).saturating_sub(self.dead_symbols())
     }
 
     pub fn dead_symbols(&self) -> u64 {
-        self.dead_symbols
+        self.deleted.iter().map(|copies| copies.borders.symbols() as u64).sum()
     }
 
     /// At least the room that the live members would take in a new segment.
@@ -109,7 +128,7 @@ impl LiveSegment {
         self.segment.search.count_batch(patterns, &mut all);
         // Only a pattern that occurs has anything to subtract.
         let places = Vec::from_iter((0..patterns.len()).filter(|&place| all[place] > 0));
-        let present = Vec::from_iter(places.iter().map(|&place| patterns[place].clone()));
+        let present = Vec::from_iter(places.iter().map(|&place| patterns[place].borrowed()));
         let mut excess = vec![0; present.len()];
         for segment in self.deleted.iter().chain(&self.overlaps) {
             segment.search.count_batch(&present, &mut excess);

@@ -21,6 +21,7 @@ use std::sync::Arc;
 
 pub use budget::default_memory;
 pub use builder::IndexBuilder;
+pub(crate) use document::DocumentId;
 pub use document::{Document, Line};
 pub use files::{IndexFiles, SegmentFile};
 pub use hits::{Hit, Hits};
@@ -34,7 +35,7 @@ use crate::layout::Access;
 use crate::pattern::Pattern;
 use crate::store::read_manifest;
 use crate::text::Case;
-use crate::{Result, Shard};
+use crate::{Result, Shard, stop};
 
 /// A set of named documents, indexed for exact substring search.
 ///
@@ -62,7 +63,7 @@ pub struct IndexInfo {
     /// For `attractor`: the positions in its segments' attractors, a measure of what is new in the
     /// text.
     pub attractor_size: Option<u64>,
-    /// The part of a corpus that it holds, unless it holds all of it.
+    /// The shard of a corpus that it holds, unless it holds all of it.
     pub shard: Option<Shard>,
 }
 
@@ -91,7 +92,7 @@ impl Index {
 
     /// Checks every byte that has not been checked yet. Only a mapped index has any.
     pub fn verify(&self) -> Result<()> {
-        self.0.files().try_for_each(|segment| segment.sections.verify())
+        self.0.files().try_for_each(|segment| segment.verify())
     }
 
     /// What the index holds.
@@ -99,7 +100,7 @@ impl Index {
         self.0.info.clone()
     }
 
-    /// The bytes that each part of the index takes. The names describe the file format, and change
+    /// The bytes that each section of the index takes. The names describe the file format, and change
     /// with it.
     pub fn part_sizes(&self) -> BTreeMap<String, u64> {
         let mut sizes = BTreeMap::new();
@@ -179,7 +180,31 @@ impl Index {
 
     /// The documents in order of name, from the first whose name is `from` or later.
     pub fn documents<'a>(&'a self, from: &str) -> impl Iterator<Item = Document> + use<'a> {
-        listing::by_name(&self.0.segments, from).map(|first| self.0.document_of(first))
+        // Even from a damaged file the names only increase, so that a listing in pages ends.
+        let (from, mut last) = (from.to_owned(), None::<Document>);
+        let documents = listing::by_name(&self.0.segments, &from).map(|it| self.0.document_of(it));
+        documents.filter(move |document| {
+            let name = document.name();
+            let is_next = last.as_ref().map_or(name >= &*from, |last| name > last.name());
+            last = if is_next { Some(document.clone()) } else { last.take() };
+            is_next
+        })
+    }
+
+    /// The number of one of this index's documents.
+    pub(crate) fn id_of(&self, document: &Document) -> DocumentId {
+        let first = &document.pieces()[0];
+        let mut segments = self.0.segments.iter();
+        let segment = segments.position(|live| Arc::ptr_eq(&live.segment, &first.segment));
+        DocumentId { segment: segment.unwrap_or_default() as u32, member: first.number }
+    }
+
+    pub(crate) fn document_by_id(&self, id: DocumentId) -> Document {
+        self.0.document_of(self.0.segments[id.segment as usize].segment.member(id.member))
+    }
+
+    pub(crate) fn name_by_id(&self, id: DocumentId) -> &str {
+        self.0.segments[id.segment as usize].segment.catalog.name(id.member)
     }
 
     fn count_folded(&self, patterns: &[Pattern]) -> Vec<u64> {
@@ -210,7 +235,7 @@ impl Index {
 }
 
 fn folded_letters(pattern: &Pattern) -> Vec<u8> {
-    let mut letters = pattern.letters().to_vec();
+    let mut letters = stop::to_vec(pattern.letters());
     Case::fold(&mut letters);
     letters
 }

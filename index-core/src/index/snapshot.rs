@@ -1,6 +1,6 @@
 //! An index at one moment: its live segments, and the long documents that lie across them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -146,14 +146,17 @@ fn open_segments(
     old: Option<&Snapshot>,
 ) -> Result<Vec<Arc<LiveSegment>>> {
     let mut segments: Vec<LiveSegment> = Vec::new();
+    // A file that is listed many times takes its memory once.
+    let mut opened: HashMap<FileId, Arc<Segment>> = HashMap::new();
     for &(role, id) in &manifest.segments {
         let path = folder.join(segment_name(id));
         // A file that has gone is missed now, rather than at the next start.
         let is_same = |segment: &&Arc<Segment>| segment.id() == id && path.is_file();
-        let segment = match old.and_then(|old| old.files().find(is_same)) {
+        let segment = match opened.get(&id).or_else(|| old?.files().find(is_same)) {
             Some(segment) => Arc::clone(segment),
             None => Arc::new(Segment::open(&path, id, &manifest.recipe, access)?),
         };
+        opened.insert(id, Arc::clone(&segment));
         match (role, segments.last_mut()) {
             (Role::Deleted, Some(live)) => live.subtract_deleted(segment),
             (Role::Overlap, Some(live)) => live.subtract_overlap(segment),

@@ -1,5 +1,6 @@
 //! The questions that every kind answers about one segment.
 
+use crate::Result;
 use crate::pattern::Pattern;
 use crate::text::Position;
 
@@ -9,7 +10,8 @@ pub(crate) type Positions = Box<dyn Iterator<Item = Position> + Send>;
 /// An index over one segment's text. No occurrence includes a separator.
 ///
 /// A mapped file is searched before its checksums are known to hold. On a damaged one the answers
-/// may be wrong, but no method may panic or hang.
+/// may be wrong, but no method may panic or hang. Every loop that can run long checks for a
+/// [stop](crate::stop).
 pub(crate) trait Search: Send + Sync {
     fn exists(&self, pattern: &Pattern) -> bool;
 
@@ -25,6 +27,11 @@ pub(crate) trait Search: Send + Sync {
 
     /// Appends the `len` bytes from `start`, which lie within one document.
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
+
+    /// Checks whatever opening left unchecked to be quick, besides checksums.
+    fn verify(&self) -> Result<()> {
+        Ok(())
+    }
 
     /// The number of positions in the string attractor that it is built on, if it is.
     fn attractor_size(&self) -> Option<u64> {

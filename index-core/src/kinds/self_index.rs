@@ -10,6 +10,7 @@ use super::{Positions, PrefixMatch, Search, SearchStats};
 use crate::cpu::common_prefix;
 use crate::pattern::{Parse, Pattern};
 use crate::text::{Borders, Position};
+use crate::{Result, stop};
 
 /// A pattern up to this long is decoded at once.
 const FIRST_PREFIX: usize = 4 << 10;
@@ -19,6 +20,9 @@ const FEW_PLACES: usize = 8;
 
 /// The patterns of a batch that are held decoded at a time.
 const BATCH_GROUP: usize = 2048;
+
+/// A kind may clear the room for all that it is asked to read, before it first checks for a stop.
+const EXTRACTED_AT_ONCE: u32 = 256 << 10;
 
 /// [`Search`] for decoded patterns, under the same contract. No pattern is empty.
 pub(super) trait SelfIndex: Send + Sync + 'static {
@@ -48,6 +52,10 @@ pub(super) trait SelfIndex: Send + Sync + 'static {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
 
+    fn verify(&self) -> Result<()> {
+        Ok(())
+    }
+
     fn attractor_size(&self) -> Option<u64> {
         None
     }
@@ -71,6 +79,7 @@ impl<I: SelfIndex> Decoding<I> {
 
     /// The pattern's bytes, unless a prefix shows that it does not occur.
     fn decode<'a>(&self, pattern: &Pattern<'a>) -> Option<Cow<'a, [u8]>> {
+        stop::check();
         if !self.may_fit(pattern.expanded_len()) {
             return None;
         }
@@ -114,11 +123,7 @@ impl<I: SelfIndex> Decoding<I> {
         let starts = Vec::from_iter(Arc::clone(&self.index).locate(head).take(FEW_PLACES + 1));
         let matched = |&start: &Position| {
             let (next, mut text) = (start + known as u32, Vec::new());
-            self.index.extract(
-                next,
-                self.borders.bytes_left(next).min(rest.len() as u32),
-                &mut text,
-            );
+            self.extract(next, self.borders.bytes_left(next).min(rest.len() as u32), &mut text);
             known + common_prefix(rest, &text, rest.len())
         };
         if starts.len() > FEW_PLACES { None } else { starts.iter().map(matched).max() }
@@ -176,7 +181,14 @@ impl<I: SelfIndex> Search for Decoding<I> {
     }
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
-        self.index.extract(start, len, out);
+        for done in (0..len).step_by(EXTRACTED_AT_ONCE as usize) {
+            stop::check();
+            self.index.extract(start + done, EXTRACTED_AT_ONCE.min(len - done), out);
+        }
+    }
+
+    fn verify(&self) -> Result<()> {
+        self.index.verify()
     }
 
     fn attractor_size(&self) -> Option<u64> {

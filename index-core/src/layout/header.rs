@@ -64,6 +64,10 @@ impl Entry {
         padded
     }
 
+    pub fn padded_len(&self) -> u64 {
+        self.len.checked_next_multiple_of(ALIGNMENT as u64).unwrap_or(u64::MAX)
+    }
+
     pub fn name(&self) -> String {
         String::from_utf8_lossy(self.name.as_flattened()).trim_end_matches('\0').to_owned()
     }

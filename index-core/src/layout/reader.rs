@@ -1,18 +1,21 @@
 //! Opens a file, checks it, and hands out its sections.
 
-use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::header::{ALIGNMENT, Entry, FORMAT_VERSION, FileType, Header};
+use super::header::{Entry, FORMAT_VERSION, FileType, Header};
 use super::{Array, FileId};
 use crate::{Error, Result};
+
+/// A manifest is always loaded, so its size must have a bound. No real one comes near.
+const MAX_MANIFEST_BYTES: u64 = 1 << 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Access {
@@ -28,14 +31,15 @@ impl Access {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Sections {
     path: PathBuf,
     bytes: Array<u8>,
     table: Array<Entry>,
-    /// A kind may have thousands of sections.
-    by_name: HashMap<[[u8; 8]; 5], usize>,
+    /// The place in the table of the section that was found last.
+    last_found: Arc<AtomicUsize>,
     id: FileId,
-    is_verified: AtomicBool,
+    is_verified: Arc<AtomicBool>,
 }
 
 impl Sections {
@@ -47,8 +51,11 @@ impl Sections {
         }
         let mut file = File::open(path).map_err(Error::io("open", path))?;
         let header = read_header(&mut file, path, file_type)?;
+        check_last_entry(&mut file, path, &header)?;
         let bytes = match access {
-            Access::Load => Array::load(&file, header.file_len as usize),
+            Access::Load => {
+                file.rewind().and_then(|()| Array::load(&file, header.file_len as usize))
+            }
             Access::Map => Array::map(&file),
         };
         let bytes = bytes.map_err(Error::io("read", path))?;
@@ -57,9 +64,8 @@ impl Sections {
             .filter(|table| header.checksum_with(table) == header.checksum)
             .ok_or_else(|| Error::damaged(path, "its section table fails its checksum"))?;
         let id = FileId { checksum: header.checksum, len: header.file_len };
-        let by_name = table.iter().map(|entry| entry.name).zip(0..).collect();
-        let (path, is_verified) = (path.to_owned(), false.into());
-        let sections = Self { path, bytes, table, by_name, id, is_verified };
+        let (last_found, is_verified) = Default::default();
+        let sections = Self { path: path.to_owned(), bytes, table, last_found, id, is_verified };
         if access == Access::Load {
             sections.verify()?;
         }
@@ -71,14 +77,33 @@ impl Sections {
         if self.is_verified.load(Ordering::Relaxed) {
             return Ok(());
         }
-        for entry in self.table.iter() {
-            let padded = entry.len.checked_next_multiple_of(ALIGNMENT as u64).unwrap_or(u64::MAX);
-            if self.bytes.get(span(entry.offset, padded)).map(xxh3_64) != Some(entry.checksum) {
-                return Err(self.damaged(format!("section {:?} fails its checksum", entry.name())));
-            }
-        }
+        self.table.iter().try_for_each(|entry| self.verify_section(entry))?;
         self.is_verified.store(true, Ordering::Relaxed);
         Ok(())
+    }
+
+    fn verify_section(&self, entry: &Entry) -> Result<()> {
+        if self.bytes.get(span(entry.offset, entry.padded_len())).map(xxh3_64)
+            != Some(entry.checksum)
+        {
+            return Err(self.damaged(format!("section {:?} fails its checksum", entry.name())));
+        }
+        Ok(())
+    }
+
+    /// A table may have tens of thousands of entries, too many to hash for one search. Sections are
+    /// opened in about the order of their writing, so this searches outwards from the last one.
+    fn entry(&self, name: &str) -> Result<&Entry> {
+        let (wanted, len) = (Entry::padded_name(name), self.table.len());
+        let last = self.last_found.load(Ordering::Relaxed);
+        let later = (last..len).chain(0..last);
+        let earlier = (0..last).rev().chain((last..len).rev());
+        let found = later.zip(earlier).find_map(|(later, earlier)| {
+            [later, earlier].into_iter().find(|&at| self.table[at].name == wanted)
+        });
+        let at = found.ok_or_else(|| self.damaged(format!("it has no section {name:?}")))?;
+        self.last_found.store(at, Ordering::Relaxed);
+        Ok(&self.table[at])
     }
 
     /// Has errors name the file by the path that it is about to get.
@@ -87,8 +112,7 @@ impl Sections {
     }
 
     pub fn array<T: Pod>(&self, name: &str) -> Result<Array<T>> {
-        let entry = (self.by_name.get(&Entry::padded_name(name)).map(|&at| &self.table[at]))
-            .ok_or_else(|| self.damaged(format!("it has no section {name:?}")))?;
+        let entry = self.entry(name)?;
         self.bytes.view(span(entry.offset, entry.len)).ok_or_else(|| self.malformed(name))
     }
 
@@ -98,8 +122,11 @@ impl Sections {
         if array.len() == len { Ok(array) } else { Err(self.malformed(name)) }
     }
 
+    /// Its checksum is checked even in a mapped file, since that reads no other page.
     pub fn value<T: Pod>(&self, name: &str) -> Result<T> {
-        Ok(self.array_of(name, 1)?[0])
+        let value = self.array_of(name, 1)?[0];
+        self.verify_section(self.entry(name)?)?;
+        Ok(value)
     }
 
     /// A number that a search relies on, even in a file whose checksums are not known to hold.
@@ -134,7 +161,7 @@ fn span(offset: u64, len: u64) -> Range<usize> {
 fn read_header(file: &mut File, path: &Path, file_type: FileType) -> Result<Header> {
     let len = file.metadata().map_err(Error::io("read", path))?.len();
     let mut header = Header::zeroed();
-    match file.read_exact(bytemuck::bytes_of_mut(&mut header)).and_then(|()| file.rewind()) {
+    match file.read_exact(bytemuck::bytes_of_mut(&mut header)) {
         Err(cause) if cause.kind() == io::ErrorKind::UnexpectedEof => {
             return Err(Error::damaged(path, format!("it is cut short, at {len} bytes")));
         }
@@ -151,5 +178,25 @@ fn read_header(file: &mut File, path: &Path, file_type: FileType) -> Result<Head
         let problem = format!("it has {len} bytes, and should have {}", header.file_len);
         return Err(Error::damaged(path, problem));
     }
+    if file_type == FileType::Manifest && len > MAX_MANIFEST_BYTES {
+        return Err(Error::damaged(path, format!("it has {len} bytes, too many for a manifest")));
+    }
     Ok(header)
+}
+
+/// The last section ends where the table starts. Checking that first keeps a header with wild
+/// numbers from having a huge file loaded, or hashed as its table.
+fn check_last_entry(file: &mut File, path: &Path, header: &Header) -> Result<()> {
+    let mut last = Entry::zeroed();
+    let entry_len = size_of::<Entry>() as u64;
+    (file.seek(SeekFrom::Start(header.file_len - entry_len)))
+        .and_then(|_| file.read_exact(bytemuck::bytes_of_mut(&mut last)))
+        .map_err(Error::io("read", path))?;
+    let table_start = header.file_len.checked_sub(u64::from(header.sections) * entry_len);
+    if header.file_len > entry_len
+        && table_start != Some(last.offset.saturating_add(last.padded_len()))
+    {
+        return Err(Error::damaged(path, "its section table is not where its header says"));
+    }
+    Ok(())
 }

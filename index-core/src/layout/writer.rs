@@ -12,7 +12,7 @@ use super::header::{ALIGNMENT, Entry, FORMAT_VERSION, FileType, Header};
 use crate::Result;
 
 /// Tells one file's contents from another's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct FileId {
     pub checksum: u64,
@@ -40,9 +40,9 @@ impl SectionWriter {
         let padding = &[0; ALIGNMENT][..bytes.len().next_multiple_of(ALIGNMENT) - bytes.len()];
         let offset = self.len;
         let mut hasher = Xxh3::new();
-        for part in [bytes, padding] {
-            hasher.update(part);
-            self.append(part)?;
+        for stretch in [bytes, padding] {
+            hasher.update(stretch);
+            self.append(stretch)?;
         }
         let (name, len) = (Entry::padded_name(name), bytes.len() as u64);
         self.table.push(Entry { name, offset, len, checksum: hasher.digest() });
@@ -51,6 +51,13 @@ impl SectionWriter {
 
     pub fn value<T: Pod>(&mut self, name: &str, value: T) -> Result<()> {
         self.array(name, &[value])
+    }
+
+    /// Writes a section in place of the one of that name.
+    #[cfg(test)]
+    pub fn replace<T: Pod>(&mut self, name: &str, items: &[T]) -> Result<()> {
+        self.table.retain(|entry| entry.name() != name);
+        self.array(name, items)
     }
 
     /// Completes the file and waits until it is on disk.

@@ -1,6 +1,8 @@
 //! Expands a parse back into bytes.
 
-/// A copy of earlier bytes, then literal bytes. Either part may be empty, but not both.
+use crate::stop;
+
+/// A copy of earlier bytes, then literal bytes. Either may be empty, but not both.
 pub(super) struct Step<'a> {
     /// How far back the copy starts. The copy overlaps itself if it is longer than this.
     pub distance: u64,
@@ -15,7 +17,9 @@ const WIDE_COPY: usize = 16;
 pub(super) fn expand<'a>(steps: impl Iterator<Item = Step<'a>>, len: usize) -> Vec<u8> {
     let mut out = vec![0; len + WIDE_COPY];
     let mut at = 0;
-    for step in steps {
+    stop::check_bytes(len);
+    for (turn, step) in steps.enumerate() {
+        stop::check_turn(turn);
         let copied = (step.copied as usize).min(len - at);
         copy_earlier(&mut out, at, step.distance as usize, copied);
         at += copied;
@@ -23,8 +27,9 @@ pub(super) fn expand<'a>(steps: impl Iterator<Item = Step<'a>>, len: usize) -> V
             [] => {}
             &[letter] => out[at] = letter,
             literals => {
-                let kept = literals.len().min(len - at);
-                out[at..at + kept].copy_from_slice(&literals[..kept]);
+                for chunk in stop::chunks(literals.len().min(len - at)) {
+                    out[at..][chunk.clone()].copy_from_slice(&literals[chunk]);
+                }
             }
         }
         at += step.literals.len();
@@ -47,7 +52,9 @@ fn copy_earlier(out: &mut [u8], at: usize, distance: usize, len: usize) {
     let mut done = 0;
     while done < len {
         let round = (distance + done).min(len - done);
-        out.copy_within(source..source + round, at + done);
+        for chunk in stop::chunks(round) {
+            out.copy_within(source + chunk.start..source + chunk.end, at + done + chunk.start);
+        }
         done += round;
     }
 }

@@ -2,6 +2,7 @@
 
 use super::decode::Step;
 use super::{Lz77Parse, Parse, Pattern};
+use crate::stop;
 
 impl Pattern<'_> {
     /// The bytes that the parse spells out. All its others are copies of them.
@@ -24,6 +25,11 @@ impl Pattern<'_> {
         Pattern { parse, len: self.len }
     }
 
+    /// The same pattern. Unlike a clone, it copies no array.
+    pub(crate) fn borrowed(&self) -> Pattern<'_> {
+        self.with_letters(self.letters())
+    }
+
     /// The first `len` bytes, or all if there are fewer. `len` is at least 1.
     pub(crate) fn prefix(&self, len: u32) -> Pattern<'_> {
         let len = self.len.min(len.into());
@@ -38,10 +44,11 @@ impl Pattern<'_> {
 
 fn cut_steps<'a>(steps: impl Iterator<Item = Step<'a>>, mut left: u32) -> Lz77Parse<'static> {
     let (mut literals, mut distances, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
-    for step in steps {
+    for (turn, step) in steps.enumerate() {
+        stop::check_turn(turn);
         let copied = step.copied.min(left);
         let taken = step.literals.len().min((left - copied) as usize);
-        literals.extend_from_slice(&step.literals[..taken]);
+        stop::extend(&mut literals, &step.literals[..taken]);
         // A copy's source lies in the prefix, so its distance fits.
         for (distance, length) in [(step.distance as u32, copied), (0, taken as u32)] {
             if length > 0 {

@@ -5,6 +5,7 @@
 //! block's end, for the sake of fast decoders; blocks that ignore this rule are accepted.
 
 use super::{Lz77Parse, PatternError};
+use crate::stop;
 
 /// A token counts a copy's length from here.
 const SHORTEST_COPY: u64 = 4;
@@ -20,9 +21,10 @@ pub(super) fn read_block(block: &[u8]) -> Result<(Lz77Parse<'static>, u64), Patt
     let mut literals = Vec::with_capacity(block.len());
     let mut steps = Steps::with_capacity(block.len().div_ceil(2));
     loop {
+        stop::check();
         let token = reader.take(1, "token")?[0];
         let literal_count = reader.length(token >> 4, "literal count")?;
-        literals.extend_from_slice(reader.take(literal_count, "literals")?);
+        stop::extend(&mut literals, reader.take(literal_count, "literals")?);
         steps.push(0, literal_count);
         if reader.offset == block.len() {
             break;
@@ -53,7 +55,9 @@ impl<'a> Reader<'a> {
         if half_token < LONG_LENGTH {
             return Ok(half_token.into());
         }
-        let full = self.block[self.offset..].iter().take_while(|&&byte| byte == u8::MAX).count();
+        let bytes = self.block[self.offset..].iter().enumerate();
+        let bytes = bytes.inspect(|&(turn, _)| stop::check_turn(turn));
+        let full = bytes.take_while(|&(_, &byte)| byte == u8::MAX).count();
         let last = self.take(full as u64 + 1, part)?[full];
         Ok(u64::from(LONG_LENGTH) + full as u64 * u64::from(u8::MAX) + u64::from(last))
     }

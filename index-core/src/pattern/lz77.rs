@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::PatternError;
 use super::decode::Step;
+use crate::stop;
 
 /// Borrows its arrays from the caller, or owns them when they were read out of an LZ4 block.
 #[derive(Clone, Debug)]
@@ -29,6 +30,7 @@ impl<'a> Lz77Parse<'a> {
         }
         let (mut available, mut taken) = (0u64, 0u64);
         for (step, (&distance, &length)) in distances.iter().zip(lengths.iter()).enumerate() {
+            stop::check_turn(step);
             if length == 0 {
                 return Err(PatternError::EmptyStep { step });
             }

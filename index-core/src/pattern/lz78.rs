@@ -1,16 +1,18 @@
 //! A checked LZ78 parse, and the steps that it spells.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::PatternError;
 use super::decode::Step;
+use crate::stop;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lz78Parse<'a> {
     prefixes: &'a [u32],
     letters: &'a [u8],
     /// Phrase `i` covers `bounds[i]..bounds[i + 1]` of the pattern, the empty phrase 0 included.
-    bounds: Vec<u64>,
+    bounds: Cow<'a, [u64]>,
 }
 
 impl<'a> Lz78Parse<'a> {
@@ -28,6 +30,7 @@ impl<'a> Lz78Parse<'a> {
         let mut bounds = vec![0u64; prefixes.len() + 2];
         let mut end = 0;
         for (phrase, &prefix) in (1..).zip(prefixes) {
+            stop::check_turn(phrase);
             let earlier = prefix as usize;
             if earlier >= phrase {
                 return Err(PatternError::PrefixNotEarlier { phrase, prefix });
@@ -35,13 +38,13 @@ impl<'a> Lz78Parse<'a> {
             end += bounds[earlier + 1] - bounds[earlier] + 1;
             bounds[phrase + 1] = end;
         }
-        Ok((Self { prefixes, letters, bounds }, end))
+        Ok((Self { prefixes, letters, bounds: bounds.into() }, end))
     }
 
     /// The same phrases over as many other letters.
     #[cfg(feature = "index")]
     pub(super) fn with_letters<'b>(&'b self, letters: &'b [u8]) -> Lz78Parse<'b> {
-        Lz78Parse { letters, ..self.clone() }
+        Lz78Parse { prefixes: self.prefixes, letters, bounds: Cow::Borrowed(&self.bounds) }
     }
 
     /// Prefixes and letters.

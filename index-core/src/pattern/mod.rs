@@ -4,6 +4,8 @@
 //! borrows its arrays and never holds the bytes that they expand to. [`Lz77::encode`],
 //! [`Lz78::encode`] and [`encode_lz4`] go the other way, from bytes to what a client sends.
 
+use crate::stop;
+
 mod decode;
 #[cfg(feature = "index")]
 mod derive;
@@ -88,7 +90,7 @@ impl<'a> Pattern<'a> {
     pub fn decode_prefix(&self, limit: usize) -> Vec<u8> {
         let len = self.len.min(limit as u64) as usize;
         match &self.parse {
-            Parse::Raw(bytes) => bytes[..len].to_vec(),
+            Parse::Raw(bytes) => stop::to_vec(&bytes[..len]),
             Parse::Lz77(parse) => decode::expand(parse.steps(), len),
             Parse::Lz78(parse) => decode::expand(parse.steps(), len),
         }

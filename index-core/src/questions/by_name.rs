@@ -1,58 +1,84 @@
 //! Gathers values in any order, and gives them back in order of document name.
+//!
+//! There may be millions, and a search that is stopped must let go of them at once. So they are
+//! plain numbers in a few arrays, with nothing to drop one by one.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::{BinaryHeap, HashMap};
-use std::hash::Hash;
+use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 
-use crate::Document;
+use crate::index::DocumentId;
+use crate::{Index, stop};
 
-/// Orders the documents of one index, in which no two have the same name.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ByName(pub Document);
+/// A document, and a number that orders the values within it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Key<N>(pub DocumentId, pub N);
 
-impl Ord for ByName {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.0.name().cmp(other.0.name())
-    }
-}
-
-impl PartialOrd for ByName {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
+impl<N: Hash> Hash for Key<N> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // A map that grows hashes all its keys again, and this is the only way to stop it.
+        stop::check();
+        (self.0, &self.1).hash(state);
     }
 }
 
 /// A map whose look-ups compare no names, as a tree's would, and which never stops to sort.
 #[derive(Debug)]
-pub(super) struct Gathered<K, V> {
-    values: HashMap<K, V>,
-    order: BinaryHeap<Reverse<K>>,
+pub(super) struct Gathered<N, V> {
+    pub index: Index,
+    values: HashMap<Key<N>, V>,
+    /// A binary heap, the first name on top. The standard one cannot look names up in the index.
+    heap: Vec<Key<N>>,
 }
 
-impl<K: Clone + Hash + Ord, V: Default> Gathered<K, V> {
-    pub fn new() -> Self {
-        Self { values: HashMap::new(), order: BinaryHeap::new() }
+impl<N: Copy + Hash + Ord, V: Copy> Gathered<N, V> {
+    pub fn new(index: &Index) -> Self {
+        Self { index: index.clone(), values: HashMap::new(), heap: Vec::new() }
     }
 
-    pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
-        self.values.get_mut(key)
+    pub fn get_mut(&mut self, key: Key<N>) -> Option<&mut V> {
+        self.values.get_mut(&key)
     }
 
-    pub fn get_or_default(&mut self, key: K) -> &mut V {
-        self.values.entry(key).or_insert_with_key(|key| {
-            self.order.push(Reverse(key.clone()));
-            V::default()
-        })
+    /// The key must be new.
+    pub fn insert(&mut self, key: Key<N>, value: V) {
+        self.values.insert(key, value);
+        self.heap.push(key);
+        self.sift_up(self.heap.len() - 1, key);
     }
 
-    pub fn pop_first(&mut self) -> Option<(K, V)> {
-        let Reverse(key) = self.order.pop()?;
-        self.values.remove_entry(&key)
+    pub fn pop_first(&mut self) -> Option<(Key<N>, V)> {
+        let (first, last) = (*self.heap.first()?, self.heap.pop()?);
+        // The last key belongs near the bottom, so the hole goes all the way down first.
+        let mut hole = 0;
+        while let Some(&left) = self.heap.get(2 * hole + 1) {
+            stop::check_steps(2);
+            let right = self.heap.get(2 * hole + 2);
+            let goes_right = right.is_some_and(|&right| self.rank(right) < self.rank(left));
+            let child = 2 * hole + 1 + usize::from(goes_right);
+            self.heap[hole] = self.heap[child];
+            hole = child;
+        }
+        if !self.heap.is_empty() {
+            self.sift_up(hole, last);
+        }
+        self.values.remove_entry(&first)
     }
 
-    /// Less whatever the values point to.
     pub fn memory(&self) -> usize {
         let buckets = self.values.capacity() / 7 * 8;
-        buckets * (size_of::<(K, V)>() + 1) + self.order.capacity() * size_of::<K>()
+        buckets * (size_of::<(Key<N>, V)>() + 1) + self.heap.capacity() * size_of::<Key<N>>()
+    }
+
+    /// Puts `key` in the hole, or as far above it as it belongs.
+    fn sift_up(&mut self, mut hole: usize, key: Key<N>) {
+        while hole > 0 && self.rank(key) < self.rank(self.heap[(hole - 1) / 2]) {
+            self.heap[hole] = self.heap[(hole - 1) / 2];
+            hole = (hole - 1) / 2;
+        }
+        self.heap[hole] = key;
+    }
+
+    fn rank(&self, Key(document, within): Key<N>) -> (&str, N) {
+        (self.index.name_by_id(document), within)
     }
 }

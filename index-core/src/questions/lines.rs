@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr_iter, memrchr, memrchr_iter};
 
 use crate::text::count_line_feeds;
-use crate::{Document, Line};
+use crate::{Document, Line, stop};
 
 /// Enough for most lines. Each further read is twice the last.
 const FIRST_READ: u64 = 64;
@@ -74,7 +74,7 @@ impl LineContext {
         let (mut text, cut_start) = self.read_back(document, hit.start);
         let (offset, lines_before) = (hit.start - text.len() as u64, count_line_feeds(&text));
         let (rest, cut_end) = self.read_on(document, hit);
-        text.extend(rest);
+        stop::extend(&mut text, &rest);
         Lines { text, offset, lines_before, cut_start, cut_end }
     }
 
@@ -87,7 +87,7 @@ impl LineContext {
             let from = start.saturating_sub(FIRST_READ + end - start).max(floor);
             let later = std::mem::take(&mut text);
             document.read(from..start, &mut text);
-            text.extend(later);
+            stop::extend(&mut text, &later);
             start = from;
             if let Some(feed) = memrchr_iter(b'\n', &text).nth(self.before) {
                 return (text.split_off(feed + 1), false);

@@ -2,6 +2,8 @@
 
 use globset::{Candidate, GlobBuilder, GlobSet, GlobSetBuilder};
 
+use crate::stop;
+
 /// Globs are compiled by recursion, so their nesting has to be bounded.
 const MAX_GLOB_BYTES: usize = 512;
 
@@ -32,6 +34,7 @@ impl NameFilter {
     pub fn new(globs: &[impl AsRef<str>]) -> Result<Self, GlobError> {
         let (mut wanted, mut unwanted) = (GlobSet::builder(), GlobSet::builder());
         for (position, glob) in globs.iter().map(AsRef::as_ref).enumerate() {
+            stop::check_steps(glob.len());
             let added = match glob.strip_prefix('!') {
                 Some(glob) => add(&mut unwanted, glob),
                 None => add(&mut wanted, glob),
@@ -47,6 +50,7 @@ impl NameFilter {
         if self.wanted.is_empty() && self.unwanted.is_empty() {
             return true;
         }
+        stop::check_steps(1 + (self.wanted.len() + self.unwanted.len()) * (1 + name.len() / 64));
         let name = Candidate::new(name.strip_prefix('/').unwrap_or(name));
         (self.wanted.is_empty() || self.wanted.is_match_candidate(&name))
             && !self.unwanted.is_match_candidate(&name)

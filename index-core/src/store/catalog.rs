@@ -94,23 +94,34 @@ impl Catalog {
         out.array(PIECES, &pieces)
     }
 
+    /// Reads no section. Until it is [verified](Self::verify), a number in it may be that of no
+    /// member, and such a member has an empty name and no text.
     pub(super) fn open(sections: &Sections, members: usize) -> Result<Self> {
-        let numbers = |name| {
-            let numbers: Array<u32> = sections.array(name)?;
-            let in_range = numbers.iter().all(|&number| (number as usize) < members);
-            if in_range { Ok(numbers) } else { Err(sections.malformed(name)) }
-        };
-        let (order, piece_numbers) = (numbers(ORDER)?, numbers(PIECE_NUMBERS)?);
+        let piece_numbers: Array<u32> = sections.array(PIECE_NUMBERS)?;
         let source_runs: Array<SourceRun> = sections.array(SOURCE_RUNS)?;
         Ok(Self {
             names: Strings::open(NAMES, sections, members)?,
-            order,
+            order: sections.array_of(ORDER, members)?,
             checksums: sections.array_of(CHECKSUMS, members)?,
             sources: Strings::open(SOURCES, sections, source_runs.len())?,
             source_runs,
             pieces: sections.array_of(PIECES, piece_numbers.len())?,
             piece_numbers,
         })
+    }
+
+    pub(super) fn verify(&self, sections: &Sections) -> Result<()> {
+        let in_range = |numbers: &[u32]| numbers.iter().all(|&it| (it as usize) < self.order.len());
+        let checks = [
+            (NAMES, self.names.is_well_formed()),
+            (SOURCES, self.sources.is_well_formed()),
+            (ORDER, in_range(&self.order)),
+            (PIECE_NUMBERS, in_range(&self.piece_numbers)),
+        ];
+        checks
+            .iter()
+            .find(|(_, holds)| !holds)
+            .map_or(Ok(()), |(name, _)| Err(sections.malformed(name)))
     }
 
     pub fn name(&self, number: u32) -> &str {
@@ -122,7 +133,7 @@ impl Catalog {
     }
 
     pub fn checksum(&self, number: u32) -> u64 {
-        self.checksums[number as usize]
+        self.checksums.get(number as usize).copied().unwrap_or_default()
     }
 
     pub fn source(&self, number: u32) -> Option<&str> {

@@ -81,7 +81,7 @@ impl Segment {
             return Err(sections.damaged("it is not the segment that the manifest lists"));
         }
         let borders = Borders::open(&sections)?;
-        Ok(Self {
+        let segment = Self {
             catalog: Catalog::open(&sections, borders.documents())?,
             lines: Lines::open(&sections, borders.symbols())?,
             case: recipe.fold_case.then(|| Case::open(&sections, borders.symbols())).transpose()?,
@@ -89,7 +89,19 @@ impl Segment {
             borders,
             sections,
             draft: None,
-        })
+        };
+        if access == Access::Load {
+            segment.verify()?;
+        }
+        Ok(segment)
+    }
+
+    /// Makes the checks whose time grows with the segment, which mapping leaves out.
+    pub fn verify(&self) -> Result<()> {
+        self.sections.verify()?;
+        self.borders.verify(&self.sections)?;
+        self.catalog.verify(&self.sections)?;
+        self.search.verify()
     }
 
     pub fn id(&self) -> FileId {
@@ -152,7 +164,7 @@ impl Member {
         u64::from(span.end.0 - span.start.0)
     }
 
-    /// The part of its document that it holds.
+    /// The stretch of its document that it holds.
     pub fn offsets(&self) -> Range<u64> {
         let start = self.piece().offset;
         start..start.saturating_add(self.len())

@@ -26,13 +26,15 @@ impl Strings {
 
     pub fn open(name: &str, sections: &Sections, len: usize) -> Result<Self> {
         let bounds = sections.array_of(&format!("{name}.bounds"), len + 1)?;
-        let strings = Self { bytes: sections.array(name)?, bounds };
-        if (0..len).any(|number| strings.checked(number).is_none()) {
-            return Err(sections.malformed(name));
-        }
-        Ok(strings)
+        Ok(Self { bytes: sections.array(name)?, bounds })
     }
 
+    /// Whether every string is in bounds, and is UTF-8.
+    pub fn is_well_formed(&self) -> bool {
+        (0..self.bounds.len() - 1).all(|number| self.checked(number).is_some())
+    }
+
+    /// Empty if there is no such string, or it is damaged.
     pub fn get(&self, number: usize) -> &str {
         self.checked(number).unwrap_or_default()
     }
@@ -42,7 +44,7 @@ impl Strings {
     }
 
     fn checked(&self, number: usize) -> Option<&str> {
-        let bounds = self.bounds[number] as usize..self.bounds[number + 1] as usize;
-        str::from_utf8(self.bytes.get(bounds)?).ok()
+        let &[start, end] = self.bounds.get(number..)?.first_chunk()?;
+        str::from_utf8(self.bytes.get(start as usize..end as usize)?).ok()
     }
 }

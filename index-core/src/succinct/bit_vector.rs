@@ -8,9 +8,9 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use super::low_bits;
-use crate::Result;
 use crate::cpu::prefetch;
 use crate::layout::{Array, SectionWriter, Sections};
+use crate::{Result, stop};
 
 const BLOCK_WORDS: usize = 8;
 const BLOCK_BITS: usize = 64 * BLOCK_WORDS;
@@ -86,6 +86,11 @@ impl BitVector {
         })
     }
 
+    /// The number of bits, with the padding.
+    pub fn capacity(&self) -> usize {
+        64 * self.words.len()
+    }
+
     /// False past the end.
     #[inline(always)]
     pub fn get(&self, index: usize) -> bool {
@@ -97,9 +102,9 @@ impl BitVector {
     pub fn rank(&self, index: usize) -> usize {
         let word = index / 64;
         let whole = if word % 2 == 1 { self.word(word & !1) } else { 0 };
-        let part = low_bits(self.word(word), index as u32 % 64);
+        let rest = low_bits(self.word(word), index as u32 % 64);
         self.counts(index / BLOCK_BITS).before(word / 2 % 4)
-            + (whole.count_ones() + part.count_ones()) as usize
+            + (whole.count_ones() + rest.count_ones()) as usize
     }
 
     /// The index of the one that has `rank` ones before it, if there is one.
@@ -138,6 +143,7 @@ impl BitVector {
         let mut matches = self.matches(bit, number) & u64::MAX << (from % 64);
         while matches == 0 && number < self.words.len() {
             number += 1;
+            stop::check_turn(number);
             matches = self.matches(bit, number);
         }
         (matches != 0).then(|| 64 * number + matches.trailing_zeros() as usize)
@@ -150,6 +156,7 @@ impl BitVector {
         let mut ones = low_bits(*self.words.get(number)?, index as u32 % 64);
         while ones == 0 {
             number = number.checked_sub(1)?;
+            stop::check_turn(number);
             ones = self.word(number);
         }
         Some(64 * number + ones.ilog2() as usize)

@@ -50,6 +50,11 @@ impl EliasFano {
         })
     }
 
+    /// A number that no value reaches.
+    pub fn ceiling(&self) -> u64 {
+        (self.buckets.capacity() as u64).saturating_mul(1 << self.low_width)
+    }
+
     /// Whether it holds exactly `len` values.
     pub fn has_len(&self, len: usize) -> bool {
         let holds = |index| self.buckets.select(index).is_some();

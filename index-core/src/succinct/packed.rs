@@ -34,6 +34,11 @@ impl PackedInts {
         Ok(Self { bytes: sections.array(name)?, width })
     }
 
+    /// At least the number of values, unless they are all 0.
+    pub fn capacity(&self) -> usize {
+        8 * self.bytes.len() / self.width.max(1) as usize
+    }
+
     /// 0 past the end.
     #[inline(always)]
     pub fn get(&self, index: usize) -> u32 {

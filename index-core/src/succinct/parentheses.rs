@@ -121,7 +121,7 @@ impl Parentheses {
             let groups = blocks.start.div_ceil(FAN_OUT)..blocks.end / FAN_OUT;
             let head = blocks.start..blocks.end.min(groups.start * FAN_OUT);
             let tail = blocks.start.max(groups.end * FAN_OUT)..blocks.end;
-            let minima = [head, tail].map(|part| self.minima[level.clone()].get(part));
+            let minima = [head, tail].map(|ends| self.minima[level.clone()].get(ends));
             let minima = minima.into_iter().flatten().flatten();
             least = minima.fold(least, |least, &minimum| least.min(minimum as usize));
             blocks = groups;

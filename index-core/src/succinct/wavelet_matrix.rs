@@ -7,9 +7,9 @@
 use std::ops::Range;
 
 use super::{BitVector, width_of};
-use crate::Result;
 use crate::cpu::{accelerated, for_each_ahead};
 use crate::layout::{SectionWriter, Sections};
+use crate::{Result, stop};
 
 /// The most branches that a report follows together.
 const LANES: usize = 256;
@@ -122,6 +122,7 @@ impl WaveletMatrix {
 
     /// The number of places in `indices` that hold one of `values`.
     pub fn count(&self, indices: Range<u32>, values: Range<u32>) -> u32 {
+        stop::check_steps(self.levels.len());
         accelerated(
             #[inline(always)]
             || {
@@ -189,7 +190,7 @@ impl WaveletMatrix {
         Branch { start: indices.start.min(end), end, prefix: 0 }
     }
 
-    /// The parts of a branch whose next bit is 0 and 1. Even in a damaged file, they are no larger.
+    /// The halves of a branch whose next bit is 0 and 1. Even in a damaged file, they are no larger.
     #[inline(always)]
     fn split(&self, level: Level, Branch { start, end, prefix }: Branch) -> [Branch; 2] {
         let [zero, one] = self.below(level, start);

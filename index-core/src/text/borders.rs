@@ -21,12 +21,16 @@ impl Borders {
 
     pub fn open(sections: &Sections) -> Result<Self> {
         let ends: Array<Position> = sections.array(SECTION)?;
-        let in_range = ends.last().is_none_or(|last| last.index() < MAX_SYMBOLS);
-        if in_range && ends.is_sorted_by(|a, b| a < b) {
-            Ok(Self { ends })
-        } else {
-            Err(sections.malformed(SECTION))
+        // Each document takes at least its separator.
+        if ends.last().is_some_and(|last| !(ends.len() - 1..MAX_SYMBOLS).contains(&last.index())) {
+            return Err(sections.malformed(SECTION));
         }
+        Ok(Self { ends })
+    }
+
+    /// Checks the order, which opening does not. Without it answers are wrong, but within the text.
+    pub fn verify(&self, sections: &Sections) -> Result<()> {
+        if self.ends.is_sorted_by(|a, b| a < b) { Ok(()) } else { Err(sections.malformed(SECTION)) }
     }
 
     pub fn documents(&self) -> usize {
@@ -38,9 +42,12 @@ impl Borders {
         self.ends.last().map_or(0, |last| last.index() + 1)
     }
 
+    /// Empty if there is no such document.
+    #[inline]
     pub fn span(&self, document: usize) -> Range<Position> {
+        let Some(end) = self.end(document) else { return Range::default() };
         let start = document.checked_sub(1).map_or(Position(0), |before| self.ends[before] + 1);
-        start..self.ends[document]
+        start.min(end)..end
     }
 
     /// The document that holds `position` or is closed by it; `None` past the text's end.
@@ -51,6 +58,12 @@ impl Borders {
 
     /// The number of bytes from `position` to the end of its document.
     pub fn bytes_left(&self, position: Position) -> u32 {
-        self.document_at(position).map_or(0, |document| self.ends[document].0 - position.0)
+        let end = self.document_at(position).and_then(|document| self.end(document));
+        end.map_or(0, |end| end.0.saturating_sub(position.0))
+    }
+
+    #[inline]
+    fn end(&self, document: usize) -> Option<Position> {
+        self.ends.get(document).min(self.ends.last()).copied()
     }
 }

@@ -6,9 +6,9 @@
 use std::iter;
 
 use super::Position;
-use crate::Result;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::EliasFano;
+use crate::{Result, stop};
 
 const FLIPS: &str = "case.flips";
 const COUNT: &str = "case.count";
@@ -21,12 +21,12 @@ pub(crate) struct Case {
 impl Case {
     /// Folds any text or pattern as the indexed text is folded.
     pub fn fold(bytes: &mut [u8]) {
-        bytes.make_ascii_uppercase();
+        stop::chunks(bytes.len()).for_each(|chunk| bytes[chunk].make_ascii_uppercase());
     }
 
     /// Whether [`fold`](Self::fold) would change anything.
     pub fn is_folded(bytes: &[u8]) -> bool {
-        !bytes.iter().any(u8::is_ascii_lowercase)
+        !stop::chunks(bytes.len()).any(|chunk| bytes[chunk].iter().any(u8::is_ascii_lowercase))
     }
 
     /// Records the case of a text that is yet to be folded.
@@ -53,6 +53,7 @@ impl Case {
         let start = u64::from(start.0);
         let mut done = 0;
         for flip in (self.flips.rank(start)..=self.count).take(text.len() + 1) {
+            stop::check();
             let next = if flip < self.count { self.flips.get(flip) } else { u64::MAX };
             let end = next.saturating_sub(start).clamp(done as u64, text.len() as u64) as usize;
             if flip % 2 == 1 {

@@ -40,7 +40,7 @@ impl Collection {
     }
 
     /// What [`new`](Self::new) was given.
-    pub fn into_parts(mut self) -> (Vec<u8>, Vec<Position>) {
+    pub fn into_text_and_ends(mut self) -> (Vec<u8>, Vec<Position>) {
         self.ends.iter().for_each(|end| self.bytes[end.index()] = 0);
         (self.bytes, self.ends)
     }

@@ -10,8 +10,8 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::{Collection, Position, Text};
-use crate::Result;
 use crate::layout::{Array, SectionWriter, Sections};
+use crate::{Result, stop};
 
 const PRIME: u64 = (1 << 61) - 1;
 
@@ -117,7 +117,8 @@ impl Fingerprint {
 
 fn sample_prefixes(bytes: &[u8], stride: usize) -> Vec<Fingerprint> {
     let mut samples = vec![Fingerprint::default()];
-    for chunk in bytes.chunks_exact(stride) {
+    for (turn, chunk) in bytes.chunks_exact(stride).enumerate() {
+        stop::check_turn(turn);
         samples.push(samples[samples.len() - 1].then_bytes(chunk));
     }
     samples

@@ -6,10 +6,10 @@
 //! array. That is constant time in a third of a byte a symbol.
 
 use super::{Position, SortedSuffixes, Text};
-use crate::Result;
 use crate::cpu::{VECTOR, common_prefix, vector_prefix};
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::succinct::RangeMin;
+use crate::{Result, stop};
 
 /// The cover is the first `ROOT` positions of each period, and every `ROOT`-th one after them.
 const ROOT: u32 = 64;
@@ -84,6 +84,7 @@ impl Lce {
         if a == b {
             return limit;
         }
+        stop::check_steps(4);
         if limit - known <= WORTH_COMPARING {
             return self.compare(a, b, known, limit);
         }

@@ -7,6 +7,7 @@
 //! Galil and Seiferas, "Saving Space in Fast String-Matching", SIAM J. Comput. 1980.
 
 use crate::cpu::common_prefix;
+use crate::stop;
 
 /// The pattern's first `reach` bytes have this shortest period, and hold it at least twice.
 struct Repeat {
@@ -26,6 +27,7 @@ pub(crate) fn scan(
     let repeats = repeats(pattern);
     let (mut start, mut len) = (0, 0);
     while start < starts.min(text.len()) {
+        stop::check();
         len += shared(&pattern[len..], &text[start + len..]);
         matched(start, len);
         (start, len) = move_on(&repeats, start, len);
@@ -37,6 +39,7 @@ fn repeats(pattern: &[u8]) -> Vec<Repeat> {
     let mut repeats: Vec<Repeat> = Vec::new();
     let (mut start, mut len) = (1, 0);
     while start <= pattern.len() / 2 {
+        stop::check();
         len += shared(&pattern[len..], &pattern[start + len..]);
         if len >= start && repeats.last().is_none_or(|last| last.reach < start + len) {
             repeats.push(Repeat { period: start, reach: start + len });

@@ -1,10 +1,12 @@
 mod answers;
 mod attractors;
+mod damage;
 mod documents;
 mod failures;
 mod live;
 mod self_indexes;
 mod shards;
+mod stopping;
 mod storage;
 
 use std::path::{Path, PathBuf};

@@ -38,7 +38,7 @@ use crate::text::{Borders, Collection, Position, SortedSuffixes};
 const DEFAULT_SAMPLE_RATE: u32 = 32;
 
 pub(super) struct AttractorIndex {
-    parts: Arc<Parts>,
+    structures: Arc<Structures>,
     borders: Borders,
     /// γ.
     attractor_size: u32,
@@ -47,7 +47,7 @@ pub(super) struct AttractorIndex {
 }
 
 /// What a listing of occurrences holds on to.
-struct Parts {
+struct Structures {
     tree: GammaTree,
     boundaries: Boundaries,
     sources: Sources,
@@ -60,7 +60,7 @@ pub(super) fn build(
 ) -> Result<()> {
     let (tuning, separator) = (&context.tuning.attractor, collection.separator());
     out.value("attractor.separator", [separator, collection.separator_is_spare().into()])?;
-    let (mut text, ends) = collection.into_parts();
+    let (mut text, ends) = collection.into_text_and_ends();
     ends.iter().for_each(|end| text[end.index()] = separator);
 
     (context.begin_stage)("finding an attractor", 0.0);
@@ -97,9 +97,15 @@ impl AttractorIndex {
         let (boundaries, sources) =
             (Boundaries::open(sections, tree.text_len)?, Sources::open(sections)?);
         let [separator, is_spare]: [u8; 2] = sections.value("attractor.separator")?;
-        let parts = Arc::new(Parts { tree, boundaries, sources });
+        let structures = Arc::new(Structures { tree, boundaries, sources });
         let attractor_size = sections.value("attractor.size")?;
-        Ok(Self { parts, borders, attractor_size, separator, separator_is_spare: is_spare != 0 })
+        Ok(Self {
+            structures,
+            borders,
+            attractor_size,
+            separator,
+            separator_is_spare: is_spare != 0,
+        })
     }
 
     fn occurrences(&self, pattern: &[u8]) -> Positions {
@@ -107,8 +113,8 @@ impl AttractorIndex {
         if may_cross && self.separator_is_spare {
             return Box::new(std::iter::empty());
         }
-        let (len, primaries) = (pattern.len(), primary::occurrences(&self.parts, pattern));
-        let starts = secondary::with_copies(Arc::clone(&self.parts), primaries, len);
+        let (len, primaries) = (pattern.len(), primary::occurrences(&self.structures, pattern));
+        let starts = secondary::with_copies(Arc::clone(&self.structures), primaries, len);
         // Only a damaged file has more.
         let starts = starts.take(self.borders.symbols() + words::MAX_LEN);
         let starts = starts.map(|start| Position(start as u32));
@@ -135,7 +141,7 @@ impl SelfIndex for AttractorIndex {
     }
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
-        self.parts.tree.extract(start.index()..start.index() + len as usize, out);
+        self.structures.tree.extract(start.index()..start.index() + len as usize, out);
     }
 
     fn attractor_size(&self) -> Option<u64> {

@@ -6,13 +6,13 @@
 
 use std::sync::Arc;
 
-use super::Parts;
+use super::Structures;
 use super::blocks::{Blocks, MAX_BLOCK_LEN};
 use super::tree::Shape;
-use crate::Result;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::{EliasFano, MaxTree};
+use crate::{Result, stop};
 
 /// This many sources share a stored maximum. Their own ends follow from their starts and leaves.
 const GROUP: usize = 8;
@@ -60,6 +60,7 @@ impl Sources {
     fn next_copy(&self, original: &mut Original, len: usize) -> Option<(usize, usize)> {
         let end = original.start + len;
         loop {
+            stop::check_steps(2);
             let group =
                 self.furthest_ends.last_reaching(original.untried.div_ceil(GROUP), end as u32)?;
             let untried = GROUP * group..original.untried.min(GROUP * (group + 1));
@@ -81,13 +82,14 @@ impl Sources {
 
 /// Each of `primaries`, which are occurrences of `len` bytes, and every copy that stems from it.
 pub(super) fn with_copies(
-    parts: Arc<Parts>,
+    structures: Arc<Structures>,
     mut primaries: impl Iterator<Item = usize>,
     len: usize,
 ) -> impl Iterator<Item = usize> {
     let mut path: Vec<Original> = Vec::new();
     std::iter::from_fn(move || {
-        let sources = &parts.sources;
+        stop::check();
+        let sources = &structures.sources;
         accelerated(
             #[inline(always)]
             || {
@@ -99,7 +101,9 @@ pub(super) fn with_copies(
                     };
                 };
                 // No source reaches into the longest leaves, which hold most of a repetitive text.
-                if leaf_len < parts.boundaries.longest_leaf && start + len <= parts.tree.text_len {
+                if leaf_len < structures.boundaries.longest_leaf
+                    && start + len <= structures.tree.text_len
+                {
                     let untried = sources.starts.rank(start as u64 + 1);
                     path.push(Original { start, leaf_len, untried });
                 }

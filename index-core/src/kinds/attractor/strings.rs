@@ -17,7 +17,7 @@ pub(super) enum Direction {
 impl Direction {
     /// Where the bytes at `offsets` of a string lie, if it is `span` read in this direction.
     #[inline(always)]
-    pub fn part(self, span: &Range<usize>, offsets: Range<usize>) -> Range<usize> {
+    pub fn stretch(self, span: &Range<usize>, offsets: Range<usize>) -> Range<usize> {
         match self {
             Self::Forwards => span.start + offsets.start..span.start + offsets.end,
             Self::Backwards => span.end - offsets.end..span.end - offsets.start,
@@ -27,7 +27,7 @@ impl Direction {
     /// The byte that is read after `offset` others.
     #[inline(always)]
     pub fn byte(self, bytes: &[u8], offset: usize) -> u8 {
-        bytes[self.part(&(0..bytes.len()), offset..offset + 1).start]
+        bytes[self.stretch(&(0..bytes.len()), offset..offset + 1).start]
     }
 
     /// The number of bytes that are read before two strings differ, or one ends.

@@ -154,7 +154,7 @@ fn the_tree_gives_the_bytes_and_the_fingerprint_of_any_stretch() {
     let text = Collection::of(&documents).bytes().to_vec();
     let sparse = AttractorTuning { fingerprinted_len: 4096, ..DEFAULT };
     for tuning in [DEFAULT, AS_PRINTED, sparse] {
-        let tree = &index_of(&documents, tuning, 32).parts.tree;
+        let tree = &index_of(&documents, tuning, 32).structures.tree;
         let starts = (0..300).map(|_| rng.random_range(0..text.len()));
         let spans = starts.map(|start| start..text.len().min(start + start % 5000));
         for span in spans.chain([0..0, 0..text.len()]) {

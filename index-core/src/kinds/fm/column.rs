@@ -17,6 +17,8 @@ pub(in crate::kinds) trait LastColumn: Sized + Send + Sync + 'static {
 
     /// The default, which suits the cost of a step and the size of the column.
     const SAMPLE_RATE: u32;
+    /// What one step through the column counts for, towards a [stop](crate::stop).
+    const STEP_COST: usize;
 
     fn write(
         name: &str,

@@ -4,10 +4,13 @@
 use super::alphabet::{Alphabet, Census, Symbol};
 use super::column::{LastColumn, MAX_LANES};
 use super::kmers::Kmers;
-use crate::Result;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Collection, Position, Row, Rows};
+use crate::{Result, stop};
+
+/// A step is too short to pay for a check of its own.
+const BYTES_A_CHECK: usize = 64;
 
 pub(in crate::kinds) struct Counter<C> {
     pub(super) alphabet: Alphabet,
@@ -44,11 +47,14 @@ impl<C: LastColumn> Counter<C> {
             #[inline(always)]
             || {
                 let (unread, mut rows) = self.begin(pattern);
-                for &byte in unread.iter().rev() {
-                    if rows.len() == 0 {
-                        break;
+                'search: for chunk in unread.rchunks(BYTES_A_CHECK) {
+                    stop::check_steps(chunk.len() * C::STEP_COST);
+                    for &byte in chunk.iter().rev() {
+                        if rows.len() == 0 {
+                            break 'search;
+                        }
+                        rows = self.column.prepend(self.alphabet.symbol(byte), rows);
                     }
-                    rows = self.column.prepend(self.alphabet.symbol(byte), rows);
                 }
                 self.checked(rows)
             },
@@ -57,6 +63,7 @@ impl<C: LastColumn> Counter<C> {
 
     /// Given the rows that start with some string, those that start with `byte` and then it.
     pub fn prepend(&self, byte: u8, rows: Rows) -> Rows {
+        stop::check_steps(C::STEP_COST);
         accelerated(
             #[inline(always)]
             || self.checked(self.column.prepend(self.alphabet.symbol(byte), rows)),
@@ -65,6 +72,7 @@ impl<C: LastColumn> Counter<C> {
 
     /// The row of the suffix that starts one symbol before this row's.
     pub fn step_back(&self, row: Row) -> Row {
+        stop::check_steps(C::STEP_COST);
         accelerated(
             #[inline(always)]
             || self.column.step_back(row).1,
@@ -97,6 +105,7 @@ impl<C: LastColumn> Counter<C> {
             if busy == 0 {
                 return counts;
             }
+            stop::check_steps(busy * C::STEP_COST);
             for lane in 0..std::mem::take(&mut busy) {
                 let (number, unread) = searches[lane];
                 match unread.split_last() {

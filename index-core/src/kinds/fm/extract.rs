@@ -9,11 +9,11 @@ use super::MAX_SAMPLE_RATE;
 use super::alphabet::Symbol;
 use super::column::{LastColumn, MAX_LANES};
 use super::counter::Counter;
-use crate::Result;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::PackedInts;
 use crate::text::{Position, Row};
+use crate::{Result, stop};
 
 /// Anchors lie this many times as far apart as the marks for locating. The steps to the nearest one
 /// are paid once for a whole range.
@@ -49,7 +49,13 @@ impl Anchors {
     pub fn open(name: &str, sections: &Sections, text_len: usize) -> Result<Self> {
         let strides = 1..=MAX_SAMPLE_RATE * SPARSENESS;
         let stride = sections.value_in(&format!("{name}.stride"), strides)? as usize;
-        Ok(Self { stride, text_len, rows: PackedInts::open(&format!("{name}.rows"), sections)? })
+        let name = format!("{name}.rows");
+        let rows = PackedInts::open(&name, sections)?;
+        // This ties the text's length to the file's.
+        if rows.capacity() < text_len / stride {
+            return Err(sections.malformed(&name));
+        }
+        Ok(Self { stride, text_len, rows })
     }
 
     /// Appends the bytes in `range`, with a zero for each separator.
@@ -89,6 +95,7 @@ impl Anchors {
             if done == rows.len() {
                 break;
             }
+            stop::check_steps(rows.len() * C::STEP_COST);
             counter.column.step_back_all(&mut symbols, &mut rows[done..]);
             let slots = out.iter_mut().skip(position + done * self.stride - start);
             for (slot, &symbol) in slots.step_by(self.stride).zip(&symbols) {

@@ -9,11 +9,11 @@ use super::MAX_SAMPLE_RATE;
 use super::alphabet::Symbol;
 use super::column::{LastColumn, MAX_LANES};
 use super::shortcuts::{GROUPING, Shortcuts};
-use crate::Result;
 use crate::cpu::{AHEAD, accelerated};
 use crate::layout::{Scratch, SectionWriter, Sections};
 use crate::succinct::{PackedInts, SparseSet};
 use crate::text::{Collection, Position, Row, Rows};
+use crate::{Result, stop};
 
 pub(super) struct MarkedRows {
     stride: u32,
@@ -89,11 +89,12 @@ impl MarkedRows {
 
     /// For each row, the number of the mark that it meets, and the steps that this takes.
     #[inline(always)]
-    fn walk_to_marks(&self, column: &impl LastColumn, rows: Rows) -> Vec<(usize, u32)> {
+    fn walk_to_marks<C: LastColumn>(&self, column: &C, rows: Rows) -> Vec<(usize, u32)> {
         let mut walking: Vec<Row> = (rows.start.0..rows.end.0).map(Row).collect();
         let mut arrived = Vec::with_capacity(walking.len());
         let mut symbols = [Symbol::default(); MAX_LANES];
         for steps in 0..self.stride {
+            stop::check_steps(walking.len() * C::STEP_COST);
             self.remove_marked(&mut walking, |mark| arrived.push((mark, steps)));
             if walking.is_empty() {
                 break;

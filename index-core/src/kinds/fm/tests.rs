@@ -158,14 +158,14 @@ fn shortcuts_locate_through_every_level() {
     check_index::<WaveletBlocks>(&tuning, &long_texts());
 }
 
-/// An index of one text, in which a second section of the same name replaces `section`.
+/// An index of one text, in which `section` has other contents.
 fn damaged(section: &str, contents: &[u32]) -> Result<Fast> {
     let collection = Collection::of(&["ab".repeat(500)]);
     let len = collection.bytes().len();
     let mut context = BuildContext { tuning: &Tuning::default(), begin_stage: &mut |_, _| {} };
     let sections = round_trip(|out| {
         Fast::build(collection, &mut context, out)?;
-        out.array(section, contents)
+        out.replace(section, contents)
     });
     Fast::open_named(NAME, &sections, len)
 }

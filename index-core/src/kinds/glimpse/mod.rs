@@ -13,25 +13,30 @@ mod vocabulary;
 mod words;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use seams::{Crossings, Seams};
 use vocabulary::Vocabulary;
 
 use super::self_index::{Decoding, SelfIndex};
 use super::{BuildContext, Positions, SearchStats, fm};
-use crate::Result;
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Borders, Collection, Position};
+use crate::{Result, stop};
 
 /// Smaller blocks would be ruled out more often, and compress less well.
 const BLOCK_LEN: u32 = 1 << 19;
 const BLOCK_LEN_SECTION: &str = "glimpse.block_len";
+/// What opening a block counts for, towards a stop.
+const STEPS_TO_OPEN: usize = 200;
 
 pub(super) struct Glimpse {
     borders: Borders,
     block_len: usize,
-    blocks: Vec<Arc<fm::Small>>,
+    /// A gigabyte of text has 2,000, so each is opened when it is first searched. `None` if it is
+    /// damaged.
+    blocks: Vec<OnceLock<Option<Arc<fm::Small>>>>,
+    sections: Sections,
     vocabulary: Vocabulary,
     seams: Seams,
 }
@@ -52,7 +57,7 @@ pub(super) fn build(
 ) -> Result<()> {
     let block_len = context.tuning.block_len.unwrap_or(BLOCK_LEN);
     out.value(BLOCK_LEN_SECTION, block_len)?;
-    let (text, ends) = collection.into_parts();
+    let (text, ends) = collection.into_text_and_ends();
     for (number, span) in spans(text.len(), block_len as usize).enumerate() {
         (context.begin_stage)("indexing blocks", 0.8 * span.start as f64 / text.len() as f64);
         let mut silent = BuildContext { tuning: context.tuning, begin_stage: &mut |_, _| {} };
@@ -76,19 +81,28 @@ impl Glimpse {
     pub fn open(sections: &Sections, borders: Borders) -> Result<Decoding<Self>> {
         let block_len =
             sections.value_in(BLOCK_LEN_SECTION, seams::MIN_BLOCK_LEN..=1 << 20)? as usize;
-        let open_block = |(number, span): (usize, Range<usize>)| {
-            fm::Small::open_named(&block_name(number), sections, span.len() + 1).map(Arc::new)
-        };
-        let blocks = spans(borders.symbols(), block_len).enumerate().map(open_block);
-        let blocks = blocks.collect::<Result<Vec<_>>>()?;
+        let blocks = borders.symbols().div_ceil(block_len);
         let index = Self {
-            vocabulary: Vocabulary::open(sections, blocks.len())?,
-            seams: Seams::open(sections, blocks.len())?,
+            vocabulary: Vocabulary::open(sections, blocks)?,
+            seams: Seams::open(sections, blocks)?,
             borders: borders.clone(),
             block_len,
-            blocks,
+            blocks: vec![OnceLock::new(); blocks],
+            sections: sections.clone(),
         };
         Ok(Decoding::new(index, &borders))
+    }
+
+    fn open_block(&self, number: usize) -> Result<Arc<fm::Small>> {
+        let len = self.block_len.min(self.borders.symbols() - number * self.block_len);
+        fm::Small::open_named(&block_name(number), &self.sections, len + 1).map(Arc::new)
+    }
+
+    /// `None` past the last, and for a damaged one, which [`verify`](SelfIndex::verify) reports.
+    fn block(&self, number: usize) -> Option<&Arc<fm::Small>> {
+        let block = self.blocks.get(number)?;
+        stop::check_steps(if block.get().is_some() { 1 } else { STEPS_TO_OPEN });
+        block.get_or_init(|| self.open_block(number).ok()).as_ref()
     }
 
     /// The numbers of the blocks that may hold the whole of an occurrence.
@@ -104,7 +118,7 @@ impl Glimpse {
     fn read(&self, range: Range<usize>, out: &mut Vec<u8>) {
         let mut start = range.start;
         while start < range.end {
-            let Some(block) = self.blocks.get(start / self.block_len) else { return };
+            let Some(block) = self.block(start / self.block_len) else { return };
             let offset = start % self.block_len;
             let len = (range.end - start).min(self.block_len - offset);
             block.extract(Position(offset as u32), len as u32, out);
@@ -117,27 +131,38 @@ impl SelfIndex for Glimpse {
     fn count(&self, pattern: &[u8], stats: &mut SearchStats) -> u64 {
         let candidates = self.candidates(pattern);
         stats.blocks_searched += candidates.len() as u64;
-        let within = candidates.into_iter().map(|number| self.blocks[number].count(pattern, stats));
+        let blocks = candidates.into_iter().filter_map(|number| self.block(number));
+        let within = blocks.map(|block| block.count(pattern, stats));
         within.sum::<u64>() + Crossings::new(self, pattern).count() as u64
     }
 
     fn exists(&self, pattern: &[u8]) -> bool {
-        self.candidates(pattern).into_iter().any(|number| self.blocks[number].exists(pattern))
-            || Crossings::new(self, pattern).next().is_some()
+        let mut blocks =
+            self.candidates(pattern).into_iter().filter_map(|number| self.block(number));
+        blocks.any(|block| block.exists(pattern)) || Crossings::new(self, pattern).next().is_some()
     }
 
     fn locate(self: Arc<Self>, pattern: &[u8]) -> Positions {
         let crossings = Crossings::new(Arc::clone(&self), pattern);
-        let (candidates, pattern) = (self.candidates(pattern), pattern.to_vec());
+        let (candidates, pattern) = (self.candidates(pattern), stop::to_vec(pattern));
         let within = candidates.into_iter().flat_map(move |number| {
             let first = (number * self.block_len) as u32;
-            Arc::clone(&self.blocks[number]).locate(&pattern).map(move |start| start + first)
+            let starts = self.block(number).map(|block| Arc::clone(block).locate(&pattern));
+            starts.into_iter().flatten().map(move |start| start + first)
         });
         Box::new(within.chain(crossings))
     }
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.read(start.index()..start.index() + len as usize, out);
+    }
+
+    fn verify(&self) -> Result<()> {
+        for (number, block) in self.blocks.iter().enumerate() {
+            // It may have been opened already.
+            let _ = block.set(Some(self.open_block(number)?));
+        }
+        Ok(())
     }
 }
 

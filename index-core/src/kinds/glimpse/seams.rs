@@ -9,9 +9,9 @@ use std::ops::Deref;
 use memchr::memmem;
 
 use super::Glimpse;
-use crate::Result;
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::text::Position;
+use crate::{Result, stop};
 
 const SECTION: &str = "glimpse.seams";
 
@@ -67,6 +67,7 @@ impl<G: Deref<Target = Glimpse>> Crossings<G> {
         // An occurrence belongs to the first edge that it crosses.
         let pattern = &self.matcher.pattern;
         let head = &pattern[..self.index.block_len.min(pattern.len() - 1)];
+        stop::check_bytes(head.len());
         let most_before = match head.len() > REACH {
             true => memmem::rfind(head, &seam[..REACH]).unwrap_or(0) + REACH,
             false => head.len(),
@@ -110,6 +111,7 @@ impl<G: Deref<Target = Glimpse>> Iterator for Crossings<G> {
             }
             if self.fetched.len() == 0 {
                 self.fetched = self.fetch().into_iter();
+                stop::check_steps(1 + self.fetched.len() / 16);
             }
             let byte = self.fetched.next()?;
             self.at += 1;
@@ -134,8 +136,9 @@ struct Matcher {
 
 impl Matcher {
     fn new(pattern: &[u8]) -> Self {
-        let mut matcher = Self { pattern: pattern.to_vec(), overlaps: vec![0, 0], matched: 0 };
-        for &byte in &pattern[1..] {
+        let mut matcher = Self { pattern: stop::to_vec(pattern), overlaps: vec![0, 0], matched: 0 };
+        for (turn, &byte) in pattern[1..].iter().enumerate() {
+            stop::check_turn(turn);
             matcher.advance(byte);
             matcher.overlaps.push(matcher.matched as u32);
         }
@@ -152,7 +155,10 @@ impl Matcher {
     }
 
     fn advance(&mut self, byte: u8) {
+        let mut turn = 0;
         while self.matched > 0 && self.pattern[self.matched] != byte {
+            stop::check_turn(turn);
+            turn += 1;
             self.matched = self.overlaps[self.matched] as usize;
         }
         self.matched += usize::from(self.pattern[self.matched] == byte);

@@ -12,7 +12,7 @@ use crate::kinds::fm::{Counter, WaveletBlocks};
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::PackedInts;
 use crate::text::{Collection, MAX_SYMBOLS, Position, Row, Rows, suffix_array};
-use crate::{Error, Result};
+use crate::{Error, Result, stop};
 
 const INDEX: &str = "words";
 const TEXT_LEN: &str = "words.len";
@@ -28,7 +28,7 @@ const MAX_WORD: usize = 64;
 /// Only this many of a pattern's words are looked up.
 const MAX_LOOKUPS: usize = 32;
 
-/// A part that matches more words than this for each block costs more to look up than it can save.
+/// A fragment that matches more words than this for each block costs more to look up than it can save.
 const MATCHES_PER_BLOCK: usize = 16;
 
 pub(super) struct Vocabulary {
@@ -65,6 +65,7 @@ impl Vocabulary {
 
     /// The numbers of the blocks whose words allow `pattern` to lie within them.
     pub fn blocks_for(&self, pattern: &[u8]) -> Vec<usize> {
+        stop::check_bytes(self.blocks + pattern.len());
         let mut candidates: Vec<usize> = (0..self.blocks).collect();
         for word in words(pattern).take(MAX_LOOKUPS) {
             let (starts_word, ends_word) = (word.start > 0, word.end < pattern.len());
@@ -78,18 +79,26 @@ impl Vocabulary {
         candidates
     }
 
-    /// For each block, whether it may have a word with this part. `None` if too many words have it.
-    fn blocks_with(&self, part: &[u8], starts_word: bool, ends_word: bool) -> Option<Vec<bool>> {
+    /// For each block, whether it may have a word with this fragment. `None` if too many words have it.
+    fn blocks_with(
+        &self,
+        fragment: &[u8],
+        starts_word: bool,
+        ends_word: bool,
+    ) -> Option<Vec<bool>> {
         let delimiter = |wanted| &[DELIMITER][..usize::from(wanted)];
-        let rows = self.index.rows(&[delimiter(starts_word), part, delimiter(ends_word)].concat());
+        let rows =
+            self.index.rows(&[delimiter(starts_word), fragment, delimiter(ends_word)].concat());
         if rows.len() as usize > MATCHES_PER_BLOCK * self.blocks {
             return None;
         }
-        let may_be_in_long_word = !(starts_word && ends_word) || part.len() > MAX_WORD;
+        let may_be_in_long_word = !(starts_word && ends_word) || fragment.len() > MAX_WORD;
         let numbers = (rows.start.0..rows.end.0).filter_map(|row| self.word_at(Row(row)));
+        stop::check_steps(self.blocks / 32);
         let mut holds = vec![false; self.blocks];
         for number in numbers.chain(may_be_in_long_word.then_some(0)) {
             let list = self.list_bounds.get(number)..self.list_bounds.get(number + 1);
+            stop::check_steps(list.len().min(self.blocks) / 16);
             for entry in list.take(self.blocks) {
                 *holds.get_mut(self.lists.get(entry as usize) as usize)? = true;
             }

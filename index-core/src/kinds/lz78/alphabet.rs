@@ -3,10 +3,10 @@
 //! A separator is a symbol like any other, so a phrase may run from one document into the next. No
 //! pattern holds one. The last is the paper's `$`, which makes the last phrase unlike all others.
 
-use crate::Result;
 use crate::layout::{Scratch, SectionWriter, Sections};
 use crate::succinct::width_of;
 use crate::text::Collection;
+use crate::{Result, stop};
 
 pub(super) type Symbol = u16;
 
@@ -68,7 +68,13 @@ impl Alphabet {
 
     /// `None` if the text lacks one of the pattern's bytes.
     pub fn encode(&self, pattern: &[u8]) -> Option<Vec<Symbol>> {
-        pattern.iter().map(|&byte| self.symbols[usize::from(byte)]).collect()
+        let mut symbols = Vec::with_capacity(pattern.len());
+        for chunk in stop::chunks(pattern.len()) {
+            for &byte in &pattern[chunk] {
+                symbols.push(self.symbols[usize::from(byte)]?);
+            }
+        }
+        Some(symbols)
     }
 
     pub fn encode_text(&self, collection: &Collection) -> Result<Scratch<Symbol>> {

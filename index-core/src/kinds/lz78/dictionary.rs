@@ -7,11 +7,11 @@ use std::ops::Range;
 use super::alphabet::{Alphabet, Symbol};
 use super::numbers::{Number, Phrase, Preorder};
 use super::parse::Parse;
-use crate::Result;
 use crate::cpu::{accelerated, map_ahead};
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::succinct::{EliasFano, LabeledTree, Node, Permutation};
 use crate::text::Position;
+use crate::{Result, stop};
 
 /// The phrases up to one of length h take h² / 2 symbols, so none in a segment is longer.
 const MAX_HEIGHT: u32 = 1 << 16;
@@ -61,11 +61,16 @@ impl Dictionary {
     /// `symbols` is the length of the text, separators included.
     pub fn open(sections: &Sections, symbols: usize) -> Result<Self> {
         let symbols = symbols as u32;
+        let starts = EliasFano::open("lz78.starts", sections)?;
+        // This ties the text's length to the file's.
+        if starts.ceiling() <= symbols.into() {
+            return Err(sections.malformed("lz78.starts"));
+        }
         Ok(Self {
             alphabet: Alphabet::open(sections)?,
             trie: LabeledTree::open("lz78.trie", sections)?,
             phrases: Permutation::open("lz78.ids", sections)?,
-            starts: EliasFano::open("lz78.starts", sections)?,
+            starts,
             landmarks: sections.array("lz78.trie.landmarks")?,
             symbols,
             len: sections.value_in("lz78.phrases", 1..=symbols + 1)?,
@@ -84,6 +89,7 @@ impl Dictionary {
                     node = child;
                     path.push(node);
                 }
+                stop::check_steps(1 + path.len());
                 path
             },
         )
@@ -175,6 +181,7 @@ impl Dictionary {
             node = Preorder(self.landmarks[..after].last().map_or(0, |&found| found as u32));
             levels = depth - wanted;
         }
+        stop::check_steps(levels as usize);
         let up = |node, _| Some(self.trie.parent(node)?.0);
         (0..levels).try_fold(self.trie.node(node.0), up).unwrap_or(Node::ROOT)
     }

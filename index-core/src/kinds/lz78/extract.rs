@@ -170,7 +170,7 @@ impl Jumps {
     }
 }
 
-/// For the benchmark, and no part of the API: writes the parts that hold `text` to `file`, and reads
+/// For the benchmark, and no part of the API: writes the sections that hold `text` to `file`, and reads
 /// it back. Returns what was read, and the steps that it took.
 pub fn extraction_steps(text: &[u8], file: &Path) -> Result<(Vec<u8>, u64)> {
     let end = Position(text.len() as u32);

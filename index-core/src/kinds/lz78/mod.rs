@@ -45,7 +45,7 @@ pub(super) type Ranged = LzIndex<ReverseTrie, Grid, 2>;
 /// §5.
 pub(super) type Transformed = LzIndex<Xbw, Grid, 4>;
 
-/// The parts that every kind has.
+/// The structures that every kind has.
 pub(super) struct Tries<E> {
     dictionary: Dictionary,
     endings: E,

@@ -16,11 +16,11 @@ use super::dictionary::Dictionary;
 use super::endings::Endings;
 use super::numbers::{Number, Preorder, ReverseRank};
 use super::parse::Parse;
-use crate::Result;
 use crate::cpu::{accelerated, map_ahead};
 use crate::kinds::MAX_SAMPLE_RATE;
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::succinct::{BitVector, PackedInts, Sampled, WaveletMatrix};
+use crate::{Result, stop};
 
 pub(in crate::kinds) struct Xbw {
     /// Each row's label (S_α). A dummy's is one past the last symbol.
@@ -80,6 +80,7 @@ impl Endings for Xbw {
             || {
                 let (mut found, mut ranks) = (Vec::new(), 0..dictionary.len);
                 for &symbol in pattern.iter().take(dictionary.height) {
+                    stop::check_steps(8);
                     let rows = self.first_row(ranks.start)..self.first_row(ranks.end);
                     let among = self.labels.ranks(symbol.into(), rows);
                     let rank =
@@ -133,10 +134,12 @@ impl Xbw {
     /// root that has one.
     #[inline(always)]
     fn next_in_preorder(&self, mut rank: u32, height: usize) -> Option<u32> {
+        stop::check_steps(4);
         if let Some(child) = self.below(self.first_row(rank)) {
             return Some(child);
         }
         for _ in 0..height {
+            stop::check_steps(8);
             let row = self.own_row(rank)?;
             if !self.are_last.get(row as usize) {
                 return self.below(row.checked_add(1)?);

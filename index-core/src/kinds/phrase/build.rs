@@ -1,4 +1,4 @@
-//! Builds the parts in an order that frees the largest arrays first.
+//! Builds the structures in an order that frees the largest arrays first.
 
 use super::suffix_tree::{Pruning, SuffixTree};
 use super::{LZ77_TRIE, LZ78_TRIE, PhraseTrie, SUFFIX_ARRAY, SliceTree};

@@ -11,6 +11,7 @@ use std::hint::select_unpredictable;
 
 use crate::cpu::{VECTOR, common_prefix, vector_prefix};
 use crate::pattern::{Lz77Parse, Lz78Parse};
+use crate::stop;
 use crate::text::{Lce, Position};
 
 /// What comes next in the pattern. It is never empty.
@@ -171,6 +172,7 @@ impl<'a> Cursor<'a> for Lz77Cursor<'a> {
             }
             literal += select_unpredictable(is_copy, 0, left);
             (at, offset, step) = (at + left, 0, step + 1);
+            stop::check_turn(step);
         }
         (self.step, self.offset, self.literal) = (step, offset, literal);
         at
@@ -247,6 +249,7 @@ impl<'a> Cursor<'a> for Lz78Cursor<'a> {
                 }
             }
             (at, offset, finished) = (at + left + 1, 0, finished + 1);
+            stop::check_turn(finished);
         }
         (self.prefixes, self.letters) = (&self.prefixes[finished..], &self.letters[finished..]);
         self.offset = offset;

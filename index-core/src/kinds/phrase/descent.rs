@@ -11,6 +11,7 @@ use super::scheme::Scheme;
 use super::suffix_tree::{Branch, Node, NodeId};
 use crate::cpu::{Pace, prefetch};
 use crate::kinds::SearchStats;
+use crate::stop;
 use crate::text::Rows;
 
 /// A piece this short is walked a letter at a time, which costs less than its fingerprints.
@@ -60,6 +61,7 @@ impl PhraseIndex {
         let mut hint = None;
         if let Some(walk) = &mut pattern.walk(self) {
             loop {
+                stop::check_steps(2);
                 walk.fetch();
                 pace.pause().await;
                 if !walk.follow(stats) {
@@ -70,6 +72,8 @@ impl PhraseIndex {
         }
         let padding = &mut [0; _];
         let mut matcher = Matcher::new(self, pattern.cursor(padding), pace, stats);
+        // A search is a few reads of memory, and one quick scan of the letters for a separator.
+        stop::check_steps(8 + matcher.alphabet().len() / 1024);
         let (above, candidates) = match matcher.descend(hint).await {
             Outcome::Settled(rows) => {
                 return matcher.conclude(Match { len: matcher.matched, rows }, goal);

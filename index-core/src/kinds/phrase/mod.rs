@@ -33,11 +33,11 @@ use suffix_tree::SuffixTree;
 use trie::PhraseTrie;
 
 use super::{Positions, PrefixMatch, Search, SearchStats};
-use crate::Result;
 use crate::cpu::{Alone, Interleaved};
 use crate::layout::{Array, Sections};
 use crate::pattern::{Parse, Pattern};
 use crate::text::{Borders, Lce, Position, Text};
+use crate::{Result, stop};
 
 const SUFFIX_ARRAY: &str = "suffix_array";
 const LZ77_TRIE: &str = "trie.lz77";
@@ -132,7 +132,8 @@ impl Search for PhraseIndex {
     }
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
-        out.extend_from_slice(self.text.slice(start, len));
+        stop::check_bytes(len as usize);
+        stop::extend(out, self.text.slice(start, len));
     }
 }
 

@@ -12,12 +12,12 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 pub use query::{AsPattern, DocumentQuery};
-use reading::{Needle, Reading};
+use reading::{Reading, ShortPattern};
 use tally::Tally;
 
 use super::hits::HITS_A_STEP;
 use super::{Allowance, Question, Step};
-use crate::{Document, Hits, Index};
+use crate::{Document, Hits, Index, stop};
 
 /// Listing a hit takes at least as long as reading this many bytes, on every kind.
 const BYTES_A_HIT: u64 = 32;
@@ -49,7 +49,7 @@ pub struct DocumentSearch<P> {
     listing: Option<(usize, Hits)>,
     tally: Tally,
     /// The patterns that are counted by reading.
-    needles: Vec<Needle>,
+    short_patterns: Vec<ShortPattern>,
     /// The next of all the index's documents, if the query names no pattern that one must hold.
     everything: VecDeque<Document>,
     reading: Option<Reading>,
@@ -66,8 +66,8 @@ impl<P: AsPattern> DocumentSearch<P> {
             unlisted: Vec::new(),
             leading: 0..0,
             listing: None,
-            tally: Tally::new(),
-            needles: Vec::new(),
+            tally: Tally::new(index),
+            short_patterns: Vec::new(),
             everything,
             reading: None,
             allowance: Allowance::new(query.limit),
@@ -88,8 +88,8 @@ impl<P: AsPattern> DocumentSearch<P> {
         let pattern = self.query.pattern(number);
         let is_quicker_to_read = !self.leading.contains(&number)
             && self.tally.text_bytes() / BYTES_A_HIT < self.totals[number];
-        match Needle::new(&self.index, number, &pattern).filter(|_| is_quicker_to_read) {
-            Some(needle) => self.needles.push(needle),
+        match ShortPattern::new(&self.index, number, &pattern).filter(|_| is_quicker_to_read) {
+            Some(short) => self.short_patterns.push(short),
             None => self.listing = Some((number, self.index.locate(&pattern))),
         }
     }
@@ -97,9 +97,10 @@ impl<P: AsPattern> DocumentSearch<P> {
     fn list_hits(&mut self, number: usize, mut hits: Hits) {
         let is_leading = self.leading.contains(&number);
         for _ in 0..HITS_A_STEP {
-            let Some(hit) = hits.next() else { return };
+            let Some(hit) = hits.next_position() else { return };
+            let Some(hit) = hit else { continue };
             let is_candidate = |name: &str| is_leading && self.query.names.passes(name);
-            self.tally.add(hit.document, number, is_candidate);
+            self.tally.add(&hit.document, number, is_candidate);
         }
         self.listing = Some((number, hits));
     }
@@ -129,6 +130,7 @@ impl<P: AsPattern> Question for DocumentSearch<P> {
     type Item = DocumentMatch;
 
     fn step(&mut self) -> Step<DocumentMatch> {
+        stop::check_steps(1 + self.query.len() / 32);
         if self.allowance.exceeded {
             return Step::Done { truncated: true };
         } else if self.totals.len() < self.query.len() {
@@ -137,7 +139,7 @@ impl<P: AsPattern> Question for DocumentSearch<P> {
             self.list_hits(number, hits);
         } else if let Some(number) = self.unlisted.pop() {
             self.start_pattern(number);
-        } else if let Some(reading) = self.reading.take_if(|it| it.read_on(&self.needles)) {
+        } else if let Some(reading) = self.reading.take_if(|it| it.read_on(&self.short_patterns)) {
             return self.judge(reading.found);
         } else if self.reading.is_none() {
             let Some(found) = self.next_candidate() else { return Step::Done { truncated: false } };

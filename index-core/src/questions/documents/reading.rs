@@ -8,21 +8,21 @@ use crate::text::{Case, scan};
 const PIECE_BYTES: usize = 4 << 10;
 
 /// Small beside a piece, since each piece is read with this much of the next.
-const MAX_NEEDLE_BYTES: usize = 256;
+const MAX_SHORT_BYTES: usize = 256;
 
 /// A pattern that is short enough to expand.
 #[derive(Debug)]
-pub(super) struct Needle {
+pub(super) struct ShortPattern {
     number: usize,
     bytes: Vec<u8>,
     fold_case: bool,
 }
 
-impl Needle {
+impl ShortPattern {
     pub fn new(index: &Index, number: usize, pattern: &Pattern) -> Option<Self> {
-        (pattern.expanded_len() <= MAX_NEEDLE_BYTES as u64).then(|| {
+        (pattern.expanded_len() <= MAX_SHORT_BYTES as u64).then(|| {
             let (mut bytes, fold_case) =
-                (pattern.decode_prefix(MAX_NEEDLE_BYTES), index.info().fold_case);
+                (pattern.decode_prefix(MAX_SHORT_BYTES), index.info().fold_case);
             if fold_case {
                 Case::fold(&mut bytes);
             }
@@ -44,8 +44,8 @@ impl Reading {
     }
 
     /// Reads one more piece, and tells whether the counts are now complete.
-    pub fn read_on(&mut self, needles: &[Needle]) -> bool {
-        let Some(longest) = needles.iter().max_by_key(|needle| needle.bytes.len()) else {
+    pub fn read_on(&mut self, short_patterns: &[ShortPattern]) -> bool {
+        let Some(longest) = short_patterns.iter().max_by_key(|short| short.bytes.len()) else {
             return true;
         };
         let (DocumentMatch { document, counts }, mut text) = (&mut self.found, Vec::new());
@@ -54,7 +54,7 @@ impl Reading {
         if longest.fold_case {
             Case::fold(&mut text);
         }
-        for Needle { number, bytes, .. } in needles {
+        for ShortPattern { number, bytes, .. } in short_patterns {
             scan(bytes, &text, PIECE_BYTES, |_, len| {
                 counts[*number] += u64::from(len == bytes.len())
             });

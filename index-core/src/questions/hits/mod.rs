@@ -8,7 +8,7 @@ use super::{Allowance, NameFilter, Question, Step};
 use crate::pattern::Pattern;
 use crate::{Hit, Hits, Index};
 
-/// The hits that one step may pass over or set aside.
+/// The hits that one step may pass over or set aside, those in deleted documents included.
 pub(super) const HITS_A_STEP: usize = 32;
 
 /// Which hits to find. Start from the default and set fields.
@@ -41,7 +41,7 @@ impl HitSearch {
             unread: Some(index.locate(pattern)),
             names: options.names,
             allowance: Allowance::new(options.limit),
-            sorter: options.ordered.then(Sorter::new),
+            sorter: options.ordered.then(|| Sorter::new(index)),
         }
     }
 }
@@ -55,10 +55,11 @@ impl Question for HitSearch {
                 let done = Step::Done { truncated: self.allowance.exceeded };
                 return self.sorter.as_mut().and_then(Sorter::pop_first).map_or(done, Step::Found);
             };
-            match unread.next() {
-                Some(hit) if !self.names.passes(hit.document.name()) => {}
-                Some(hit) if self.allowance.admit() => match &mut self.sorter {
-                    Some(sorter) => sorter.insert(hit),
+            match unread.next_position() {
+                Some(None) => {}
+                Some(Some(hit)) if !self.names.passes(hit.document.name()) => {}
+                Some(Some(hit)) if self.allowance.admit() => match &mut self.sorter {
+                    Some(sorter) => sorter.insert(&hit),
                     None => return Step::Found(hit),
                 },
                 _ => self.unread = None,

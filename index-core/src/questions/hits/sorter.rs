@@ -1,22 +1,43 @@
 //! Orders hits by document name and offset, in little memory.
 //!
 //! A document is cut into blocks of 64 KiB. A block lists its hits at two bytes each, until a
-//! bitmap would be no larger. So a billion hits in a gigabyte of text take 128 MB.
+//! bitmap would be no larger. So a billion hits in a gigabyte of text take 128 MB. There may be
+//! millions of blocks with a few hits each, and those are chained within one array, so that a
+//! search that is stopped does not have to free them one by one.
 
-use crate::questions::by_name::{ByName, Gathered};
-use crate::{Document, Hit};
+use crate::questions::by_name::{Gathered, Key};
+use crate::{Document, Hit, Index, stop};
 
 const BLOCK: u64 = 1 << u16::BITS;
 const WORDS: usize = BLOCK as usize / 64;
 const BITMAP_BYTES: usize = WORDS * size_of::<u64>();
+const HITS_A_LINK: usize = 5;
+const MAX_CHAINED: usize = 20 * HITS_A_LINK;
 
 #[derive(Debug)]
 pub(super) struct Sorter {
-    /// By document and first offset.
-    blocks: Gathered<(ByName, u64), Block>,
+    /// By document and number of block.
+    places: Gathered<u32, Place>,
+    links: Vec<Link>,
+    blocks: Vec<Block>,
     block_bytes: usize,
-    /// The block being read, with its remaining hits from last to first.
+    /// The block being read, with its first offset and its remaining hits from last to first.
     open: Option<(Document, u64, Vec<u16>)>,
+}
+
+/// Where a block's hits are.
+#[derive(Clone, Copy, Debug)]
+enum Place {
+    LastLink(u32),
+    Block(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    previous: u32,
+    /// The hits in this link and in those before it, which are full.
+    chained: u16,
+    hits: [u16; HITS_A_LINK],
 }
 
 #[derive(Debug)]
@@ -26,20 +47,49 @@ enum Block {
 }
 
 impl Sorter {
-    pub fn new() -> Self {
-        Self { blocks: Gathered::new(), block_bytes: 0, open: None }
+    pub fn new(index: &Index) -> Self {
+        let (links, blocks, block_bytes, open) = Default::default();
+        Self { places: Gathered::new(index), links, blocks, block_bytes, open }
     }
 
-    pub fn insert(&mut self, Hit { document, offset }: Hit) {
-        let within = offset % BLOCK;
-        let block = self.blocks.get_or_default((ByName(document), offset - within));
-        self.block_bytes -= block.memory();
-        block.insert(within as u16);
-        self.block_bytes += block.memory();
+    pub fn insert(&mut self, hit: &Hit) {
+        let key = Key(self.places.index.id_of(&hit.document), (hit.offset / BLOCK) as u32);
+        let within = (hit.offset % BLOCK) as u16;
+        let (hits, new_link) = ([within; HITS_A_LINK], Place::LastLink(self.links.len() as u32));
+        let Some(place) = self.places.get_mut(key) else {
+            self.links.push(Link { previous: 0, chained: 1, hits });
+            return self.places.insert(key, new_link);
+        };
+        let last = match *place {
+            Place::LastLink(last) => last,
+            Place::Block(number) => {
+                let block = &mut self.blocks[number as usize];
+                self.block_bytes -= block.memory();
+                block.insert(within);
+                return self.block_bytes += block.memory();
+            }
+        };
+        let link = &mut self.links[last as usize];
+        if link.len() < HITS_A_LINK {
+            link.hits[link.len()] = within;
+            link.chained += 1;
+        } else if usize::from(link.chained) < MAX_CHAINED {
+            let chained = link.chained + 1;
+            self.links.push(Link { previous: last, chained, hits });
+            *place = new_link;
+        } else {
+            let mut list = Vec::with_capacity(MAX_CHAINED.next_power_of_two());
+            list.extend(chain(&self.links, last).chain([within]));
+            let block = Block::List(list);
+            *place = Place::Block(self.blocks.len() as u32);
+            self.block_bytes += block.memory();
+            self.blocks.push(block);
+        }
     }
 
     /// Once this is called, no more hits may be inserted.
     pub fn pop_first(&mut self) -> Option<Hit> {
+        stop::check();
         loop {
             if let Some((document, start, rest)) = &mut self.open
                 && let Some(within) = rest.pop()
@@ -49,21 +99,39 @@ impl Sorter {
                     offset: *start + u64::from(within),
                 });
             }
-            let ((ByName(document), start), block) = self.blocks.pop_first()?;
-            self.block_bytes -= block.memory();
-            self.open = Some((document, start, block.into_descending()));
+            let (Key(id, number), place) = self.places.pop_first()?;
+            let block = match place {
+                Place::LastLink(last) => Block::List(chain(&self.links, last).collect()),
+                Place::Block(number) => {
+                    let block = &mut self.blocks[number as usize];
+                    self.block_bytes -= block.memory();
+                    std::mem::replace(block, Block::List(Vec::new()))
+                }
+            };
+            let document = self.places.index.document_by_id(id);
+            self.open = Some((document, u64::from(number) * BLOCK, block.into_descending()));
         }
     }
 
     pub fn memory(&self) -> usize {
-        self.blocks.memory() + self.block_bytes
+        let arrays = size_of_val(&self.links[..]) + size_of_val(&self.blocks[..]);
+        self.places.memory() + arrays + self.block_bytes
     }
 }
 
-impl Default for Block {
-    fn default() -> Self {
-        Self::List(Vec::new())
+impl Link {
+    fn len(&self) -> usize {
+        (usize::from(self.chained) - 1) % HITS_A_LINK + 1
     }
+}
+
+/// The hits of the chain that ends with the link at `last`.
+fn chain(links: &[Link], last: u32) -> impl Iterator<Item = u16> {
+    let previous = |link: &&Link| {
+        (usize::from(link.chained) > HITS_A_LINK).then(|| &links[link.previous as usize])
+    };
+    let chain = std::iter::successors(Some(&links[last as usize]), previous);
+    chain.flat_map(|link| &link.hits[..link.len()]).copied()
 }
 
 impl Block {

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::Span;
-use crate::Hit;
+use crate::{Hit, stop};
 
 /// The most rounds in one period. A longer cycle is searched for each time.
 const MAX_ROUNDS: usize = 1024;
@@ -40,6 +40,7 @@ impl Cycle {
 
     /// Notes a round that was searched for.
     pub fn record(&mut self, round: &Round, text: &[u8]) {
+        stop::check_bytes(self.mark.len());
         self.rounds.push_back(round.clone());
         if text.get(round.next.clone()) == Some(&text[self.mark.clone()]) {
             self.period = Some(round.next.start - self.mark.start);
@@ -58,6 +59,8 @@ impl Cycle {
         let mut round = self.rounds.pop_front()?;
         // The text is known to keep the period up to the window's end.
         let earlier = &text[window.end - period..round.next.end];
+        stop::check_steps(1 + round.span.as_ref().map_or(0, |span| span.hits.len()));
+        stop::check_bytes(earlier.len());
         if !text[window.end..].starts_with(earlier) {
             *self = Self::new(window);
             return None;

@@ -13,10 +13,11 @@ use std::ops::Range;
 use cycle::{Cycle, Round};
 use suffix::{Outcome, SuffixSearch};
 
+use super::hits::HITS_A_STEP;
 use super::{Question, Step};
 use crate::pattern::Pattern;
 use crate::text::Case;
-use crate::{Hit, Index, PrefixMatch};
+use crate::{Hit, Hits, Index, PrefixMatch};
 
 /// Which spans to find. Start from the default and set fields.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,6 +52,8 @@ pub struct SpanSearch {
     window: Range<usize>,
     suffix: SuffixSearch,
     cycle: Cycle,
+    /// The round whose span is being given its hits.
+    listing: Option<(Round, Hits)>,
 }
 
 impl SpanSearch {
@@ -64,10 +67,10 @@ impl SpanSearch {
         let window = 0..options.min_length;
         let suffix = SuffixSearch::new(window.len(), options.min_length);
         let cycle = Cycle::new(window.clone());
-        Self { index: index.clone(), text, options, window, suffix, cycle }
+        Self { index: index.clone(), text, options, window, suffix, cycle, listing: None }
     }
 
-    /// Makes one probe, which may finish the round.
+    /// Makes one probe, which may settle the round. Its span has no hits yet.
     fn probe(&mut self) -> Option<Round> {
         let end = self.window.end;
         let outcome =
@@ -78,7 +81,23 @@ impl SpanSearch {
         };
         let last_end = span.as_ref().map_or(end, |span| span.range.end);
         let next = first_start..(first_start + self.options.min_length).max(last_end + 1);
-        let round = Round { span, next };
+        Some(Round { span, next })
+    }
+
+    /// Makes a probe, or lists a few hits. Either may finish the round.
+    fn search(&mut self) -> Option<Round> {
+        let (mut round, hits) = match self.listing.take() {
+            Some((round, hits)) => (round, Some(hits)),
+            None => (self.probe()?, None),
+        };
+        if let Some(span) = round.span.as_mut().filter(|_| self.options.max_hits > 0) {
+            let mut hits =
+                hits.unwrap_or_else(|| self.index.locate(&raw(&self.text[span.range.clone()])));
+            if !list_some(&mut hits, self.options.max_hits, &mut span.hits) {
+                self.listing = Some((round, hits));
+                return None;
+            }
+        }
         self.cycle.record(&round, &self.text);
         Some(round)
     }
@@ -94,15 +113,8 @@ impl SpanSearch {
             // A damaged index may contradict itself.
             end = (start + length as usize).clamp(end, shown.end);
             if end < shown.end || end == self.text.len() {
-                return Span { range: start..end, count, hits: self.hits(start..end) };
+                return Span { range: start..end, count, hits: Vec::new() };
             }
-        }
-    }
-
-    fn hits(&self, range: Range<usize>) -> Vec<Hit> {
-        match self.options.max_hits {
-            0 => Vec::new(),
-            wanted => self.index.locate(&raw(&self.text[range])).take(wanted).collect(),
         }
     }
 }
@@ -114,7 +126,7 @@ impl Question for SpanSearch {
         if self.window.end > self.text.len() {
             return Step::Done { truncated: false };
         }
-        let Some(Round { span, next }) = self.cycle.replay(&self.text).or_else(|| self.probe())
+        let Some(Round { span, next }) = self.cycle.replay(&self.text).or_else(|| self.search())
         else {
             return Step::Working;
         };
@@ -126,6 +138,15 @@ impl Question for SpanSearch {
     fn memory(&self) -> usize {
         self.text.capacity() + self.cycle.memory(self.options.max_hits)
     }
+}
+
+/// Adds a step's worth of hits to `found`, and tells whether that is now complete.
+fn list_some(hits: &mut Hits, wanted: usize, found: &mut Vec<Hit>) -> bool {
+    (0..HITS_A_STEP).any(|_| {
+        let Some(hit) = hits.next_position() else { return true };
+        found.extend(hit);
+        found.len() == wanted
+    })
 }
 
 fn raw(stretch: &[u8]) -> Pattern<'_> {

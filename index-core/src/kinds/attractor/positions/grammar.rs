@@ -71,11 +71,11 @@ impl Grammar<'_> {
         &mut symbols[..written]
     }
 
-    /// `position` is where `parts` stand in the text.
-    fn add_rule(&mut self, parts: &[Symbol], position: usize) -> Symbol {
+    /// `position` is where `children` stand in the text.
+    fn add_rule(&mut self, children: &[Symbol], position: usize) -> Symbol {
         let len = |&symbol: &Symbol| self.lens[symbol as usize];
-        self.attractor.insert(position + len(&parts[0]) as usize - 1);
-        self.lens.push(parts.iter().map(len).sum());
+        self.attractor.insert(position + len(&children[0]) as usize - 1);
+        self.lens.push(children.iter().map(len).sum());
         self.lens.len() as Symbol - 1
     }
 }

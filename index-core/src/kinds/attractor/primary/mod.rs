@@ -16,15 +16,15 @@ pub(super) use build::{SortedLeaves, aligned_suffixes};
 use long_heads::LongHeads;
 use reader::Reader;
 
-use super::Parts;
+use super::Structures;
 use super::blocks::{Block, Blocks, MAX_BLOCK_LEN};
 use super::strings::{Direction, HashedPattern, Modulus};
 use super::tree::GammaTree;
 use super::trie::{Comparison, Sought, ZFastTrie};
-use crate::Result;
 use crate::cpu::accelerated;
 use crate::layout::Sections;
 use crate::succinct::{Report, WaveletMatrix};
+use crate::{Result, stop};
 
 /// To read on from fewer leaves than this costs less than to search for the tail, unless the tries
 /// are so dense that a search makes hardly any comparisons.
@@ -69,42 +69,50 @@ impl Boundaries {
 
 /// The starts of a pattern's primary occurrences, found as they are asked for.
 pub(super) fn occurrences(
-    parts: &Arc<Parts>,
+    structures: &Arc<Structures>,
     pattern: &[u8],
 ) -> impl Iterator<Item = usize> + use<> {
     let crossings = Crossings {
-        parts: Arc::clone(parts),
-        reader: Reader::new(HashedPattern::new(pattern.to_vec(), parts.boundaries.modulus)),
-        last_split: parts.boundaries.longest_leaf.min(pattern.len() - 1),
+        structures: Arc::clone(structures),
+        reader: Reader::new(HashedPattern::new(
+            stop::to_vec(pattern),
+            structures.boundaries.modulus,
+        )),
+        last_split: structures.boundaries.longest_leaf.min(pattern.len() - 1),
         head_len: 0,
         leaves: Vec::new(),
         report: None,
     };
-    inside_words(parts, pattern).chain(crossings)
+    inside_words(structures, pattern).chain(crossings)
 }
 
-fn inside_words(parts: &Arc<Parts>, pattern: &[u8]) -> impl Iterator<Item = usize> + use<> {
-    let (words, len) = (&parts.tree.words, pattern.len());
+fn inside_words(
+    structures: &Arc<Structures>,
+    pattern: &[u8],
+) -> impl Iterator<Item = usize> + use<> {
+    let (words, len) = (&structures.tree.words, pattern.len());
     let places = (len..=words.len).map(|prefix| (prefix, words.places(prefix, pattern)));
     let mut places = Vec::from_iter(places);
-    let (parts, mut leaves, mut offset) = (Arc::clone(parts), 0..0, 0);
+    let (structures, mut leaves, mut offset) = (Arc::clone(structures), 0..0, 0);
     std::iter::from_fn(move || {
         while leaves.is_empty() {
+            stop::check();
             let (prefix, untried) = places.last_mut()?;
             match untried.next() {
                 Some(place) => {
-                    (leaves, offset) = (parts.tree.words.leaves(*prefix, place), *prefix - len);
+                    (leaves, offset) =
+                        (structures.tree.words.leaves(*prefix, place), *prefix - len);
                 }
                 None => drop(places.pop()),
             }
         }
-        Some(parts.boundaries.leaves.get(leaves.next()?).start() + offset)
+        Some(structures.boundaries.leaves.get(leaves.next()?).start() + offset)
     })
 }
 
 /// The occurrences that run past the end of a leaf, one split after another.
 struct Crossings {
-    parts: Arc<Parts>,
+    structures: Arc<Structures>,
     reader: Reader,
     head_len: usize,
     /// The longest head to try.
@@ -119,7 +127,7 @@ impl Iterator for Crossings {
 
     fn next(&mut self) -> Option<usize> {
         loop {
-            let boundaries = &self.parts.boundaries;
+            let boundaries = &self.structures.boundaries;
             if let Some(leaf) = self.leaves.pop() {
                 return Some(
                     boundaries.leaves.get(leaf as usize).end().saturating_sub(self.head_len),
@@ -130,6 +138,7 @@ impl Iterator for Crossings {
             {
                 self.leaves = more;
             } else if self.head_len < self.last_split {
+                stop::check_steps(2);
                 self.head_len += 1;
                 self.search_split();
             } else {
@@ -141,7 +150,7 @@ impl Iterator for Crossings {
 
 impl Crossings {
     fn search_split(&mut self) {
-        let Parts { tree, boundaries, .. } = &*self.parts;
+        let Structures { tree, boundaries, .. } = &*self.structures;
         let (pattern_len, reader) = (self.reader.pattern.bytes().len(), &mut self.reader);
         if !boundaries.long_heads.may_end_a_leaf(&reader.pattern, self.head_len) {
             return;
@@ -185,7 +194,7 @@ impl Piece<'_> {
 
     /// The bytes before `offsets` are known to agree.
     fn agrees(&mut self, string: &Range<usize>, offsets: Range<usize>) -> bool {
-        let key = self.direction.part(&self.span, 0..offsets.end);
+        let key = self.direction.stretch(&self.span, 0..offsets.end);
         let found =
             self.reader.compare(self.tree, self.direction, string.clone(), key, offsets.start);
         found.order.is_eq()
@@ -207,7 +216,7 @@ impl Sought for Piece<'_> {
     }
 
     fn hash(&self, len: usize) -> u64 {
-        self.reader.pattern.hash(self.direction.part(&self.span, 0..len))
+        self.reader.pattern.hash(self.direction.stretch(&self.span, 0..len))
     }
 
     fn compare(&mut self, rank: usize, known: usize) -> Comparison {

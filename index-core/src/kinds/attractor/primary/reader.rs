@@ -11,6 +11,7 @@ use super::run::Run;
 use crate::kinds::attractor::strings::{Direction, HashedPattern};
 use crate::kinds::attractor::tree::GammaTree;
 use crate::kinds::attractor::trie::Comparison;
+use crate::stop;
 
 /// The lengths of a comparison's first reads. The later ones are of whole pages.
 const SHORT_READS: [usize; 3] = [4, 16, 64];
@@ -66,7 +67,8 @@ impl Reader {
         let (limit, mut shared) = (string.len().min(key.len()), known);
         let mut short_reads = SHORT_READS.into_iter();
         while shared < limit {
-            let reached = |span| direction.part(span, shared..shared).start;
+            stop::check();
+            let reached = |span| direction.stretch(span, shared..shared).start;
             let place = (reached(&key), reached(&string));
             let run = self.run.as_mut();
             let in_run = run.and_then(|run| run.enter(direction, place, shared).zip(Some(run)));
@@ -74,9 +76,10 @@ impl Reader {
                 shared += jump;
                 continue;
             }
-            let rest = direction.part(&string, shared..limit);
+            let rest = direction.stretch(&string, shared..limit);
             let theirs = self.pages.read(tree, direction, rest, short_reads.next());
-            let ours = &self.pattern.bytes()[direction.part(&key, shared..shared + theirs.len())];
+            let ours =
+                &self.pattern.bytes()[direction.stretch(&key, shared..shared + theirs.len())];
             let agreed = direction.shared(theirs, ours);
             if let Some((cursor, run)) = in_run {
                 run.learn(cursor, agreed);
@@ -101,12 +104,12 @@ impl Pages {
         span: Range<usize>,
         only: Option<usize>,
     ) -> &[u8] {
-        let number = direction.part(&span, 0..1).start / PAGE;
+        let number = direction.stretch(&span, 0..1).start / PAGE;
         let (place, first) = (number & (self.places - 1), number * PAGE);
         if self.kept.get(place).is_none_or(|page| page.number != Some(number)) {
             if let Some(len) = only {
                 self.scratch.clear();
-                tree.extract(direction.part(&span, 0..len.min(span.len())), &mut self.scratch);
+                tree.extract(direction.stretch(&span, 0..len.min(span.len())), &mut self.scratch);
                 return &self.scratch;
             }
             self.kept.resize(self.places, Page::default());

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use crate::kinds::attractor::blocks::MAX_BLOCK_LEN;
 use crate::kinds::attractor::strings::Direction::{self, Backwards, Forwards};
+use crate::stop;
 
 /// A shorter pattern is compared quickly anyway.
 const MIN_PATTERN_LEN: usize = 512;
@@ -39,7 +40,11 @@ impl Run {
         }
         let first = MAX_BLOCK_LEN.min(pattern.len() / 3);
         let (window, later) = (&pattern[first..2 * first], &pattern[first + 1..]);
-        let period = 1 + memchr::memmem::find(later, window)?;
+        let finder = memchr::memmem::Finder::new(window);
+        let period = 1 + stop::chunks(later.len()).find_map(|starts| {
+            let end = later.len().min(starts.end + window.len());
+            Some(starts.start + finder.find(&later[starts.start..end])?)
+        })?;
         let second = first + period;
         let repeats = second - Backwards.shared(&pattern[..first], &pattern[..second])
             ..second + Forwards.shared(&pattern[first..], &pattern[second..]);

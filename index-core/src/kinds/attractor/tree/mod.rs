@@ -19,11 +19,11 @@ pub(super) use shape::{Shape, Stranded};
 use super::blocks::{Block, MAX_BLOCK_LEN};
 use super::strings::HashedText;
 use super::words::Words;
-use crate::Result;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::{BitVector, PackedInts};
 use crate::text::Fingerprint;
+use crate::{Result, stop};
 
 const MAX_LEVELS: usize = MAX_BLOCK_LEN.ilog2() as usize;
 
@@ -103,6 +103,10 @@ impl GammaTree {
             })
         };
         let levels: Vec<Level> = (0..count).map(level).collect::<Result<_>>()?;
+        // This ties the text's length to the file's.
+        if levels.first().is_some_and(|top| top.are_split.capacity() < text_len >> top.shift) {
+            return Err(sections.malformed("tree.0.split"));
+        }
         let fingerprints = TreeFingerprints::open(sections, &levels)?;
         Ok(Self { levels, words, fingerprints, text_len })
     }
@@ -136,6 +140,7 @@ impl GammaTree {
                         count += usize::from(rest > 0);
                         (address, len) = (level.descend(address).0, len - rest);
                     }
+                    stop::check_steps(1 + (self.levels.len().saturating_sub(first) + len) / 4);
                     self.words.read(address..address + len, out);
                 }
             },

@@ -47,11 +47,11 @@ impl ZFastTrie {
         out.value(&format!("{name}.rate"), sample_rate)?;
         Handles::write(name, &nodes.keys, out)?;
         out.array(&format!("{name}.letters"), &nodes.letters)?;
-        for (part, values) in
+        for (array, values) in
             [("depths", nodes.depths), ("edges", nodes.first_edges), ("cuts", nodes.cuts)]
         {
             let max = values.iter().copied().max().unwrap_or(0);
-            PackedInts::write(&format!("{name}.{part}"), values, max, out)?;
+            PackedInts::write(&format!("{name}.{array}"), values, max, out)?;
         }
         Ok(())
     }
@@ -79,7 +79,7 @@ impl<S: Fn(usize) -> Range<usize>> Nodes<'_, S> {
     }
 
     fn add_handle(&mut self, sample: usize, len: usize) {
-        let handle = self.direction.part(&(self.span_of)(sample), 0..len);
+        let handle = self.direction.stretch(&(self.span_of)(sample), 0..len);
         self.keys.push(key_of(len, self.text.hash(handle)));
     }
 

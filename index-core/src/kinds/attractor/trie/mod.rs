@@ -70,7 +70,7 @@ fn fattest(above: usize, last: usize) -> usize {
 
 impl ZFastTrie {
     pub fn open(name: &str, sections: &Sections, len: usize) -> Result<Self> {
-        let packed = |part: &str| PackedInts::open(&format!("{name}.{part}"), sections);
+        let packed = |array: &str| PackedInts::open(&format!("{name}.{array}"), sections);
         let root = sections.value_in(&format!("{name}.root"), 0..=i32::MAX as u32)? as usize;
         Ok(Self {
             len,

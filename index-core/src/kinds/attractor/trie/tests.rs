@@ -82,7 +82,7 @@ impl Sought for Key<'_> {
     }
 
     fn hash(&self, len: usize) -> u64 {
-        self.list.text.hash(self.list.direction.part(&self.span, 0..len))
+        self.list.text.hash(self.list.direction.stretch(&self.span, 0..len))
     }
 
     fn compare(&mut self, rank: usize, known: usize) -> Comparison {

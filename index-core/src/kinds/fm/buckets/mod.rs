@@ -52,6 +52,7 @@ impl LastColumn for CodedBuckets {
     /// Decoding takes longer than the wait for memory, so a few lanes hide that.
     const LANES: usize = 8;
     const SAMPLE_RATE: u32 = 64;
+    const STEP_COST: usize = 12;
 
     fn write(
         name: &str,

@@ -11,10 +11,10 @@ mod mapping;
 use mapping::{GroupMapping, Occurrence};
 
 use super::MAX_SAMPLE_RATE;
-use crate::Result;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::SparseSet;
 use crate::text::{Collection, Position};
+use crate::{Result, stop};
 
 /// The bytes in a group of the first level, and the groups in a group of the next. It stands for
 /// the paper's log^ε u.
@@ -80,6 +80,7 @@ impl Shortcuts {
                     row = mark;
                     break;
                 }
+                stop::check_steps(8);
                 row = level.mapping.step_back(row).unwrap_or_default();
                 bytes_back += group;
             }

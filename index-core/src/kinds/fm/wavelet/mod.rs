@@ -79,6 +79,7 @@ impl Edge {
 impl LastColumn for WaveletBlocks {
     const LANES: usize = MAX_LANES;
     const SAMPLE_RATE: u32 = 32;
+    const STEP_COST: usize = 1;
 
     fn write(
         name: &str,

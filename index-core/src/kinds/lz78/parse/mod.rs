@@ -1,4 +1,4 @@
-//! A text's LZ78 phrases in plain arrays, from which every part of an index is written.
+//! A text's LZ78 phrases in plain arrays, from which every section of an index is written.
 
 mod cut;
 

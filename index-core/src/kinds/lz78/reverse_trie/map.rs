@@ -11,7 +11,6 @@
 
 use std::cell::Cell;
 
-use crate::Result;
 use crate::cpu::{for_each_ahead, map_ahead, retain_ahead};
 use crate::kinds::MAX_SAMPLE_RATE;
 use crate::kinds::lz78::alphabet::Symbol;
@@ -20,6 +19,7 @@ use crate::kinds::lz78::numbers::{Number, Preorder, ReverseRank};
 use crate::kinds::lz78::parse::{Parse, gather};
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::{EliasFano, Node, Sampled};
+use crate::{Result, stop};
 
 pub(in crate::kinds::lz78) struct TrieMap {
     /// For each phrase but the empty one: its last symbol × `phrases` + its suffix link.
@@ -146,6 +146,7 @@ impl TrieMap {
                         break;
                     }
                     let Some((parent, symbol)) = trie.parent(node) else { break };
+                    stop::check();
                     if round == rounds.len() {
                         rounds.push(Vec::with_capacity(nodes.len()));
                     }

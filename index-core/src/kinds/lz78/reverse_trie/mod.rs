@@ -16,10 +16,10 @@ use super::dictionary::Dictionary;
 use super::endings::Endings;
 use super::numbers::{Number, Preorder, ReverseRank};
 use super::parse::Parse;
-use crate::Result;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::{BitVector, LabeledTree, Node, Sampled};
+use crate::{Result, stop};
 
 pub(in crate::kinds) struct ReverseTrie {
     tree: LabeledTree,
@@ -48,6 +48,7 @@ impl Endings for ReverseTrie {
     /// Lemma 3: a descent that skips, and then a check of one phrase below its end.
     fn of_prefixes(&self, dictionary: &Dictionary, pattern: &[Symbol]) -> Vec<Range<ReverseRank>> {
         let ending_with = |len: usize| {
+            stop::check_steps(2 * len);
             let ranks = self.phrases_below(dictionary, self.descend_blindly(&pattern[..len])?);
             let witness = dictionary.trie.node(self.nodes_of(dictionary, &[ranks.start])[0].0);
             (dictionary.common_suffix(witness, &pattern[..len]) == len).then_some(ranks)

@@ -11,6 +11,7 @@ use crate::kinds::lz78::alphabet::Symbol;
 use crate::kinds::lz78::dictionary::Dictionary;
 use crate::kinds::lz78::endings::Endings;
 use crate::kinds::lz78::numbers::{Number, ReverseRank};
+use crate::stop;
 use crate::succinct::Node;
 
 struct Walk<'a> {
@@ -37,6 +38,7 @@ impl ReverseTrie {
             Walk { trie: self, dictionary, prefix, node: Node::ROOT, depth: 0, matched: 0 };
         let mut found = Vec::new();
         while !walk.prefix.is_empty() {
+            stop::check_steps(8);
             found.extend(walk.descend().map(|node| self.phrases_below(dictionary, node)));
             walk.shorten();
         }
@@ -51,6 +53,7 @@ impl Walk<'_> {
     fn descend(&mut self) -> Option<Node> {
         let len = self.prefix.len();
         while self.depth < len {
+            stop::check();
             let child = self.trie.tree.child(self.node, self.prefix[len - 1 - self.depth])?;
             let child_depth = self.depth.saturating_add(self.trie.edge_len(child));
             self.matched = self.matched.max(self.depth + 1);

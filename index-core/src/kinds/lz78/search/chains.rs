@@ -18,6 +18,7 @@ use crate::kinds::lz78::alphabet::Symbol;
 use crate::kinds::lz78::dictionary::Dictionary;
 use crate::kinds::lz78::endings::Endings;
 use crate::kinds::lz78::numbers::{Phrase, Preorder, groups_from};
+use crate::stop;
 use crate::succinct::Node;
 use crate::text::Position;
 
@@ -26,8 +27,10 @@ pub(super) const HEADS_AT_ONCE: usize = 16;
 
 pub(super) struct Chains {
     pattern: Vec<Symbol>,
-    /// For each offset, once it has been needed.
-    deepest: Vec<Option<Match>>,
+    /// For each offset, 0 until it is needed, and then its place in `matches` from 1. Zeros cost
+    /// nothing until they are touched, and most of a long pattern never is.
+    deepest: Vec<u32>,
+    matches: Vec<Match>,
     overlaps: Overlaps,
 }
 
@@ -48,13 +51,15 @@ struct Candidate<'a> {
 
 impl Chains {
     pub fn new(pattern: Vec<Symbol>) -> Self {
-        Self { deepest: vec![None; pattern.len()], overlaps: Overlaps::default(), pattern }
+        let (matches, overlaps) = Default::default();
+        Self { deepest: vec![0; pattern.len()], matches, overlaps, pattern }
     }
 
     /// The occurrences whose first whole phrase follows one of `heads`, and has more after it.
     pub fn find(&mut self, tries: &Tries<impl Endings>, heads: &[Head]) -> Vec<Position> {
         let (dictionary, mut found, mut open) = (&tries.dictionary, Vec::new(), Vec::new());
         for candidate @ Candidate { start, .. } in self.candidates(dictionary, heads) {
+            stop::check();
             match self.overlaps.extend(start, start) {
                 Some(known) if known == start + self.pattern.len() => found.push(start),
                 Some(_) => open.push(candidate),
@@ -131,11 +136,13 @@ impl Chains {
 
     /// `None` past the end of the pattern.
     fn deepest_at(&mut self, dictionary: &Dictionary, offset: usize) -> Option<Match> {
-        let descend = || {
+        let place = self.deepest.get_mut(offset)?;
+        if *place == 0 {
             let path = dictionary.path(&self.pattern[offset..]);
             let extensions = dictionary.extensions(path.last().copied().unwrap_or(Node::ROOT));
-            Match { len: path.len() as u32, extensions }
-        };
-        Some(self.deepest.get_mut(offset)?.get_or_insert_with(descend).clone())
+            self.matches.push(Match { len: path.len() as u32, extensions });
+            *place = self.matches.len() as u32;
+        }
+        Some(self.matches[*place as usize - 1].clone())
     }
 }

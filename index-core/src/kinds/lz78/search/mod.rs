@@ -19,11 +19,11 @@ use super::Tries;
 use super::alphabet::Symbol;
 use super::endings::Endings;
 use super::numbers::ReverseRank;
-use crate::Result;
 use crate::kinds::self_index::{Decoding, SelfIndex};
 use crate::kinds::{BuildContext, Positions, SearchStats};
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Borders, Collection, Position};
+use crate::{Result, stop};
 
 pub(in crate::kinds) struct LzIndex<E, P, const SAMPLE_RATE: u32> {
     pub(super) tries: Arc<Tries<E>>,
@@ -89,7 +89,7 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> LzIndex<E, P, SAMPLE_RATE> {
     /// Counts that add up to the occurrences in more than one phrase, made as they are asked for.
     fn counts_across(&self, query: &Query) -> impl Iterator<Item = u64> {
         let pairs = self.splits(query).flat_map(|(_, split)| self.pairs.counts(&self.tries, split));
-        let mut chains = Chains::new(query.pattern.clone());
+        let mut chains = Chains::new(stop::to_vec(&query.pattern));
         let heads = query.heads.chunks(HEADS_AT_ONCE);
         pairs.chain(heads.map(move |heads| chains.find(&self.tries, heads).len() as u64))
     }

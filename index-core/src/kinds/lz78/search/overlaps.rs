@@ -6,7 +6,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::cpu::common_prefix;
+
 use crate::kinds::lz78::alphabet::Symbol;
+use crate::stop;
 
 /// A shorter match is as quickly read again.
 const MIN_MATCH: usize = 64;
@@ -36,6 +39,7 @@ impl Overlaps {
         while let Some((&within, _)) =
             self.matches.range(start..).next().filter(|&(_, &other)| other <= end)
         {
+            stop::check();
             self.matches.remove(&within);
         }
         self.matches.insert(start, end);
@@ -67,12 +71,15 @@ impl Overlaps {
 
 /// Gusfield's Z algorithm, in linear time.
 fn recurring_prefixes(pattern: &[Symbol]) -> Vec<u32> {
-    let (mut lengths, mut farthest) = (vec![pattern.len() as u32; pattern.len()], 0..0);
+    let (mut lengths, mut farthest) = (vec![0; pattern.len()], 0..0);
+    lengths[0] = pattern.len() as u32;
+    let bytes_from = |offset: usize| bytemuck::cast_slice(&pattern[offset..]);
     for offset in 1..pattern.len() {
+        stop::check_turn(offset);
         let covered = farthest.end.max(offset) - offset;
         let known = covered.min(lengths[offset - farthest.start] as usize);
-        let pairs = pattern[known..].iter().zip(&pattern[offset + known..]);
-        let len = known + pairs.take_while(|(a, b)| a == b).count();
+        let more = common_prefix(bytes_from(known), bytes_from(offset + known), usize::MAX);
+        let len = known + more / size_of::<Symbol>();
         lengths[offset] = len as u32;
         if offset + len > farthest.end {
             farthest = offset..offset + len;

@@ -8,10 +8,10 @@ use crate::text::{Position, PrefixFingerprints, Repetition};
 pub(super) struct Piece<'a> {
     /// Its offset in the pattern.
     start: u32,
-    source: Source<'a>,
+    content: Content<'a>,
 }
 
-enum Source<'a> {
+enum Content<'a> {
     Literals(&'a [u8]),
     /// A copy repeats the bytes between its source and itself, which are in the text because they
     /// have matched. That covers a copy that refers to itself (§5.5) and one that does not.
@@ -26,24 +26,24 @@ impl<'a> Piece<'a> {
         start: u32,
         unread: Unread<'a>,
     ) -> Self {
-        let source = match unread {
-            Unread::Literals(bytes) => Source::Literals(bytes),
+        let content = match unread {
+            Unread::Literals(bytes) => Content::Literals(bytes),
             Unread::Copy { distance, .. } => {
-                Source::Copy(Repetition::new(text, anchor + start - distance, distance))
+                Content::Copy(Repetition::new(text, anchor + start - distance, distance))
             }
         };
-        Self { start, source }
+        Self { start, content }
     }
 
     /// Lengthens a prefix that ends at or in this piece to `len` bytes, which also end in it.
     #[inline]
     pub fn extend(&self, prefix: Prefix, len: u32) -> Prefix {
         let (from, to) = (prefix.len - self.start, len - self.start);
-        let fingerprint = match &self.source {
-            Source::Literals(bytes) => {
+        let fingerprint = match &self.content {
+            Content::Literals(bytes) => {
                 prefix.fingerprint.then_bytes(&bytes[from as usize..to as usize])
             }
-            Source::Copy(repetition) => repetition.append(prefix.fingerprint, from..to),
+            Content::Copy(repetition) => repetition.append(prefix.fingerprint, from..to),
         };
         Prefix { len, fingerprint }
     }
