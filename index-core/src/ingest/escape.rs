@@ -1,6 +1,7 @@
 //! Bytes and paths as text, for names and for messages.
 
 use std::ffi::OsStr;
+use std::path::Path;
 
 /// A longer name is cut here. With the number that may follow, it stays within 4 KiB.
 pub(super) const MAX_NAME_BYTES: usize = 4000;
@@ -25,5 +26,11 @@ pub(super) fn printable(path: impl AsRef<OsStr>) -> String {
             text.push(character);
         }
     }
-    text
+    // This adds the marks that reverse the direction of a line.
+    crate::printable(&text).to_string()
+}
+
+/// A file, and a line in it if one is known.
+pub(super) fn place(path: &Path, line: Option<u64>) -> String {
+    line.map_or_else(|| printable(path), |line| format!("{} line {line}", printable(path)))
 }

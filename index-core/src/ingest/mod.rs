@@ -2,7 +2,8 @@
 //!
 //! [`find()`] lists the files first, so that a mistyped path fails before any work is done and the
 //! total size is known. [`Inputs::read`] then streams their documents: it decompresses each file,
-//! decodes it to UTF-8 and cuts it into records, as far as its [`Format`] asks.
+//! takes archives apart, decodes text to UTF-8 and cuts it into records, as far as its [`Format`]
+//! asks.
 //!
 //! ```
 //! use lzseek_core::ingest::{self, IngestOptions};
@@ -19,26 +20,31 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod archive;
 #[cfg(feature = "clap")]
 mod args;
 mod contents;
+mod context;
 mod detect;
 mod error;
 mod escape;
 mod find;
 mod options;
 mod patterns;
+mod policy;
 mod read;
 mod records;
 mod stream;
 mod summary;
+mod warning;
 
 #[cfg(feature = "clap")]
 pub use args::InputArgs;
-pub use error::{IngestError, Warning};
+pub use error::IngestError;
 pub use find::{InputFile, Inputs, find};
 pub use options::{Format, IngestOptions, InputEncoding};
 pub use patterns::{FilePattern, patterns};
 #[doc(hidden)]
-pub use read::Shortfall;
+pub use policy::Shortfall;
 pub use summary::WarningSummary;
+pub use warning::Warning;

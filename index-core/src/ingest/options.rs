@@ -15,10 +15,11 @@ use crate::Shard;
 pub struct IngestOptions {
     /// How a file's bytes become documents. The default is [`Format::Auto`].
     pub format: Format,
-    /// The field of a JSON Lines record that holds its text, by default `text`. A dot leads into a
-    /// nested object.
+    /// The field of a JSON or Parquet record that holds its text, by default `text`. A dot leads
+    /// into a nested object, and `[]` into each item of a list, as in `messages[].content`. The
+    /// items' texts are joined by line feeds.
     pub field: Option<String>,
-    /// The field that names a JSON Lines record. By default its name is like `notes.jsonl#3`.
+    /// The field that names such a record. By default its name is like `notes.jsonl#3`.
     pub name_field: Option<String>,
     /// The encoding of text that has no byte-order mark. By default its bytes stay as they are.
     pub encoding: Option<InputEncoding>,
@@ -31,7 +32,8 @@ pub struct IngestOptions {
     pub no_ignore: bool,
     /// Follows the symbolic links in a folder.
     pub follow: bool,
-    /// Makes every [`Warning`] an error, except the one for another index's folder.
+    /// Makes every [`Warning`] an error, except those for another index's folder and for the
+    /// index of a sequence file.
     pub strict: bool,
     /// Skips what is malformed in a file that was named, as is always done in a folder.
     pub skip_bad: bool,
@@ -56,11 +58,10 @@ impl IngestOptions {
 
     /// The warning itself, or the error that [`strict`](Self::strict) makes of it.
     pub(super) fn tolerate(&self, warning: Warning) -> Result<Warning, IngestError> {
-        match warning {
-            Warning::OtherIndex { .. } => Ok(warning),
-            _ if self.strict => Err(IngestError::Strict { warning }),
-            _ => Ok(warning),
+        if self.strict && !warning.is_routine() {
+            return Err(IngestError::Strict { warning });
         }
+        Ok(warning)
     }
 
     pub(super) fn text_field(&self) -> &str {
@@ -86,13 +87,14 @@ impl IngestOptions {
 
 /// How a file's bytes become documents. It parses from, and displays as, its name.
 ///
-/// All but `bytes` first undo gzip, zstd and xz, drop a byte-order mark, and decode to UTF-8 what
-/// that mark or [`IngestOptions::encoding`] says is something else.
+/// All but `bytes` first undo gzip, bzip2, zstd and xz, and take each member of a tar archive as a
+/// file. They drop a byte-order mark, and decode to UTF-8 what that mark or
+/// [`IngestOptions::encoding`] says is something else.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// `auto`: FASTA, FASTQ or JSON Lines if a file's first record or its extension says so, and
-    /// otherwise text.
+    /// `auto`: FASTA, FASTQ, JSON Lines, JSON or Parquet if a file's start or its extension says
+    /// so, and otherwise text.
     #[default]
     Auto,
     /// `bytes`: each file is one document, exactly as it is.
@@ -103,13 +105,25 @@ pub enum Format {
     Fasta,
     /// `fastq`: the same for reads. Their qualities are checked for length, and left out.
     Fastq,
-    /// `jsonl`: each line is a JSON object of up to 128 MiB, one field of which is a document.
+    /// `jsonl`: each line is a JSON object, one field of which is a document.
     JsonLines,
+    /// `json`: the same for objects that are laid out freely, alone or in arrays.
+    Json,
+    /// `parquet`: one column of each row is a document.
+    Parquet,
 }
 
 impl Format {
-    const ALL: [Self; 6] =
-        [Self::Auto, Self::Bytes, Self::Text, Self::Fasta, Self::Fastq, Self::JsonLines];
+    const ALL: [Self; 8] = [
+        Self::Auto,
+        Self::Bytes,
+        Self::Text,
+        Self::Fasta,
+        Self::Fastq,
+        Self::JsonLines,
+        Self::Json,
+        Self::Parquet,
+    ];
 
     fn name(self) -> &'static str {
         match self {
@@ -119,6 +133,8 @@ impl Format {
             Self::Fasta => "fasta",
             Self::Fastq => "fastq",
             Self::JsonLines => "jsonl",
+            Self::Json => "json",
+            Self::Parquet => "parquet",
         }
     }
 
@@ -127,11 +143,11 @@ impl Format {
     }
 
     pub(super) fn has_fields(self) -> bool {
-        matches!(self, Self::Auto | Self::JsonLines)
+        matches!(self, Self::Auto | Self::JsonLines | Self::Json | Self::Parquet)
     }
 
     pub(super) fn holds_records(self) -> bool {
-        self.holds_sequences() || self == Self::JsonLines
+        !matches!(self, Self::Auto | Self::Bytes | Self::Text)
     }
 
     pub(super) fn holds_sequences(self) -> bool {

@@ -1,45 +1,60 @@
 //! Hands over the documents of all the files, each under a name of its own.
 
+use std::collections::HashSet;
 use std::io::{self, Read};
 use std::mem;
 use std::path::Path;
 
-use super::contents::{Body, Contents, Prepared};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::contents::{Body, Contents, Entries, Entry, Raw};
+use super::context::Context;
+use super::detect::{self, Purpose};
 use super::error::Flaw;
-use super::stream::{Stream, Utf8Watch};
+use super::policy::{self, Policy, Shortfall};
+use super::records::Records;
+use super::stream::{Spool, Stream, Utf8Watch};
 use super::{Format, IngestError, IngestOptions, InputFile, Inputs, Warning};
 
-/// A compressed file that unpacks to less than this is kept from its check, not unpacked again.
-const MAX_KEPT_BYTES: usize = 64 << 20;
-
-/// How much of a file was not read.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Shortfall {
-    /// It was read to its end, but bad records were skipped.
-    RecordsSkipped,
-    /// Reading broke off after some documents, so it may hold more.
-    BrokenOff,
-    /// It could not be read, and gave no document.
-    Unread,
-}
+/// How much of a pipe is kept to tell its format. It holds a block of bzip2.
+const PIPE_SAMPLE_BYTES: usize = 1 << 20;
 
 impl Inputs {
-    /// Whether there is FASTA or FASTQ, and nothing else but empty files.
+    /// Whether there is FASTA or FASTQ, and nothing else but empty files and the indexes that
+    /// aligners keep beside them. A file that cannot be read does not count.
     ///
-    /// It looks only at the start of each file, and stops at the first of another format. What it
-    /// takes from standard input or a pipe is kept for [`read`](Self::read).
+    /// It reads only the start of each file or member, and stops at the first of another format.
+    /// What it takes from standard input or a pipe is kept for [`read`](Self::read).
     pub fn all_sequences(&mut self) -> Result<bool, IngestError> {
         if self.options.format != Format::Auto {
             return Ok(self.options.format.holds_sequences());
         }
         let mut any = false;
         for file in &self.files {
-            match peek_format(file, &mut self.prepared, &self.options)
-                .map_err(IngestError::reading(&file.path))?
-            {
-                Some(format) if !format.holds_sequences() => return Ok(false),
-                format => any |= format.is_some(),
+            let Ok(mut raw) = self
+                .prepared
+                .pipes
+                .remove(&file.number)
+                .map_or_else(|| open(file, &self.options), Ok)
+            else {
+                continue;
+            };
+            if file.is_pipe() {
+                let sample = raw.bytes.sample(PIPE_SAMPLE_BYTES).unwrap_or_default().into();
+                let (bytes, context) =
+                    (Stream::of(sample), Context::new(&file.path, &self.options));
+                self.prepared.pipes.insert(file.number, raw);
+                raw = Raw { bytes, context, file: None };
+            }
+            let mut entries = Entries::new(raw, purpose(file));
+            while let Some(Entry { context, contents }) = entries.next(&self.options) {
+                let Ok(Some(Contents { mut stream, format, .. })) = contents else { continue };
+                if stream.peek(1).is_ok_and(|start| !start.is_empty()) {
+                    any |= format.holds_sequences();
+                    if !format.holds_sequences() && !detect::may_be_side_file(&context.path) {
+                        return Ok(false);
+                    }
+                }
             }
         }
         Ok(any)
@@ -54,14 +69,16 @@ impl Inputs {
     /// Calls `each` with the name and the content of every document, and stops at the first error.
     ///
     /// Names are distinct, never empty, at most 4 KiB long, and the same whenever the input is. A
-    /// whole file has [its own](InputFile::name). A record has the one that it gives itself, or
-    /// one like `notes.jsonl#3`. If that is taken, its file or a number follows in brackets.
+    /// whole file has [its own](InputFile::name), and a member of an archive one like
+    /// `code.tar/main.c`. A record has the one that it gives itself, or one like `notes.jsonl#3`.
+    /// If that is taken, its file or a number follows in brackets.
     ///
     /// `each` need not read a document to its end. If the content's reader fails, this returns
     /// that failure with the file's name, whatever `each` returns.
     ///
-    /// A malformed file that was named is an error, which may come after some of its documents.
-    /// One that was met in a folder becomes a single document of bytes, and `warn` is told.
+    /// A fault in a file that was named is an error, which may come after some of its documents. In
+    /// a file that was met in a folder, the bad record or the rest of the file is skipped, and `warn`
+    /// is told. [`IngestOptions::strict`] and [`skip_bad`](IngestOptions::skip_bad) choose otherwise.
     pub fn read<E: From<IngestError>>(
         self,
         mut each: impl FnMut(&str, &mut dyn Read) -> Result<(), E>,
@@ -88,142 +105,217 @@ impl Inputs {
         mut warn: impl FnMut(Warning),
     ) -> Result<Vec<(InputFile, Shortfall)>, E> {
         let mut shortfalls = Vec::new();
-        for file in self.files {
-            if can_be_skipped(&file, &mut self.prepared, &self.options)
-                .map_err(IngestError::reading(&file.path))?
-            {
-                continue;
-            }
-            let opened = match open(&file, &mut self.prepared, &self.options) {
-                Err(error) if !file.is_named() => {
-                    let (path, problem) = (file.path.clone(), error.to_string());
-                    warn(self.options.tolerate(Warning::Unreadable { path, problem })?);
-                    shortfalls.push((file, Shortfall::Unread));
-                    continue;
-                }
-                opened => opened,
+        for file in mem::take(&mut self.files) {
+            let policy = Policy::new(file.is_named(), &self.options);
+            let mut reader = FileReader {
+                inputs: &mut self,
+                file: &file,
+                policy,
+                members: MemberNames::default(),
+                each: &mut each,
+                warn: &mut warn,
             };
-            let (path, failed) = (&file.path, IngestError::reading(&file.path));
-            let mut contents = opened.map_err(&failed)?;
-            let is_text = contents.format == Format::Text;
-            for warning in contents.warnings.drain(..) {
-                warn(self.options.tolerate(warning)?);
-            }
-            if contents.format.holds_sequences() && mem::take(&mut self.prepared.warns_of_case) {
-                warn(Warning::UnfoldedSequences { path: path.clone() });
-            }
-            let mut hand_over = |name: &str, content: &mut dyn Read| {
-                Document { content, path, failure: None }.lend(|content| each(&file, name, content))
-            };
-            match contents.body(&self.options) {
-                Body::Whole(stream) if !self.options.wants(file.name()) => {
-                    stream.discard().map_err(&failed)?;
-                }
-                Body::Whole(stream) if is_text => {
-                    let mut text = Utf8Watch::new(stream);
-                    hand_over(file.name(), &mut text)?;
-                    if let Some(line) = text.first_bad_line() {
-                        warn(Warning::NotUtf8 { path: path.clone(), line });
-                    }
-                }
-                Body::Whole(mut stream) => hand_over(file.name(), &mut stream)?,
-                Body::Records(mut records) => {
-                    for count in 1_u64.. {
-                        let Some(record) = records.advance().map_err(&failed)? else { break };
-                        let name =
-                            record.name.unwrap_or_else(|| format!("{}#{count}", file.name()));
-                        let name = self.names.claim_for_record(name, file.number, file.name());
-                        if self.options.wants(&name) {
-                            hand_over(&name, &mut records)?;
-                        }
-                    }
-                }
-            }
+            reader.read()?;
+            shortfalls.extend(reader.policy.outcome().map(|shortfall| (file, shortfall)));
         }
         Ok(shortfalls)
     }
 }
 
-/// The format that its start shows, or `None` if it is empty. Nothing is used up.
-fn peek_format(
-    file: &InputFile,
-    prepared: &mut Prepared,
-    options: &IngestOptions,
-) -> io::Result<Option<Format>> {
-    let contents = match take_contents(file, prepared, options) {
-        Err(_) if !file.is_named() => return Ok(Some(Format::Bytes)),
-        contents => contents?,
-    };
-    let format = (!contents.is_empty).then_some(contents.format);
-    if file.is_pipe() {
-        prepared.pipes.insert(file.number, contents);
+pub(super) fn open(file: &InputFile, options: &IngestOptions) -> io::Result<Raw> {
+    Ok(Raw::new(file.open()?, file.is_pipe(), Context::new(&file.path, options)))
+}
+
+fn purpose(file: &InputFile) -> Purpose {
+    if file.is_named() { Purpose::Named } else { Purpose::Met }
+}
+
+/// Reads one file.
+///
+/// A document cannot be taken back once it is handed over. So where faults are skipped, it is first
+/// read to its end, and meanwhile held in memory or in a temporary file.
+struct FileReader<'a, Each, Warn> {
+    inputs: &'a mut Inputs,
+    file: &'a InputFile,
+    policy: Policy,
+    members: MemberNames,
+    each: &'a mut Each,
+    warn: &'a mut Warn,
+}
+
+impl<E, Each, Warn> FileReader<'_, Each, Warn>
+where
+    E: From<IngestError>,
+    Each: FnMut(&InputFile, &str, &mut dyn Read) -> Result<(), E>,
+    Warn: FnMut(Warning),
+{
+    fn read(&mut self) -> Result<(), E> {
+        let (file, options) = (self.file, &self.inputs.options);
+        if options.format == Format::Bytes && !file.is_pipe() && !options.wants(file.name()) {
+            return Ok(());
+        }
+        let raw = self.inputs.prepared.pipes.remove(&file.number);
+        let mut entries = match raw.map_or_else(|| open(file, options), Ok) {
+            Ok(raw) => Entries::new(raw, purpose(file)),
+            Err(error) => return self.excuse(error, &Context::new(&file.path, options)),
+        };
+        while let Some(Entry { context, contents }) = entries.next(&self.inputs.options) {
+            self.policy.enter(context.is_member());
+            match contents {
+                Ok(Some(contents)) => self.read_contents(contents, &context)?,
+                Ok(None) => {}
+                Err(error) => self.excuse(error, &context)?,
+            }
+            self.report(&context)?;
+        }
+        Ok(())
     }
-    Ok(format)
-}
 
-/// Whether it is one document, and another shard's. A pipe is not left for its writer to find
-/// closed, so it never counts.
-fn can_be_skipped(
-    file: &InputFile,
-    prepared: &mut Prepared,
-    options: &IngestOptions,
-) -> io::Result<bool> {
-    if options.wants(file.name()) || file.is_pipe() {
-        return Ok(false);
+    fn read_contents(&mut self, contents: Contents, context: &Context) -> Result<(), E> {
+        let format = contents.format;
+        if format.holds_sequences() && mem::take(&mut self.inputs.prepared.warns_of_case) {
+            context.warn(|path| Warning::UnfoldedSequences { path });
+        }
+        match contents.body(context, &self.inputs.options) {
+            Ok(Body::Whole(stream)) => self.read_whole(stream, format, context),
+            Ok(Body::Records(records)) => self.read_records(records, context),
+            Err(error) => self.excuse(error, context),
+        }
     }
-    let format = match options.format {
-        Format::Auto => peek_format(file, prepared, options)?,
-        chosen => Some(chosen),
-    };
-    Ok(!format.is_some_and(Format::holds_records))
-}
 
-/// Opens the file for good. One from a folder is known to parse, or else is given as bytes.
-fn open(
-    file: &InputFile,
-    prepared: &mut Prepared,
-    options: &IngestOptions,
-) -> io::Result<Contents> {
-    if file.is_named() || options.format == Format::Bytes {
-        return take_contents(file, prepared, options);
+    fn read_whole(
+        &mut self,
+        mut stream: Stream,
+        format: Format,
+        context: &Context,
+    ) -> Result<(), E> {
+        let file = self.file;
+        let mut name = file.name().to_owned();
+        if context.is_member() {
+            name = self.inputs.names.claim_for_record(self.name_of(context), file.number, &name);
+        }
+        if !self.inputs.options.wants(&name) {
+            // Its warnings are for the shard that takes it. A pipe's writer must not find it closed.
+            context.take_warnings();
+            let drained =
+                if file.is_pipe() && !context.is_member() { stream.discard() } else { Ok(()) };
+            return drained.or_else(|error| self.excuse(error, context));
+        }
+        self.report(context)?;
+        match self.check_ahead(stream, context) {
+            Ok(checked) => stream = checked,
+            Err(error) => return self.excuse(error, context),
+        }
+        if format != Format::Text {
+            return self.hand_over(&name, &mut stream, context);
+        }
+        let mut text = Utf8Watch::new(stream);
+        self.hand_over(&name, &mut text, context)?;
+        if let Some(line) = text.first_bad_line() {
+            context.warn(|path| Warning::NotUtf8 { path, line });
+        }
+        Ok(())
     }
-    open_checked(file, options).or_else(|error| open_despite(file, error.downcast()?))
-}
 
-pub(super) fn bytes(file: &InputFile) -> io::Result<Stream> {
-    Ok(file.open()?.map_or_else(|| Stream::new(io::stdin()), Stream::new))
-}
+    /// The same bytes, once it is known that they have no fault that would be skipped.
+    fn check_ahead(&self, mut stream: Stream, context: &Context) -> io::Result<Stream> {
+        let is_regular = !context.is_member() && !self.file.is_pipe();
+        if !self.policy.is_lenient {
+            return Ok(stream);
+        } else if is_regular && !stream.decompressed && !stream.decoded {
+            return stream.check().map(|()| stream);
+        } else if stream.ends_within(context.held_bytes())? {
+            return Ok(stream);
+        } else if !is_regular {
+            let mut spool = Spool::new(context.held_bytes());
+            return spool.fill(stream).map(|()| Stream::new(spool));
+        }
+        // A file of any size can be read twice, where a copy of it might not fit.
+        stream.discard()?;
+        drop(stream);
+        let options = &self.inputs.options;
+        let again = Entries::new(open(self.file, options)?, purpose(self.file)).next(options);
+        let contents = again.and_then(|entry| entry.contents.transpose()).transpose()?;
+        Ok(contents.ok_or_else(|| Flaw::error(None, "it changed while it was read"))?.stream)
+    }
 
-fn take_contents(
-    file: &InputFile,
-    prepared: &mut Prepared,
-    options: &IngestOptions,
-) -> io::Result<Contents> {
-    match prepared.pipes.remove(&file.number) {
-        Some(contents) => Ok(contents),
-        None => Contents::new(bytes(file)?, &file.path, options),
+    fn read_records(&mut self, mut records: Box<dyn Records>, context: &Context) -> Result<(), E> {
+        self.report(context)?;
+        let file_name = self.name_of(context);
+        self.members.start_next();
+        let must_hold = self.policy.is_lenient && records.streams();
+        let mut spool = must_hold.then(|| Spool::new(context.held_bytes()));
+        loop {
+            let record = match records.advance() {
+                Ok(Some(record)) => record,
+                Ok(None) => return Ok(()),
+                Err(error) if Flaw::spares_the_rest(&error) => {
+                    self.excuse(error, context)?;
+                    continue;
+                }
+                Err(error) => return self.excuse(error, context),
+            };
+            let name = match record.name {
+                Some(name) if context.is_member() => self.members.tell_apart(name, &file_name),
+                name => name.unwrap_or_else(|| format!("{file_name}#{}", record.number)),
+            };
+            let name = self.inputs.names.claim_for_record(name, self.file.number, &file_name);
+            if !self.inputs.options.wants(&name) {
+                continue;
+            }
+            match spool.as_mut().map(|spool| spool.fill(&mut records).map(|()| spool)) {
+                None => self.hand_over(&name, &mut records, context)?,
+                Some(Ok(spool)) => self.hand_over(&name, spool, context)?,
+                Some(Err(error)) if Flaw::spares_the_rest(&error) => self.excuse(error, context)?,
+                Some(Err(error)) => return self.excuse(error, context),
+            }
+        }
+    }
+
+    fn hand_over(
+        &mut self,
+        name: &str,
+        content: &mut dyn Read,
+        context: &Context,
+    ) -> Result<(), E> {
+        self.policy.count_document();
+        let document = Document { content, path: &context.path, failure: None };
+        document.lend(|content| (self.each)(self.file, name, content))
+    }
+
+    /// The file's name and, for a member of it, the rest of the path.
+    fn name_of(&self, context: &Context) -> String {
+        [self.file.name(), context.member_path()].concat()
+    }
+
+    fn excuse(&mut self, error: io::Error, context: &Context) -> Result<(), E> {
+        self.policy.excuse(error, context)?;
+        self.report(context)
+    }
+
+    fn report(&mut self, context: &Context) -> Result<(), E> {
+        Ok(policy::report(context, &self.inputs.options, self.warn)?)
     }
 }
 
-/// Documents cannot be taken back, so whatever could turn out malformed is read through first.
-fn open_checked(file: &InputFile, options: &IngestOptions) -> io::Result<Contents> {
-    let mut stream = bytes(file)?.decompress()?;
-    let kept = if stream.decompressed { stream.copy_if_under(MAX_KEPT_BYTES)? } else { None };
-    let contents = Contents::new(stream, &file.path, options)?;
-    if !contents.could_be_malformed() {
-        return Ok(contents);
-    }
-    contents.check(options)?;
-    Contents::new(kept.map_or_else(|| bytes(file), Ok)?, &file.path, options)
+/// The names that the members of one file have given their records, as hashes.
+#[derive(Default)]
+struct MemberNames {
+    earlier: HashSet<u64>,
+    current: Vec<u64>,
 }
 
-/// The file's bytes: decompressed, unless that is what fails.
-fn open_despite(file: &InputFile, Flaw { line, problem }: Flaw) -> io::Result<Contents> {
-    let unpacks = bytes(file)?.decompress().and_then(Stream::discard).is_ok();
-    let bytes = if unpacks { bytes(file)?.decompress()? } else { bytes(file)? };
-    let mut contents = Contents::exact(bytes)?;
-    contents.warnings.push(Warning::Malformed { path: file.path.clone(), line, problem });
-    Ok(contents)
+impl MemberNames {
+    fn start_next(&mut self) {
+        self.earlier.extend(self.current.drain(..));
+    }
+
+    /// A name that an earlier member has used is followed by this member's, as among files.
+    fn tell_apart(&mut self, name: String, member: &str) -> String {
+        let hash = xxh3_64(name.as_bytes());
+        self.current.push(hash);
+        if self.earlier.contains(&hash) { format!("{name} ({member})") } else { name }
+    }
 }
 
 /// A document's content. It keeps its first failure, so that no caller can lose it or read past it.

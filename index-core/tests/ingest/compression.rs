@@ -1,11 +1,11 @@
-//! gzip, zstd and xz.
+//! gzip, bzip2, zstd and xz.
 
 use std::error::Error;
-use std::io;
+use std::io::{self, Write};
 
 use lzseek_core::ingest::{Format, IngestError};
 
-use crate::saving::{CODECS, gzip, xz, zstd};
+use crate::saving::{CODECS, bzip2, gzip, xz, zstd};
 use crate::tree::{Documents, Tree, read, read_with, with};
 
 fn text() -> String {
@@ -120,8 +120,40 @@ fn a_small_file_streams_a_record_of_over_four_gibibytes() {
 
 #[test]
 fn compression_that_is_not_undone_gets_a_warning() {
-    for (name, file) in [("a.gz", &b"\x1f"[..]), ("a.zip", b"PK\x03\x04\0"), ("a", b"BZh91AY&SY")] {
-        let warning = format!("took {name} as it is: it is not gzip, zstd or xz");
-        assert_eq!(read(name, file), Ok(Documents::of(&[(name, file)]).warning(&warning)));
+    let warning = "took a.gz as it is: it is not gzip, bzip2, zstd or xz";
+    assert_eq!(read("a.gz", b"\x1f"), Ok(Documents::of(&[("a.gz", b"\x1f")]).warning(warning)));
+}
+
+#[test]
+fn the_memory_decides_how_large_a_window_may_be() {
+    // A window of 256 MiB, as `zstd --long=28` asks for.
+    let file = b"\x28\xb5\x2f\xfd\x00\x90\x09\0\0a";
+    let read_within = |bytes| read_with("a", file, &with(|options| options.memory = Some(bytes)));
+    assert_eq!(read_within(512 << 20), Ok(Documents::of(&[("a", "a")])));
+    let error = read_within(64 << 20).unwrap_err();
+    assert!(error.contains("window is over 32 MiB") && error.contains("--memory"), "{error}");
+}
+
+#[test]
+fn padding_and_other_bytes_may_follow_as_the_standard_commands_allow() {
+    for file in [gzip(b"text"), bzip2(b"text")] {
+        let expected = || Documents::of(&[("a", "text")]);
+        assert_eq!(read("a", [&file[..], &[0; 100_001]].concat()), Ok(expected()));
+        let warning = "read a: other bytes follow its compressed data, and were left out";
+        assert_eq!(read("a", [&file[..], b"signature"].concat()), Ok(expected().warning(warning)));
     }
+}
+
+#[test]
+fn bgzip_without_its_end_marker_is_probably_cut_short() {
+    let block = |text: &[u8]| {
+        let header = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0");
+        let mut encoder = header.write(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(text).and_then(|()| encoder.finish()).unwrap()
+    };
+    let blocks = [&b">s\nAC"[..], b"GT\n", b""].map(block);
+    let expected = || Documents::of(&[("s", "ACGT")]);
+    assert_eq!(read("a", blocks.concat()), Ok(expected()));
+    let warning = "read a: it lacks bgzip's end marker, so it is probably cut short";
+    assert_eq!(read("a", blocks[..2].concat()), Ok(expected().warning(warning)));
 }

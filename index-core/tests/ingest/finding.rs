@@ -288,6 +288,6 @@ fn a_format_parses_from_its_name() {
     let error = "pdf\n".parse::<Format>().unwrap_err();
     assert_eq!(
         error.to_string(),
-        r#"unknown format "pdf\n"; choose from: auto, bytes, text, fasta, fastq, jsonl"#
+        r#"unknown format "pdf\n"; choose from: auto, bytes, text, fasta, fastq, jsonl, json, parquet"#
     );
 }

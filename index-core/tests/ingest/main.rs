@@ -2,13 +2,18 @@
 
 #![cfg(all(feature = "ingest", unix))]
 
+mod archives;
 mod compression;
 mod encodings;
-mod fallback;
 mod finding;
+mod json;
 mod json_lines;
 mod names;
+mod opaque;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod patterns;
 mod saving;
 mod sequences;
+mod skipping;
 mod tree;

@@ -4,10 +4,15 @@ use std::io::Read;
 
 type Compress = fn(&[u8]) -> Vec<u8>;
 
-pub const CODECS: [(&str, Compress); 3] = [("gzip", gzip), ("zstd", zstd), ("xz", xz)];
+pub const CODECS: [(&str, Compress); 4] =
+    [("gzip", gzip), ("bzip2", bzip2), ("zstd", zstd), ("xz", xz)];
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     all_of(flate2::read::GzEncoder::new(bytes, flate2::Compression::fast()))
+}
+
+pub fn bzip2(bytes: &[u8]) -> Vec<u8> {
+    all_of(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast()))
 }
 
 /// With a checksum, as the `zstd` command writes it.
@@ -19,6 +24,17 @@ pub fn zstd(bytes: &[u8]) -> Vec<u8> {
 
 pub fn xz(bytes: &[u8]) -> Vec<u8> {
     all_of(liblzma::read::XzEncoder::new(bytes, 0))
+}
+
+/// An archive of files, as GNU tar lays it out.
+pub fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = tar::Builder::new(Vec::new());
+    for (name, content) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(content.len() as u64);
+        archive.append_data(&mut header, name, *content).unwrap();
+    }
+    archive.into_inner().unwrap()
 }
 
 pub fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {

@@ -119,3 +119,50 @@ fn looking_into_a_pipe_loses_nothing() {
     assert!(tree.read(found) == Ok(Documents::of(&[("s", bases)])));
     writer.join().unwrap().unwrap();
 }
+
+#[test]
+fn spaces_in_the_first_sequence_do_not_hide_it() {
+    for (file, sequence) in [
+        (">a\nACGTAC GTACGT\nGGGGCC\n", "ACGTACGTACGTGGGGCC"),
+        ("> a\nacg\ttac\n", "acgtac"),
+        (">a\nMKVLAAGIVG LLLAQ\n", "MKVLAAGIVGLLLAQ"),
+        ("@a\nAC GT\n+\nII II\n", "ACGT"),
+    ] {
+        assert_eq!(read("x.txt", file), Ok(Documents::of(&[("a", sequence)])));
+    }
+    for text in [">quoted\nTHANK YOU\n", ">quoted\nI AGREE\n", ">quoted\na cat\n"] {
+        assert_eq!(read("x.txt", text), Ok(Documents::of(&[("x.txt", text)])));
+    }
+    let error = read("x.txt", ">a\n  1 acgtacgtac gtacgtacgt\n").unwrap_err();
+    assert_eq!(error, r#"x.txt line 2: "1" cannot be part of a sequence"#);
+}
+
+#[test]
+fn a_stray_character_among_the_qualities_is_named() {
+    let space = r#"a space (" ")"#;
+    for (qualities, stray) in
+        [("II I", space), (" III", space), ("III ", space), ("I\tII", r#""\t""#)]
+    {
+        let error = read("a", format!("@s\nACGT\n+\n{qualities}\n@t\nA\n+\nI\n")).unwrap_err();
+        assert_eq!(
+            error,
+            format!("a line 1: {stray} cannot be among the FASTQ record's qualities")
+        );
+    }
+}
+
+#[test]
+fn an_aligners_side_files_are_not_text_to_search() {
+    let sides = ["d/g.1.bt2", "d/g.fa.bwt", "d/g.fa.fai"];
+    let tree = Tree::with(&[&sides[..], &["d/g.dict"]].concat());
+    tree.write("d/g.fa", ">s\nACgt\n");
+    for paths in [&["d"][..], &["d/g.fa", "d/g.fa.fai"]] {
+        assert!(tree.find(paths).inputs.all_sequences().unwrap(), "{paths:?}");
+    }
+    let strictly = tree.try_find(&["d"], &with(|options| options.strict = true)).unwrap();
+    let Documents { names, warnings, .. } = tree.read(strictly).unwrap();
+    assert_eq!(names, ["d/g.dict", "s"]);
+    let reason = "the index of a sequence file is taken only if named";
+    assert_eq!(warnings, sides.map(|side| format!("skipped {side}: {reason}")));
+    assert_eq!(tree.read(tree.find(&["d/g.fa.fai"])).unwrap().names, ["d/g.fa.fai"]);
+}

@@ -45,6 +45,17 @@ pub fn with(change: impl FnOnce(&mut IngestOptions)) -> IngestOptions {
     options
 }
 
+pub fn field(path: &str) -> IngestOptions {
+    with(|options| options.field = Some(path.into()))
+}
+
+/// The documents of one file that is met in the folder `d`.
+pub fn read_in_folder(name: &str, file: impl AsRef<[u8]>) -> Documents {
+    let tree = Tree::with(&[]);
+    tree.write(Path::new("d").join(name), file);
+    tree.read(tree.find(&["d"])).unwrap()
+}
+
 /// The documents of one file that is named.
 pub fn read(name: &str, file: impl AsRef<[u8]>) -> Result<Documents, String> {
     read_with(name, file, &IngestOptions::default())

@@ -70,6 +70,6 @@ fn a_bad_record_stops_the_build_only_if_its_file_is_named() {
     assert_eq!((shell.count("index", "old"), shell.count("index", "new")), (1, 0));
 
     let run = shell.command("build index d").output().unwrap();
-    assert!(String::from_utf8_lossy(&run.stderr).contains("warning: took d/a.jsonl as bytes"));
-    assert_eq!(hits(&shell, "new"), ["d/a.jsonl:10"]);
+    assert!(String::from_utf8_lossy(&run.stderr).contains("warning: skipped d/a.jsonl line 2"));
+    assert_eq!(hits(&shell, "new"), ["d/a.jsonl#1:0"]);
 }

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use lzseek::ErrorKind;
-use lzseek_core::ingest::Warning;
+use lzseek_core::ingest::{Warning, WarningSummary};
 
 pub enum Outcome {
     Found,
@@ -17,8 +18,9 @@ impl Outcome {
     }
 }
 
-/// Explains an error, and gives the exit status.
+/// Sums up the warnings, explains an error, and gives the exit status.
 pub fn exit_code(outcome: anyhow::Result<Outcome>) -> ExitCode {
+    warnings().lines().iter().for_each(|line| note(format_args!("warning: {line}")));
     match outcome {
         Ok(Outcome::Found) => ExitCode::SUCCESS,
         Ok(Outcome::NotFound) => ExitCode::from(1),
@@ -38,8 +40,14 @@ pub fn note(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "lzseek: {message}");
 }
 
+/// Keeps a warning about the input until the command ends.
 pub fn warn(warning: Warning) {
-    note(format_args!("warning: {warning}"));
+    warnings().add(warning);
+}
+
+fn warnings() -> MutexGuard<'static, WarningSummary> {
+    static WARNINGS: LazyLock<Mutex<WarningSummary>> = LazyLock::new(Mutex::default);
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

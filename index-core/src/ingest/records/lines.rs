@@ -4,33 +4,41 @@ use std::io;
 
 use memchr::memchr2;
 
-use super::{MAX_RECORD_BYTES, TOO_LONG};
 use crate::ingest::error::Flaw;
 use crate::ingest::stream::Stream;
 
-pub(in crate::ingest) fn is_line_end(byte: u8) -> bool {
+fn is_line_end(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r')
 }
 
+/// The lines of a sample that are not blank, without the white space around them.
+pub(in crate::ingest) fn filled_lines(sample: &[u8]) -> impl Iterator<Item = &[u8]> {
+    sample.split(|&byte| is_line_end(byte)).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty())
+}
+
 pub(in crate::ingest) struct Lines {
-    text: Stream,
+    pub text: Stream,
     /// The current line, from 1.
     pub number: u64,
+    /// Where in the text it starts.
+    start: u64,
 }
 
 impl Lines {
     pub fn new(text: Stream) -> Self {
-        Self { text, number: 1 }
+        Self { start: text.position(), text, number: 1 }
     }
 
-    /// Reads the next line that is not blank into `line`, and gives its number.
-    pub fn next_filled(&mut self, line: &mut Vec<u8>) -> io::Result<Option<u64>> {
+    /// How many bytes of this line have been read.
+    pub fn column(&self) -> u64 {
+        self.text.position() - self.start
+    }
+
+    /// Reads up to `limit` bytes of the next line that is not blank, and gives its number.
+    pub fn next_filled(&mut self, limit: usize, line: &mut Vec<u8>) -> io::Result<Option<u64>> {
         while self.skip_line_ends()?.is_some() {
-            self.read_up_to(MAX_RECORD_BYTES + 1, line)?;
-            if line.len() > MAX_RECORD_BYTES {
-                return Err(self.flaw(TOO_LONG));
-            }
-            if !line.trim_ascii().is_empty() {
+            self.read_up_to(limit, line)?;
+            if line.len() == limit || !line.trim_ascii().is_empty() {
                 return Ok(Some(self.number));
             }
         }
@@ -69,8 +77,9 @@ impl Lines {
         Ok(())
     }
 
+    /// A fault that spoils only the current record.
     pub fn flaw(&self, problem: impl Into<String>) -> io::Error {
-        Flaw::error(Some(self.number), problem)
+        Flaw::in_record(Some(self.number), None, problem)
     }
 
     fn skip_line_ends(&mut self) -> io::Result<Option<u8>> {
@@ -81,7 +90,7 @@ impl Lines {
                 rest => return Ok(rest.first().copied()),
             };
             self.text.advance(len);
-            self.number += 1;
+            (self.number, self.start) = (self.number + 1, self.text.position());
         }
     }
 }

@@ -1,37 +1,46 @@
 //! The formats that hold many documents in one file.
 
+mod fields;
 mod json;
 mod lines;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod sequences;
 
 use std::io::{self, Read};
 
-pub(super) use json::{JsonLines, Likeness};
-pub(super) use lines::{Lines, is_line_end};
-pub(super) use sequences::{Sequences, is_residue};
+pub(super) use json::{Json, Likeness, Survey};
+pub(super) use lines::{Lines, filled_lines};
+pub(super) use sequences::{Sequences, is_residue, starts_as_fastq};
 
+#[cfg(feature = "parquet")]
+pub(super) use self::parquet::Parquet;
 use super::escape::{self, MAX_NAME_BYTES};
-
-/// The limit on what has to be held whole: a line of JSON, or a pattern.
-pub(super) const MAX_RECORD_BYTES: usize = 128 << 20;
-pub(super) const TOO_LONG: &str = "the record is longer than 128 MiB";
 
 /// A file of records. Reading gives the text of the current one.
 pub(super) trait Records: Read + Send {
-    /// Moves to the next record, checking whatever is left of this one.
+    /// Moves to the next record, checking whatever is left of this one. After an error that
+    /// [spares the rest](super::error::Flaw::spares_the_rest), it moves past the bad record.
     fn advance(&mut self) -> io::Result<Option<Record>>;
+
+    /// Whether a record is handed out before it is checked, so that reading it may fail.
+    fn streams(&self) -> bool {
+        false
+    }
 }
 
 pub(super) struct Record {
     /// Never empty.
     pub name: Option<String>,
-    /// The line that it starts on.
+    /// Its place in the file from 1, where bad records count too.
+    pub number: u64,
+    /// The line that it starts on or, in a file that has no lines, its number.
     pub line: u64,
 }
 
 impl Record {
-    fn new(name: &[u8], line: u64) -> Self {
+    fn new(name: &[u8], number: u64, line: u64) -> Self {
         let name = &name[..name.len().min(MAX_NAME_BYTES)];
-        Self { name: (!name.trim_ascii().is_empty()).then(|| escape::to_utf8(name)), line }
+        Self { name: (!name.trim_ascii().is_empty()).then(|| escape::to_utf8(name)), number, line }
     }
 }

@@ -29,7 +29,7 @@ impl Stream {
         }
         let decompressed = self.decompressed;
         let transcoder = Transcoder {
-            source: self,
+            encoded: self,
             decoder: Some(encoding.new_decoder_without_bom_handling()),
             text: Cursor::default(),
             line: 1,
@@ -43,8 +43,8 @@ fn is_utf16(encoding: &Encoding) -> bool {
 }
 
 struct Transcoder {
-    source: Stream,
-    /// `None` once the source has ended.
+    encoded: Stream,
+    /// `None` once the bytes have ended.
     decoder: Option<Decoder>,
     text: Cursor<Vec<u8>>,
     /// The line on which `text` ends.
@@ -56,13 +56,13 @@ impl Read for Transcoder {
         while self.text.position() == self.text.get_ref().len() as u64 {
             let Some(decoder) = &mut self.decoder else { break };
             self.text.set_position(0);
-            let (bytes, text) = (self.source.peek(1)?, self.text.get_mut());
+            let (bytes, text) = (self.encoded.peek(1)?, self.text.get_mut());
             let ended = bytes.is_empty();
             text.resize(BUFFER_BYTES, 0);
             let (result, read, written) =
                 decoder.decode_to_utf8_without_replacement(bytes, text, ended);
             text.truncate(written);
-            self.source.advance(read);
+            self.encoded.advance(read);
             self.line += memchr_iter(b'\n', text).count() as u64;
             if let DecoderResult::Malformed(..) = result {
                 let encoding = decoder.encoding().name();

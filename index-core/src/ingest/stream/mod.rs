@@ -2,67 +2,122 @@
 
 mod compression;
 mod encoding;
+mod spool;
 mod utf8;
 
 use std::io::{self, BufRead, Read};
 
+pub(super) use spool::Spool;
 pub(super) use utf8::Utf8Watch;
 
-const BUFFER_BYTES: usize = 64 << 10;
+use super::error::copy_of;
 
-/// A buffered reader that can look any distance ahead.
+pub(super) const BUFFER_BYTES: usize = 64 << 10;
+
+/// A buffered reader that can peek any distance ahead.
 pub(super) struct Stream {
-    /// `None` once it has ended, since a terminal would otherwise be asked again.
-    source: Option<Box<dyn Read + Send>>,
+    reader: State,
     buffer: Vec<u8>,
     /// How much of the buffer has been read.
     start: usize,
+    /// The bytes that came before the buffer.
+    dropped: u64,
     pub decompressed: bool,
     pub decoded: bool,
 }
 
+enum State {
+    Open(Box<dyn Read + Send>),
+    /// A terminal must not be asked again.
+    Ended,
+    Failed(io::Error),
+}
+
 impl Stream {
-    pub fn new(source: impl Read + Send + 'static) -> Self {
-        let source = Some(Box::new(source) as _);
-        Self { source, buffer: Vec::new(), start: 0, decompressed: false, decoded: false }
+    pub fn new(reader: impl Read + Send + 'static) -> Self {
+        Self { reader: State::Open(Box::new(reader)), ..Self::of(Vec::new()) }
     }
 
-    /// The bytes to come: at least `wanted` of them, unless the stream ends first.
+    pub fn of(buffer: Vec<u8>) -> Self {
+        let reader = State::Ended;
+        Self { reader, buffer, start: 0, dropped: 0, decompressed: false, decoded: false }
+    }
+
+    /// The bytes to come: at least `wanted` of them, unless the stream ends or fails first.
+    ///
+    /// A failure is returned only once the bytes before it have been read, so that a file that is
+    /// cut short still gives its first records.
     #[inline]
     pub fn peek(&mut self, wanted: usize) -> io::Result<&[u8]> {
         if self.buffer.len() - self.start < wanted {
-            self.refill(wanted.max(BUFFER_BYTES))?;
+            self.refill(wanted)?;
         }
         Ok(&self.buffer[self.start..])
     }
 
+    /// Like [`peek`](Self::peek), but never more than `wanted`.
+    pub fn sample(&mut self, wanted: usize) -> io::Result<&[u8]> {
+        self.peek(wanted).map(|ahead| &ahead[..ahead.len().min(wanted)])
+    }
+
     /// Reads `len` of the bytes that were peeked.
+    #[inline]
     pub fn advance(&mut self, len: usize) -> &[u8] {
         self.start += len;
         &self.buffer[self.start - len..self.start]
     }
 
-    /// A second stream of the same bytes, if there are fewer than `limit`.
-    pub fn copy_if_under(&mut self, limit: usize) -> io::Result<Option<Self>> {
-        let fits = self.peek(limit)?.len() < limit;
-        Ok(fits.then(|| Self { source: None, buffer: self.buffer.clone(), ..*self }))
+    /// How many bytes have been read.
+    pub fn position(&self) -> u64 {
+        self.dropped + self.start as u64
+    }
+
+    /// Whether fewer than `limit` bytes are left. It fails if reading so many would.
+    pub fn ends_within(&mut self, limit: usize) -> io::Result<bool> {
+        let ends = self.peek(limit)?.len() < limit;
+        self.check().map(|()| ends)
+    }
+
+    /// Returns the failure that lies ahead, if peeking has met one.
+    pub fn check(&self) -> io::Result<()> {
+        match &self.reader {
+            State::Failed(error) => Err(copy_of(error)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Passes over up to `len` bytes, and says how many there were.
+    pub fn skip(&mut self, len: u64) -> io::Result<u64> {
+        let mut left = len;
+        while left > 0 {
+            match left.min(self.peek(1)?.len() as u64) {
+                0 => break,
+                step => left -= self.advance(step as usize).len() as u64,
+            }
+        }
+        Ok(len - left)
     }
 
     /// Reads to the end, only to find any fault.
-    pub fn discard(mut self) -> io::Result<()> {
-        io::copy(&mut self, &mut io::sink()).map(drop)
+    pub fn discard(&mut self) -> io::Result<()> {
+        self.skip(u64::MAX).map(drop)
     }
 
-    fn refill(&mut self, len: usize) -> io::Result<()> {
-        let Some(source) = &mut self.source else { return Ok(()) };
-        self.buffer.drain(..self.start);
-        self.start = 0;
-        self.buffer.reserve(BUFFER_BYTES);
-        let missing = len - self.buffer.len();
-        if source.take(missing as u64).read_to_end(&mut self.buffer)? < missing {
-            self.source = None;
+    fn refill(&mut self, wanted: usize) -> io::Result<()> {
+        if let State::Open(reader) = &mut self.reader {
+            self.buffer.drain(..self.start);
+            self.dropped += self.start as u64;
+            self.start = 0;
+            // A buffer more than is wanted, so that repeated peeks do not each move the bytes.
+            let missing = wanted + BUFFER_BYTES - self.buffer.len();
+            self.buffer.reserve(missing.min(2 * BUFFER_BYTES));
+            match reader.take(missing as u64).read_to_end(&mut self.buffer) {
+                Ok(len) if len < missing => self.reader = State::Ended,
+                Ok(_) => {}
+                Err(error) => self.reader = State::Failed(error),
+            }
         }
-        Ok(())
+        if self.start == self.buffer.len() { self.check() } else { Ok(()) }
     }
 }
 

@@ -74,7 +74,7 @@ impl Patterns {
 #[derive(Args)]
 #[command(next_help_heading = "Patterns")]
 pub struct PatternReader {
-    /// Take a pattern from each line, or each FASTA, FASTQ or .jsonl record; - is standard input
+    /// Take a pattern from each line, or each FASTA, FASTQ, JSON or Parquet record; - is standard input
     #[arg(long, short, conflicts_with = "pattern")]
     file: Option<PathBuf>,
 
@@ -82,21 +82,29 @@ pub struct PatternReader {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["pattern", "file", "format"])]
     whole_file: Option<PathBuf>,
 
-    /// The format of --file: auto, text, fasta, fastq or jsonl
+    /// The format of --file: auto, text, fasta, fastq, jsonl, json or parquet
     #[arg(long, default_value_t, conflicts_with = "pattern")]
     format: Format,
 
-    /// For JSON Lines: the field that holds the pattern [default: text]
+    /// For JSON and Parquet: the field that holds the pattern [default: text]
     #[arg(long, conflicts_with = "pattern")]
     field: Option<String>,
 
-    /// For JSON Lines: the field that names it
+    /// For JSON and Parquet: the field that names it
     #[arg(long, value_name = "FIELD", conflicts_with = "pattern")]
     name_field: Option<String>,
 
     /// The encoding of a --file that has no byte-order mark, such as latin1 or utf-16le
     #[arg(long, value_name = "NAME", conflicts_with = "pattern")]
     input_encoding: Option<InputEncoding>,
+
+    /// Skip the malformed records of --file, with a warning
+    #[arg(long, conflicts_with_all = ["pattern", "strict"])]
+    skip_bad: bool,
+
+    /// Fail on any warning about --file, such as an empty record
+    #[arg(long, conflicts_with = "pattern")]
+    strict: bool,
 
     #[command(flatten)]
     spelling: Spelling,
@@ -142,6 +150,7 @@ impl PatternReader {
         options.field = self.field.clone();
         options.name_field = self.name_field.clone();
         options.encoding = self.input_encoding;
+        (options.skip_bad, options.strict) = (self.skip_bad, self.strict);
         options
     }
 }

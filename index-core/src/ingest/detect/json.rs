@@ -1,0 +1,103 @@
+//! Tells JSON that holds records from JSON that is a document in itself, such as `package.json`.
+
+use std::io;
+
+use super::extensions::{Extensions, JSON, JSON_LINES};
+use crate::ingest::context::Context;
+use crate::ingest::records::{Likeness, Survey};
+use crate::ingest::stream::{BUFFER_BYTES, Stream};
+use crate::ingest::{Format, IngestOptions, Warning};
+
+/// `Json`, `JsonLines` or `Text`. `is_named` says whether the user named this very file.
+pub(super) fn format(
+    text: &mut Stream,
+    context: &Context,
+    extensions: Extensions,
+    is_named: bool,
+    options: &IngestOptions,
+) -> io::Result<Format> {
+    let is_named_lines = extensions.say(JSON_LINES);
+    if !may_start_records(text.sample(BUFFER_BYTES)?, options) {
+        return Ok(if is_named_lines { Format::JsonLines } else { Format::Text });
+    }
+    let (free, is_cut) = survey(text, Format::Json, context, options)?;
+    let is_free = free.is_array || free.spans_lines;
+    if is_named_lines {
+        return Ok(if is_free { Format::Json } else { Format::JsonLines });
+    }
+    let (format, Survey { records, is_array, .. }, is_cut) = if is_free || free.shares_a_line {
+        (Format::Json, free, is_cut)
+    } else {
+        match survey(text, Format::JsonLines, context, options)? {
+            (lines, is_cut) if lines.records.iter().take(2).any(is_sound) => {
+                (Format::JsonLines, lines, is_cut)
+            }
+            _ => (Format::Json, free, is_cut),
+        }
+    };
+
+    let names_a_field = options.names_a_field();
+    let objects = records.iter().filter(|it| !matches!(it, Likeness::NoObject)).count();
+    let is_lone = !is_array && if format == Format::Json { objects < 2 } else { records.len() < 2 };
+    let with_text = records.iter().filter(|it| matches!(it, Likeness::Record)).count();
+    let holds_records = match records.first() {
+        None => true,
+        // The other fields of a lone object matter too.
+        Some(Likeness::Record) if is_lone => {
+            names_a_field || (format == Format::JsonLines && !extensions.say(JSON))
+        }
+        Some(Likeness::Record) => true,
+        _ if with_text > 0 && 2 * with_text >= objects => true,
+        Some(Likeness::OtherObject(_)) => names_a_field && (is_named || !is_lone),
+        Some(Likeness::Broken { has_text: true }) if is_array || is_cut => true,
+        Some(_) => names_a_field && (is_cut || is_named && extensions.say(JSON)),
+    };
+    if holds_records {
+        return Ok(format);
+    }
+    if let Some(Likeness::OtherObject(problem)) = records.into_iter().next()
+        && (objects > 1 || names_a_field)
+    {
+        context.warn(|path| match format {
+            Format::JsonLines if !is_lone => Warning::NoTextField { path, problem },
+            _ => Warning::JsonAsText { path, problem },
+        });
+    }
+    Ok(Format::Text)
+}
+
+fn is_sound(likeness: &Likeness) -> bool {
+    matches!(likeness, Likeness::Record | Likeness::OtherObject(_))
+}
+
+fn may_start_records(sample: &[u8], options: &IngestOptions) -> bool {
+    match sample.trim_ascii_start() {
+        [b'{', ..] => true,
+        [b'[', ..] if options.text_field().starts_with("[]") => true,
+        [b'[', rest @ ..] => match rest.trim_ascii_start() {
+            [b'{', ..] | [b'n', b'u', b'l', b'l', ..] => true,
+            [b']', rest @ ..] => options.names_a_field() && rest.trim_ascii().is_empty(),
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
+/// Peeks past the second record, as far as memory allows, and says whether that was too little.
+fn survey(
+    text: &mut Stream,
+    format: Format,
+    context: &Context,
+    options: &IngestOptions,
+) -> io::Result<(Survey, bool)> {
+    let mut wanted = BUFFER_BYTES;
+    loop {
+        let sample = text.sample(wanted)?;
+        let survey = Survey::of(sample, format, context, options);
+        let is_cut = survey.is_exhausted && sample.len() == wanted && survey.records.len() <= 2;
+        if !is_cut || wanted >= context.held_bytes() {
+            return Ok((survey, is_cut));
+        }
+        wanted = context.held_bytes().min(wanted * 4);
+    }
+}
