@@ -1,35 +1,33 @@
-//! The connection to a server.
+//! The way to some indexes: a connection to a server, or a folder that is opened in this process.
 
 use std::sync::Arc;
-use std::time::Duration;
 
+use lzseek_core::Shard;
 use lzseek_proto::v1;
-use lzseek_proto::v1::index_service_client::IndexServiceClient;
-use tonic::transport::{Channel, Endpoint};
 
-use crate::{ConnectOptions, Error, ErrorKind, Index, Result, Shard, retry};
+use crate::backend::grpc::Grpc;
+use crate::caller::Caller;
+use crate::calls::{CreateOptions, Index};
+use crate::error::{Error, ErrorKind, Result};
+use crate::options::ConnectOptions;
+#[cfg(feature = "local")]
+use {
+    crate::backend::local::{self, Local},
+    crate::options::OpenOptions,
+    lzseek_engine::Engine,
+    std::path::Path,
+};
 
-/// A call that hears nothing for this long pings the server, so that a dead one ends in an error.
-const PING_AFTER: Duration = Duration::from_secs(30);
-
-/// What the server may send ahead on one stream that is not being read.
-const STREAM_WINDOW: u32 = 1 << 20;
-
-/// The most that HTTP/2 allows. With the usual few megabytes, three unread streams would use it up
-/// and stall every other call on the connection.
-const CONNECTION_WINDOW: u32 = (1 << 31) - 1;
-
-/// A connection to a server, which is made again if it breaks.
+/// The indexes of a server or of a folder. Every call gives the same answer from either.
 ///
-/// Clones share the connection, and their calls run side by side.
+/// A connection is made again if it breaks. Clones share the connection or the open indexes, and
+/// their calls run side by side.
 #[derive(Clone, Debug)]
 pub struct Client {
-    channel: Channel,
-    address: Arc<str>,
-    options: Arc<ConnectOptions>,
+    caller: Caller,
 }
 
-/// What a server says about one of its indexes.
+/// What an index holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct IndexInfo {
@@ -52,7 +50,7 @@ pub struct IndexInfo {
 }
 
 impl IndexInfo {
-    pub(crate) fn from_wire(info: v1::IndexInfo) -> Self {
+    fn from_wire(info: v1::IndexInfo) -> Self {
         let v1::IndexInfo {
             name,
             kind,
@@ -76,109 +74,68 @@ impl Client {
 
     /// Like [`Client::connect`], with options.
     pub async fn connect_with(address: &str, options: &ConnectOptions) -> Result<Self> {
-        let mut endpoint = endpoint(address, options.tls.is_some())?
-            .connect_timeout(options.connect_timeout)
-            .http2_keep_alive_interval(PING_AFTER)
-            .initial_stream_window_size(STREAM_WINDOW)
-            .initial_connection_window_size(CONNECTION_WINDOW)
-            .tcp_nodelay(true);
-        if endpoint.uri().scheme_str() == Some("https") {
-            let tls = options.tls.clone().unwrap_or_default().configure()?;
-            let secured = endpoint.tls_config(tls.timeout(options.connect_timeout));
-            endpoint = secured.map_err(|error| Error::bad_tls_options(&error))?;
-        }
-        let connect = || async {
-            endpoint.connect().await.map_err(|error| Error::unreachable(address, &error))
+        let backend = Arc::new(Grpc::connect(address, options).await?);
+        Ok(Self { caller: Caller { backend, timeout: options.timeout, retries: options.retries } })
+    }
+
+    /// Opens an index folder in this process, with no server. A folder whose subfolders are
+    /// indexes, as a server takes, opens them all.
+    ///
+    /// ```no_run
+    /// use lzseek::{Client, Encoding, Pattern};
+    ///
+    /// # async fn example() -> Result<(), lzseek::Error> {
+    /// let index = Client::open("data/code").await?.only_index();
+    /// println!("{} hits", index.count(&Pattern::new("fn main", Encoding::Auto)?).await?);
+    /// # Ok(())
+    /// # }
+    /// ```
+    ///
+    /// The files are mapped, so this is instant, but damage inside them can give wrong answers
+    /// until `lzseek verify` finds it. Searches see this client's changes at once, and those of
+    /// other processes within a second. The index is locked only while a change is made.
+    ///
+    /// It fails with [`ErrorKind::NotFound`] if the folder holds no index, and with
+    /// [`ErrorKind::Unavailable`] if its only index cannot be opened.
+    #[cfg(feature = "local")]
+    pub async fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, &OpenOptions::default()).await
+    }
+
+    /// Like [`Client::open`], with options.
+    #[cfg(feature = "local")]
+    pub async fn open_with(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
+        let path = path.as_ref().to_owned();
+        // Mapping takes less time than starting a thread.
+        let engine = match options.mmap {
+            true => Engine::open(path, true).map_err(local::convert)?,
+            false => local::off_thread(move || Engine::open(path, false)).await?,
         };
-        let channel = retry::with_back_off(options.retries, connect).await?;
-        Ok(Self { channel, address: address.into(), options: Arc::new(options.clone()) })
+        let backend = Arc::new(Local(engine));
+        Ok(Self { caller: Caller { backend, timeout: options.timeout, retries: 0 } })
     }
 
     /// The index of that name. Whether it exists shows at the first call.
     pub fn index(&self, name: impl Into<String>) -> Index {
-        Index::new(self.clone(), name.into())
+        Index { caller: self.caller.clone(), name: name.into() }
     }
 
-    /// The server's only index. Calls to it fail if the server has none or several.
+    /// The only index. Calls to it fail if there are none or several.
     pub fn only_index(&self) -> Index {
         self.index("")
     }
 
-    /// Describes the indexes that the server has loaded, in order of name.
+    /// Describes the indexes that are open, in order of name.
     pub async fn list_indexes(&self) -> Result<Vec<IndexInfo>> {
-        let send = |channel, request| async {
-            IndexServiceClient::new(channel).list_indexes(request).await
-        };
-        let reply = self.read(|| v1::ListIndexesRequest {}, send).await?;
+        let reply = self.caller.read(v1::ListIndexesRequest {}).await?;
         Ok(reply.indexes.into_iter().map(IndexInfo::from_wire).collect())
     }
 
-    pub(crate) fn channel(&self) -> Channel {
-        self.channel.clone()
-    }
-
-    pub(crate) fn address(&self) -> &str {
-        &self.address
-    }
-
-    pub(crate) fn options(&self) -> &ConnectOptions {
-        &self.options
-    }
-}
-
-/// Shared with the router, and no part of the API.
-#[doc(hidden)]
-pub fn endpoint(address: &str, wants_tls: bool) -> Result<Endpoint> {
-    let refuse = |why| Error::new(ErrorKind::InvalidInput, format!("\"{address}\" {why}"));
-    let invalid = || refuse("is not an address like HOST:PORT or https://HOST:PORT");
-    let (scheme, authority) = match address.split_once("://") {
-        None => (if wants_tls { "https" } else { "http" }, address),
-        Some(("http", _)) if wants_tls => return Err(refuse("must start with https:// for TLS")),
-        Some((scheme @ ("http" | "https"), authority)) => (scheme, authority),
-        Some(_) => return Err(invalid()),
-    };
-    let authority = authority.trim_end_matches('/');
-    let endpoint =
-        Endpoint::from_shared(format!("{scheme}://{authority}")).map_err(|_| invalid())?;
-    let uri = endpoint.uri();
-    let host = uri.host().filter(|host| !host.is_empty()).ok_or_else(invalid)?;
-    // Left alone, a mistyped port would quietly mean the scheme's own, and a lone port a host.
-    let may_lack_port = address.contains("://") && host == authority;
-    let is_host_and_port = uri.path() == "/" && (uri.port().is_some() || may_lack_port);
-    if is_host_and_port { Ok(endpoint) } else { Err(invalid()) }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_scheme_may_be_left_out() {
-        for address in ["127.0.0.1:7", "http://127.0.0.1:7", "http://127.0.0.1:7/", "[::1]:7"] {
-            assert_eq!(endpoint(address, false).unwrap().uri().port_u16(), Some(7), "{address}");
-        }
-    }
-
-    #[test]
-    fn the_port_may_be_left_to_a_scheme() {
-        assert_eq!(endpoint("https://host", false).unwrap().uri(), "https://host/");
-    }
-
-    #[test]
-    fn tls_options_are_never_dropped_in_silence() {
-        assert_eq!(endpoint("host:7", true).unwrap().uri().scheme_str(), Some("https"));
-        assert_eq!(endpoint("http://host:7", true).unwrap_err().kind(), ErrorKind::InvalidInput);
-    }
-
-    #[test]
-    fn a_malformed_address_is_refused() {
-        let ports = [":7", "7", "host", "host:port", "host:70000", "http://host:port"];
-        for address in ["", "ftp://host:7", "host:7/x", "a b"].into_iter().chain(ports) {
-            assert_eq!(
-                endpoint(address, false).unwrap_err().kind(),
-                ErrorKind::InvalidInput,
-                "{address}"
-            );
-        }
+    /// Creates an empty index, on a writable server or in a folder of indexes.
+    ///
+    /// A name is 1 to 64 ASCII letters, digits and `-_.`, with a letter or digit at each end.
+    pub async fn create_index(&self, name: &str, options: &CreateOptions) -> Result<IndexInfo> {
+        let info = self.caller.change(options.request(name)).await?.index.map(IndexInfo::from_wire);
+        info.ok_or_else(|| Error::new(ErrorKind::Other, "the server did not describe the index"))
     }
 }

@@ -7,23 +7,23 @@ use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
 
-use crate::Result;
-use crate::call::Parts;
+use crate::caller::ReplyStream;
+use crate::error::Result;
 
-/// A stream of hits, spans or documents. The server finds them as they are read, and stops when
+/// A stream of hits, spans or documents. They are found as they are read, and the search stops when
 /// this is dropped. Nothing follows an error.
 #[derive(Debug)]
-pub struct Items<T>(Box<dyn Source<T>>);
+pub struct Items<T>(Box<dyn Producer<T>>);
 
 /// Where a stream's items come from.
-pub(crate) trait Source<T>: Debug + Send + Sync {
+pub(crate) trait Producer<T>: Debug + Send + Sync {
     fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<T>>>;
 
     fn truncated(&self) -> bool;
 }
 
 /// A message that carries some items.
-pub(crate) trait Part: Debug + Send + Sync + 'static {
+pub(crate) trait Reply: prost::Message + Default + Debug + 'static {
     type Item: Debug + Send + Sync;
 
     /// The items, and whether a limit left any out.
@@ -31,19 +31,19 @@ pub(crate) trait Part: Debug + Send + Sync + 'static {
 }
 
 #[derive(Debug)]
-struct Unpacked<P: Part> {
-    parts: Parts<P>,
-    received: std::vec::IntoIter<P::Item>,
+struct Unpacked<R: Reply> {
+    replies: ReplyStream<R>,
+    received: std::vec::IntoIter<R::Item>,
     truncated: bool,
 }
 
 impl<T> Items<T> {
-    pub(crate) fn new(source: impl Source<T> + 'static) -> Self {
-        Self(Box::new(source))
+    pub(crate) fn new(producer: impl Producer<T> + 'static) -> Self {
+        Self(Box::new(producer))
     }
 
-    pub(crate) fn of_parts<P: Part<Item = T>>(parts: Parts<P>) -> Self {
-        Self::new(Unpacked { parts, received: Default::default(), truncated: false })
+    pub(crate) fn of_replies<R: Reply<Item = T>>(replies: ReplyStream<R>) -> Self {
+        Self::new(Unpacked { replies, received: Default::default(), truncated: false })
     }
 
     /// The next item, or `None` after the last.
@@ -74,12 +74,12 @@ impl<T> Stream for Items<T> {
     }
 }
 
-impl<P: Part> Source<P::Item> for Unpacked<P> {
-    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<P::Item>>> {
+impl<R: Reply> Producer<R::Item> for Unpacked<R> {
+    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<R::Item>>> {
         while self.received.as_slice().is_empty()
-            && let Some(part) = ready!(self.parts.poll_next(context)?)
+            && let Some(reply) = ready!(self.replies.poll_next(context)?)
         {
-            let (items, truncated) = part.unpack();
+            let (items, truncated) = reply.unpack();
             (self.received, self.truncated) = (items.into_iter(), truncated);
         }
         Poll::Ready(Ok(self.received.next()))

@@ -3,6 +3,9 @@
 //! A [`Pattern`] is compressed once, here, and the server searches for it without expanding it.
 //! Calls run on a Tokio runtime.
 //!
+//! With the feature `local`, which is on by default, `Client::open` searches an index folder in
+//! this process instead. Without the default features, the crate holds no index code.
+//!
 //! ```no_run
 //! use lzseek::{Client, Encoding, LocateOptions, Pattern, printable};
 //!
@@ -19,41 +22,37 @@
 //! # }
 //! ```
 
-mod call;
-mod change;
+mod backend;
+mod caller;
+mod calls;
 mod client;
-mod documents;
 mod error;
-mod extract;
-mod index;
 mod items;
-mod locate;
 mod options;
 mod pattern;
 /// Shared with the server, and no part of the API.
 #[doc(hidden)]
 pub mod pem;
 mod retry;
-mod spans;
 mod strands;
 /// Shared with the server, and no part of the API.
 #[doc(hidden)]
 pub mod text_file;
 mod token;
-mod upload;
 
-pub use change::CreateOptions;
-pub use client::{Client, IndexInfo, endpoint};
-pub use documents::{DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents};
+pub use backend::grpc::endpoint;
+pub use calls::{
+    Added, CreateOptions, DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents, Hit,
+    Hits, Index, Lines, LocateOptions, PrefixMatch, SearchStats, Span, Spans, SpansOptions, Text,
+    Upload,
+};
+pub use client::{Client, IndexInfo};
 pub use error::{Error, ErrorKind, Result};
-pub use extract::Text;
-pub use index::{Index, PrefixMatch, SearchStats};
 pub use items::Items;
-pub use locate::{Hit, Hits, Lines, LocateOptions};
 pub use lzseek_core::{Shard, printable};
+#[cfg(feature = "local")]
+pub use options::OpenOptions;
 pub use options::{ConnectOptions, TlsOptions};
 pub use pattern::{Encoding, Pattern};
-pub use spans::{Span, Spans, SpansOptions};
 pub use strands::Strand;
 pub use token::Token;
-pub use upload::{Added, Upload};

@@ -1,4 +1,4 @@
-//! The choices in connecting.
+//! The choices in connecting to a server, and in opening a folder.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -30,6 +30,26 @@ impl Default for ConnectOptions {
     fn default() -> Self {
         let connect_timeout = Duration::from_secs(10);
         Self { connect_timeout, timeout: None, retries: 3, token: None, tls: None }
+    }
+}
+
+/// How to open a folder in this process. Start from the default and set fields.
+#[cfg(feature = "local")]
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OpenOptions {
+    /// Maps the files, which is the default and opens any index at once. `false` loads them into
+    /// memory and checks every byte, after which searches are faster.
+    pub mmap: bool,
+    /// The deadline of each call, which covers the whole of a stream. A search that is past it
+    /// stops. The default is none.
+    pub timeout: Option<Duration>,
+}
+
+#[cfg(feature = "local")]
+impl Default for OpenOptions {
+    fn default() -> Self {
+        Self { mmap: true, timeout: None }
     }
 }
 

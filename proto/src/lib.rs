@@ -3,6 +3,11 @@
 //! Most programs want the `lzseek` crate, which wraps this one and encodes patterns.
 
 mod batch;
+mod method;
+
+/// Shared by lzseek's own crates, and no part of the API: each new call adds to it.
+#[doc(hidden)]
+pub use method::{Method, Request, Shape};
 
 /// The messages, clients and servers of the `lzseek.v1` package.
 #[allow(missing_docs, reason = "generated from the .proto files, which are the reference")]

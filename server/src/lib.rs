@@ -19,26 +19,38 @@
 //! # }
 //! ```
 
-mod call;
+// From the bottom up: each module uses only those in the groups before its own.
 mod error;
-mod limits;
-mod memory;
-mod metrics;
-mod options;
+/// Shared with the command line, and no part of the API.
+#[doc(hidden)]
+pub mod log;
+mod methods;
+
 mod poll;
-mod registry;
 /// Shared with the command line, and no part of the API.
 #[doc(hidden)]
 pub mod remote;
-mod router;
+
+mod config;
+
+mod metrics;
+mod quotas;
 mod security;
-mod server;
-mod service;
-mod state;
+
+mod rpc;
+
+mod call;
+
+mod standard;
 mod transport;
+
+mod exporter;
+mod router;
+mod service;
 mod web;
 
+mod server;
+
+pub use config::{Limits, RouteOptions, ServeOptions, TlsOptions};
 pub use error::Error;
-pub use limits::Limits;
-pub use options::{RouteOptions, ServeOptions, TlsOptions};
 pub use server::Server;

@@ -1,25 +1,33 @@
-//! Starts and stops a server.
+//! Wires a server together, starts it and stops it.
 
 use std::future::pending;
 use std::net::SocketAddr;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use futures_util::future::{OptionFuture, join};
+use lzseek_engine::{Engine, Writes};
+use lzseek_proto::Method;
 use tokio::net::TcpListener;
+use tokio::sync::SetOnce;
 use tokio::task::{self, JoinHandle};
-use tokio_util::sync::DropGuard;
-use tonic::service::Routes;
-use tonic_health::ServingStatus;
+use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::{info, warn};
 
-use crate::registry::{Loader, Writers, lock, start_merging};
+use crate::call::{Dispatcher, Handler, Handlers};
+use crate::config::{RouteOptions, ServeOptions};
+use crate::error::Error;
+use crate::exporter::Exporter;
+use crate::metrics::Metrics;
+use crate::quotas::{Quotas, divide_change_memory};
 use crate::router::Router;
-use crate::state::State;
+use crate::rpc::Pool;
+use crate::security::Security;
+use crate::service::Service;
+use crate::standard::{Health, StandardServices};
+use crate::transport::Transport;
 use crate::web::Console;
-use crate::{
-    Error, RouteOptions, ServeOptions, metrics, poll, remote, security, service, transport,
-};
+use crate::{poll, remote, security};
 
 /// A running server. Once it is dropped, it drains in the background and stops.
 #[derive(Debug)]
@@ -32,12 +40,24 @@ pub struct Server {
     stop_on_drop: DropGuard,
 }
 
+/// What is made before a server has its handler, whether that is an engine or a router.
+struct Wiring<'a> {
+    options: &'a ServeOptions,
+    quotas: Quotas,
+    pool: Pool,
+    metrics: Arc<Metrics>,
+    health: Health,
+    started: Arc<SetOnce<()>>,
+    /// Cancelled when the server begins to drain.
+    stopping: CancellationToken,
+}
+
 /// Frees the writer locks when the server's task ends, in whatever way.
-struct CloseOnDrop(Arc<Writers>);
+struct CloseOnDrop(Engine);
 
 impl Drop for CloseOnDrop {
     fn drop(&mut self) {
-        self.0.close();
+        self.0.catalog().close();
     }
 }
 
@@ -52,31 +72,28 @@ impl Server {
         listener: TcpListener,
         options: &ServeOptions,
     ) -> Result<Self, Error> {
-        let state = Arc::new(State::new(options).await?);
-        let server = Self::listen(listener, service::routes(&state), &state, options).await?;
+        let data_dir = data_dir.as_ref().to_owned();
+        let (writes, change_bytes) = divide_change_memory(options)?;
+        let wiring = Wiring::new(options, change_bytes)?;
+        let engine = wiring.engine(&data_dir, writes);
+        let service = Arc::new(Service { engine: engine.clone(), pool: wiring.pool.clone() });
+        let server = wiring.listen(listener, service, Some(&engine)).await?;
 
-        let (data_dir, mmap) = (data_dir.as_ref().to_owned(), options.mmap);
         if let Some(source) = options.source.clone() {
-            let (failures, stopping) =
-                (state.metrics.store_failures.clone(), state.stopping.clone());
-            remote::follow(source, data_dir.clone(), failures, stopping).await?;
+            let failures = wiring.metrics.store_failures.clone();
+            remote::follow(source, data_dir.clone(), failures, wiring.stopping.clone()).await?;
         }
-        let (registry, writers) = (Arc::clone(&state.registry), state.writers.clone());
-        let load = move || Loader::start(data_dir, mmap, registry, writers);
-        let loader =
-            Arc::new(Mutex::new(task::spawn_blocking(load).await.map_err(Error::failed)??));
-        let polled = Arc::clone(&loader);
-        poll::repeat("indexes", options.reload_interval, &state, move |_| {
-            Loader::verify(&polled);
-            lock(&polled).reload();
+        let (loading, writable) = (engine.clone(), options.writable);
+        let loaded = task::spawn_blocking(move || load(&loading, &data_dir, writable));
+        loaded.await.map_err(Error::failed)??;
+        engine.catalog().start_merging().map_err(Error::failed)?;
+        poll::repeat("indexes", options.reload_interval, &wiring.stopping, move || {
+            engine.catalog().verify();
+            engine.catalog().reload();
         })?;
-        if let Some(writers) = &state.writers {
-            start_merging(Arc::clone(writers), Arc::clone(&state.metrics))?;
-        }
 
-        let _ = state.loader.set(loader);
-        let _ = state.started.set(());
-        state.health.report(ServingStatus::Serving).await;
+        let _ = wiring.started.set(());
+        wiring.health.report(true);
         info!("serving");
         Ok(server)
     }
@@ -92,49 +109,20 @@ impl Server {
         options: &RouteOptions,
     ) -> Result<Self, Error> {
         let serving = ServeOptions { writable: false, ..options.serve.clone() };
-        let state = Arc::new(State::new(&serving).await?);
+        let wiring = Wiring::new(&serving, 0)?;
         let urls = Vec::from_iter(shards.iter().map(AsRef::as_ref));
-        let router = Arc::new(Router::new(&urls, options, &state)?);
-        let server = Self::listen(listener, router.routes(), &state, &serving).await?;
-        router.watch(options.probe_interval).await;
-        let _ = state.started.set(());
+        let limits = wiring.quotas.engine_limits(&serving.limits);
+        let router = Router::new(&urls, options, limits, wiring.pool.clone(), &wiring.metrics)?;
+        let router = Arc::new(router);
+        let server = wiring.listen(listener, Arc::clone(&router) as _, None).await?;
+
+        let reloaded = Arc::clone(&router);
+        poll::repeat("credentials", serving.reload_interval, &wiring.stopping, move || {
+            reloaded.reload_credentials();
+        })?;
+        router.watch(options.probe_interval, wiring.health, wiring.stopping).await;
+        let _ = wiring.started.set(());
         Ok(server)
-    }
-
-    async fn listen(
-        listener: TcpListener,
-        routes: Routes,
-        state: &Arc<State>,
-        options: &ServeOptions,
-    ) -> Result<Self, Error> {
-        let address = listener.local_addr().map_err(Error::failed)?;
-        let (metrics_listener, metrics_address) = bind_metrics(options).await?.unzip();
-        // On a thread of its own, so that a revoked token does not wait for an index to load.
-        poll::repeat("security", options.reload_interval, state, |state| state.security.reload())?;
-        let console = Console::bind(options).await?;
-        let web_address = console.as_ref().map(|console| console.address);
-        let routes = service::with_standard_services(routes, state)?;
-        let browsers = console.map(|console| console.serve(routes.clone(), Arc::clone(state)));
-        let calls = transport::serve(listener, routes, Arc::clone(state));
-        let calls = join(calls, OptionFuture::from(browsers));
-        let scrapes = metrics_listener.map(|listener| metrics::serve(listener, Arc::clone(state)));
-        let writers = state.writers.clone().map(CloseOnDrop);
-        let task = tokio::spawn(async {
-            let _writers = writers;
-            let scrapes =
-                async { if let Some(scrapes) = scrapes { scrapes.await } else { pending().await } };
-            tokio::select! {
-                _ = calls => {}
-                never = scrapes => match never {},
-            }
-        });
-
-        info!(%address, "listening");
-        if let Some(warning) = security::warning(address.ip(), options) {
-            warn!(%address, "{warning}");
-        }
-        let stop_on_drop = state.stopping.clone().drop_guard();
-        Ok(Self { address, metrics_address, web_address, task, stop_on_drop })
     }
 
     /// The address that it listens on.
@@ -161,11 +149,92 @@ impl Server {
     }
 }
 
-async fn bind_metrics(options: &ServeOptions) -> Result<Option<(TcpListener, SocketAddr)>, Error> {
-    let Some(wanted) = &options.metrics_address else { return Ok(None) };
-    let failed = |cause| Error::MetricsAddress { address: wanted.clone(), cause };
-    let listener = TcpListener::bind(wanted).await.map_err(failed)?;
-    let address = listener.local_addr().map_err(failed)?;
-    info!(%address, "metrics at /metrics");
-    Ok(Some((listener, address)))
+impl<'a> Wiring<'a> {
+    fn new(options: &'a ServeOptions, change_bytes: usize) -> Result<Self, Error> {
+        let quotas = Quotas::new(&options.limits, change_bytes)?;
+        Ok(Self {
+            pool: Pool::new(&options.limits, &quotas),
+            metrics: Arc::new(Metrics::new().map_err(Error::failed)?),
+            health: Health::not_serving(),
+            started: Arc::default(),
+            stopping: CancellationToken::new(),
+            options,
+            quotas,
+        })
+    }
+
+    fn engine(&self, data_dir: &Path, writes: Writes) -> Engine {
+        let (mmap, observer) = (self.options.mmap, Arc::clone(&self.metrics) as _);
+        let limits = self.quotas.engine_limits(&self.options.limits);
+        Engine::new(data_dir, lzseek_engine::Options { mmap, writes, limits, observer })
+    }
+
+    fn transport(&self, api: Arc<dyn Handler<Method>>) -> Result<Transport, Error> {
+        let standard = Arc::new(StandardServices::new(self.health.clone())?);
+        let dispatcher = Dispatcher {
+            handlers: Handlers { api, standard, console: None },
+            limits: self.options.limits,
+            quotas: self.quotas.clone(),
+            security: Arc::new(Security::load(self.options)?),
+            pool: self.pool.clone(),
+            metrics: Arc::clone(&self.metrics),
+            started: Arc::clone(&self.started),
+        };
+        Ok(Transport { dispatcher: Arc::new(dispatcher), stopping: self.stopping.clone() })
+    }
+
+    async fn listen(
+        &self,
+        listener: TcpListener,
+        api: Arc<dyn Handler<Method>>,
+        engine: Option<&Engine>,
+    ) -> Result<Server, Error> {
+        let (options, stop_on_drop) = (self.options, self.stopping.clone().drop_guard());
+        let address = listener.local_addr().map_err(Error::failed)?;
+        let transport = self.transport(api)?;
+        let exporter = Exporter::bind(options).await?;
+        let console = Console::bind(options).await?;
+        let metrics_address = exporter.as_ref().map(|exporter| exporter.address);
+        let web_address = console.as_ref().map(|console| console.address);
+        // On a thread of its own, so that a revoked token does not wait for an index to load.
+        let security = Arc::clone(&transport.dispatcher.security);
+        poll::repeat("security", options.reload_interval, &self.stopping, move || {
+            security.reload()
+        })?;
+
+        let (metrics, quotas) = (Arc::clone(&self.metrics), self.quotas.clone());
+        let scrapes = exporter.map(|exporter| exporter.serve(metrics, quotas, engine.cloned()));
+        let browsers = OptionFuture::from(console.map(|console| console.serve(transport.clone())));
+        let (health, writers) = (self.health.clone(), engine.cloned().map(CloseOnDrop));
+        let task = tokio::spawn(async move {
+            let _writers = writers;
+            let calls = join(transport.serve(listener, move || health.close()), browsers);
+            let scrapes =
+                async { if let Some(scrapes) = scrapes { scrapes.await } else { pending().await } };
+            tokio::select! {
+                _ = calls => {}
+                never = scrapes => match never {},
+            }
+        });
+
+        info!(%address, "listening");
+        if let Some(warning) = security::warning(address.ip(), options) {
+            warn!(%address, "{warning}");
+        }
+        Ok(Server { address, metrics_address, web_address, task, stop_on_drop })
+    }
+}
+
+fn load(engine: &Engine, data_dir: &Path, writable: bool) -> Result<(), Error> {
+    let (catalog, data_dir) = (engine.catalog(), data_dir.to_owned());
+    if let Err(cause) = catalog.load() {
+        return Err(Error::UnreadableDataDir { data_dir, cause });
+    }
+    if catalog.is_empty() && catalog.is_inside_an_index() {
+        return Err(Error::DataDirIsAnIndex { data_dir });
+    }
+    if catalog.is_empty() && !writable {
+        warn!(?data_dir, "no indexes; build one in a subfolder with `lzseek-server build`");
+    }
+    Ok(())
 }

@@ -4,19 +4,17 @@ use std::io::{self, Read};
 
 use bytes::BufMut;
 use http::HeaderMap;
+use lzseek_core::stop;
 
-use crate::service::CallError;
+use crate::rpc::CallError;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Compression {
+pub(super) enum Compression {
     Gzip,
     Zstd,
 }
 
 impl Compression {
-    pub const ACCEPT_HEADER: &str = "grpc-accept-encoding";
-    pub const ACCEPTED: &str = "gzip,zstd,identity";
-
     /// Removes the header, since the services see only decompressed messages.
     pub(super) fn take(headers: &mut HeaderMap) -> Result<Option<Self>, CallError> {
         match headers.remove("grpc-encoding").as_ref().map(|name| name.as_bytes()) {
@@ -31,13 +29,20 @@ impl Compression {
 
     /// Appends the expanded bytes to `out`. Past `limit` of them it stops, and returns false.
     pub(super) fn expand(self, packed: &[u8], limit: usize, out: impl BufMut) -> io::Result<bool> {
-        let (most, mut out) = ((limit as u64).saturating_add(1), out.writer());
-        let written = match self {
-            Self::Gzip => {
-                io::copy(&mut flate2::bufread::MultiGzDecoder::new(packed).take(most), &mut out)
-            }
-            Self::Zstd => io::copy(&mut zstd::Decoder::with_buffer(packed)?.take(most), &mut out),
+        let (most, packed) = ((limit as u64).saturating_add(1), Stoppable(packed));
+        let expanded: Box<dyn Read> = match self {
+            Self::Gzip => Box::new(flate2::read::MultiGzDecoder::new(packed)),
+            Self::Zstd => Box::new(zstd::Decoder::new(packed)?),
         };
-        Ok(written? < most)
+        Ok(io::copy(&mut Stoppable(expanded).take(most), &mut out.writer())? < most)
+    }
+}
+
+/// Both sides are read through this, since either can be long while the other is short.
+struct Stoppable<R>(R);
+
+impl<R: Read> Read for Stoppable<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&len| stop::check_bytes(len))
     }
 }

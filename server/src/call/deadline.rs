@@ -3,18 +3,13 @@
 use std::time::Duration;
 
 use http::HeaderMap;
-use tokio::time::Instant;
 
-use crate::service::CallError;
-
-/// Among the extensions of a request that has one, so that a router can pass it on.
-#[derive(Clone, Copy)]
-pub(crate) struct Deadline(pub Instant);
+use crate::rpc::CallError;
 
 /// The `grpc-timeout` header, which is a number and then a letter for its unit.
 pub(super) fn timeout(headers: &HeaderMap) -> Result<Option<Duration>, CallError> {
     let Some(value) = headers.get("grpc-timeout") else { return Ok(None) };
-    let malformed = || CallError::Malformed("grpc-timeout is not a number and a unit".to_owned());
+    let malformed = || CallError::malformed("grpc-timeout is not a number and a unit");
     value.to_str().ok().and_then(parse).map(Some).ok_or_else(malformed)
 }
 

@@ -1,16 +1,13 @@
 //! The life of one call: it is admitted, received, answered and counted.
 //!
-//! Its work is done only while this future is polled. So a deadline, a panic or a caller that has
-//! gone ends the work by dropping it, and no service has to watch for these.
+//! A deadline, a panic or a caller that has gone ends the call by dropping its future, which also
+//! stops its work in the pool. So no service has to watch for these.
 
 mod compression;
 mod deadline;
-mod fields;
+mod handler;
 mod inbox;
-mod method;
 mod outbox;
-#[cfg(test)]
-mod tests;
 
 use std::net::SocketAddr;
 use std::panic::AssertUnwindSafe;
@@ -18,68 +15,82 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use futures_util::FutureExt;
-use futures_util::future::maybe_done;
 use h2::RecvStream;
 use h2::server::SendResponse;
-use http::{Request, Response};
-use http_body_util::Full;
+use http::header::CONTENT_TYPE;
+use http::{HeaderMap, Response};
+use lzseek_engine::Busy;
+use tokio::sync::{SetOnce, watch};
 use tokio::time::{Instant, timeout_at};
 use tonic::body::Body;
-use tonic::service::Routes;
 use tonic::{Code, Status};
-use tower::ServiceExt;
 use tracing::debug;
 
-pub(crate) use self::compression::Compression;
-pub(crate) use self::deadline::Deadline;
-pub(crate) use self::inbox::PREFIX_BYTES;
-use self::inbox::{Inbox, Message};
-pub(crate) use self::method::Method;
-use self::method::Shape;
-use self::outbox::{Outbox, Shares};
-use crate::limits::Busy;
-use crate::metrics::code_name;
-use crate::security::Access;
-use crate::service::{CallError, Cost};
-use crate::state::State;
+use self::compression::Compression;
+pub(crate) use self::handler::{Answering, Handler, Handlers, Input, Request};
+pub(crate) use self::inbox::Inbox;
+use self::outbox::{Outbox, Reservations};
+use crate::config::Limits;
+use crate::methods::{Access, AnyMethod};
+use crate::metrics::{Metrics, code_name, method_name};
+use crate::quotas::Quotas;
+use crate::rpc::{CallError, Pool, blame_caller};
+use crate::security::Security;
 
 /// A message of up to this size is not counted against any quota: the limits on connections and on
 /// their calls bound these.
 const SMALL_BYTES: usize = 4 << 10;
 
-/// What the calls of one connection share.
+/// Admits calls, and passes each to its handler.
+#[derive(Clone)]
+pub(crate) struct Dispatcher {
+    pub handlers: Handlers,
+    pub limits: Limits,
+    pub quotas: Quotas,
+    pub security: Arc<Security>,
+    /// For decompressing requests.
+    pub pool: Pool,
+    pub metrics: Arc<Metrics>,
+    /// All calls but health checks wait until this is set.
+    pub started: Arc<SetOnce<()>>,
+}
+
+/// What the calls of one connection have in common.
 pub(crate) struct Caller {
-    pub state: Arc<State>,
-    pub routes: Routes,
+    pub dispatcher: Arc<Dispatcher>,
     pub address: SocketAddr,
     /// Set if the connection is past the limit. It may then only check health.
     pub refusal: Option<Busy>,
     /// Whether it has shown a trusted certificate.
     pub certified: bool,
+    /// How many uploads it has under way, each of which gets a flow-control window of its own.
+    pub uploads: watch::Sender<u32>,
 }
 
 pub(crate) async fn answer(
     caller: Arc<Caller>,
-    request: Request<RecvStream>,
+    request: http::Request<RecvStream>,
     response: SendResponse<Bytes>,
 ) {
-    let started = Instant::now();
-    let method = Method::find(request.uri().path());
-    let mut outbox = Outbox::new(response, caller.state.limits.send_timeout);
+    let (started, dispatcher) = (Instant::now(), &caller.dispatcher);
+    let method = AnyMethod::from_path(request.uri().path());
+    let mut outbox = Outbox::new(response, dispatcher.limits.send_timeout);
 
-    let answering = AssertUnwindSafe(within_deadline(&caller, method, request, &mut outbox));
-    let outcome =
-        answering.catch_unwind().await.unwrap_or_else(|_| Err(CallError::Panicked.into()));
-    let code = match outcome {
-        Ok(code) => code,
-        Err(status) => outbox.fail(status).await,
+    let code = if is_grpc(request.headers()) {
+        let answering = AssertUnwindSafe(within_deadline(&caller, method, request, &mut outbox));
+        match answering.catch_unwind().await.unwrap_or_else(|_| Err(CallError::Panicked.into())) {
+            Ok(code) => code,
+            Err(status) => outbox.fail(status).await,
+        }
+    } else {
+        outbox.refuse_content_type()
     };
 
     let took = started.elapsed();
-    caller.state.metrics.call_ended(method, code, took);
+    dispatcher.metrics.call_ended(method, code, took);
     // A status's message is left out, since it may name a document.
     debug!(
-        method = Method::name(method),
+        method = method_name(method),
         code = code_name(code),
         micros = took.as_micros() as u64,
         peer = %caller.address,
@@ -87,22 +98,29 @@ pub(crate) async fn answer(
     );
 }
 
+/// Whether the content type is `application/grpc`, with or without a suffix or parameters.
+fn is_grpc(headers: &HeaderMap) -> bool {
+    const GRPC: &[u8] = b"application/grpc";
+    let given = headers.get(CONTENT_TYPE).and_then(|it| it.as_bytes().split_at_checked(GRPC.len()));
+    given.is_some_and(|(start, rest)| {
+        start.eq_ignore_ascii_case(GRPC) && matches!(rest, [] | [b'+' | b';' | b' ', ..])
+    })
+}
+
 async fn within_deadline(
     caller: &Arc<Caller>,
-    method: Option<usize>,
-    mut request: Request<RecvStream>,
+    method: Option<AnyMethod>,
+    request: http::Request<RecvStream>,
     outbox: &mut Outbox,
 ) -> Result<Code, Status> {
     let unknown = || CallError::UnknownMethod { path: request.uri().path().to_owned() };
-    let method = &Method::ALL[method.ok_or_else(unknown)?];
+    let method = method.ok_or_else(unknown)?;
     let allowed = deadline::timeout(request.headers())?;
     let deadline = allowed.and_then(|allowed| Instant::now().checked_add(allowed));
-    if let Some(deadline) = deadline {
-        request.extensions_mut().insert(Deadline(deadline));
-    }
     let answering = async {
-        let (reply, shares) = outbox.unless_gone(ask_service(caller, method, request)).await??;
-        outbox.send(reply, shares).await
+        let asking = outbox.unless_gone(ask_handler(caller, method, request, deadline));
+        let (reply, reservations) = asking.await??;
+        outbox.send(reply, reservations).await
     };
     match deadline {
         Some(deadline) => {
@@ -112,60 +130,46 @@ async fn within_deadline(
     }
 }
 
-async fn ask_service(
+async fn ask_handler(
     caller: &Arc<Caller>,
-    method: &Method,
-    request: Request<RecvStream>,
-) -> Result<(Response<Body>, Shares), CallError> {
-    let (state, is_public) = (&caller.state, method.access == Access::Public);
-    let (mut head, body) = request.into_parts();
-    state.security.check(method.access, caller.certified, &head.headers)?;
+    method: AnyMethod,
+    request: http::Request<RecvStream>,
+    deadline: Option<Instant>,
+) -> Result<(Response<Body>, Reservations), Status> {
+    let (request, reservations) = admit(caller, method, request, deadline).await?;
+    let mut reply = caller.dispatcher.handlers.answer(method, request).await?;
+    match reply.extensions_mut().remove() {
+        Some(status) => Err(blame_caller(status)),
+        None => Ok((reply, reservations)),
+    }
+}
+
+/// Checks the caller's rights and the quotas, and receives the request unless it is a stream.
+async fn admit(
+    caller: &Arc<Caller>,
+    method: AnyMethod,
+    request: http::Request<RecvStream>,
+    deadline: Option<Instant>,
+) -> Result<(Request, Reservations), CallError> {
+    let Dispatcher { limits, quotas, security, started, .. } = &*caller.dispatcher;
+    let (http::request::Parts { mut headers, .. }, body) = request.into_parts();
+    let is_public = method.access() == Access::Public;
+    security.check(method.access(), caller.certified, &headers)?;
     if let Some(busy) = caller.refusal.filter(|_| !is_public) {
         return Err(busy.into());
     }
-    let is_download = method.shape == Shape::Download;
-    let stream_share = is_download.then(|| state.quotas.streams.take(1)).transpose()?;
+    let stream = method.counts_as_stream().then(|| quotas.streams.reserve(1)).transpose()?;
 
-    let max_bytes = if is_public { SMALL_BYTES } else { state.limits.request_bytes };
-    let compression = Compression::take(&mut head.headers)?;
-    let inbox = Inbox::new(Arc::clone(caller), body, compression, max_bytes);
-    let (body, decoding, request_share) = if method.shape == Shape::Upload {
-        (inbox.into_body(), Cost::Tiny, None)
+    let max_bytes = if is_public { SMALL_BYTES } else { limits.request_bytes };
+    let inbox = Inbox::new(Arc::clone(caller), body, Compression::take(&mut headers)?, max_bytes);
+    let (input, memory) = if method.takes_many_requests() {
+        (Input::Many(Box::new(inbox)), None)
     } else {
-        let Message { bytes, share } = inbox.only_message().await?;
-        if is_download {
-            fields::check(&bytes[PREFIX_BYTES..])?;
-        }
-        let decoding = Cost::of_decoding(bytes.len());
-        (Body::new(Full::new(bytes)), decoding, share)
+        let (message, memory) = inbox.only_message().await?;
+        (Input::One(message), memory)
     };
-
     if !is_public {
-        state.started.wait().await;
+        started.wait().await;
     }
-    let reply = route(caller, Request::from_parts(head, body), decoding).await?;
-    Ok((reply, [stream_share, request_share]))
-}
-
-async fn route(
-    caller: &Caller,
-    request: Request<Body>,
-    decoding: Cost,
-) -> Result<Response<Body>, CallError> {
-    let replying = caller.routes.clone().oneshot(request).map(|Ok(reply)| reply);
-    if decoding == Cost::Tiny {
-        return Ok(replying.await);
-    }
-    // tonic decodes a request when it is first polled, so a worker does that. The search will ask
-    // for its own place in the queue; this only refuses early what it would refuse.
-    let workers = &caller.state.workers;
-    drop(workers.admit(decoding)?);
-    let mut replying = Box::pin(maybe_done(replying));
-    let first_poll = move || {
-        replying.as_mut().now_or_never();
-        Ok(replying)
-    };
-    let mut replying = workers.run_admitted(decoding, first_poll).await?;
-    replying.as_mut().await;
-    Ok(replying.as_mut().take_output().expect("it has just finished"))
+    Ok((Request { headers, deadline, input }, [stream, memory]))
 }

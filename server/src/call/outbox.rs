@@ -7,21 +7,21 @@ use std::time::Duration;
 use bytes::Bytes;
 use h2::server::SendResponse;
 use h2::{Reason, SendStream};
-use http::{HeaderMap, Response};
+use http::{HeaderMap, Response, StatusCode};
 use http_body_util::BodyExt;
+use lzseek_engine::Reservation;
 use tokio::time::timeout;
 use tonic::body::Body;
 use tonic::{Code, Status};
 
 use super::SMALL_BYTES;
-use crate::limits::Share;
-use crate::service::{CallError, blame_caller};
+use crate::rpc::CallError;
 
 /// A call that fails in the middle of a message has this long to finish it, and then is reset.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// What a call holds of the server's quotas: as a stream, and for its request.
-pub(super) type Shares = [Option<Share>; 2];
+pub(super) type Reservations = [Option<Reservation>; 2];
 
 pub(super) struct Outbox {
     head: SendResponse<Bytes>,
@@ -32,10 +32,10 @@ pub(super) struct Outbox {
     patience: Duration,
 }
 
-/// Bytes that keep their call's shares until they have left the connection's buffer.
+/// Bytes that keep their call's reservations until they have left the connection's buffer.
 struct Counted {
     bytes: Bytes,
-    _shares: Arc<Shares>,
+    _reservations: Arc<Reservations>,
 }
 
 impl AsRef<[u8]> for Counted {
@@ -63,19 +63,20 @@ impl Outbox {
     }
 
     /// Sends a service's reply, and returns its code. An error is still to be sent with `fail`.
-    pub async fn send(&mut self, reply: Response<Body>, shares: Shares) -> Result<Code, Status> {
-        let (mut head, mut frames) = reply.into_parts();
-        if let Some(status) = head.extensions.remove() {
-            return Err(blame_caller(status));
-        }
+    pub async fn send(
+        &mut self,
+        reply: Response<Body>,
+        reservations: Reservations,
+    ) -> Result<Code, Status> {
+        let (head, mut frames) = reply.into_parts();
         let body = self.head.send_response(Response::from_parts(head, ()), false);
         self.body = Some(body.map_err(|_| CallError::CallerGone)?);
 
-        let shares = shares.iter().any(Option::is_some).then(|| Arc::new(shares));
+        let reservations = reservations.iter().any(Option::is_some).then(|| Arc::new(reservations));
         while let Some(frame) = self.unless_gone(frames.frame()).await? {
-            self.unsent = match (frame?.into_data(), &shares) {
-                (Ok(bytes), Some(shares)) if bytes.len() > SMALL_BYTES => {
-                    Bytes::from_owner(Counted { bytes, _shares: Arc::clone(shares) })
+            self.unsent = match (frame?.into_data(), &reservations) {
+                (Ok(bytes), Some(reservations)) if bytes.len() > SMALL_BYTES => {
+                    Bytes::from_owner(Counted { bytes, _reservations: Arc::clone(reservations) })
                 }
                 (Ok(bytes), _) => bytes,
                 (Err(last), _) => return Ok(self.finish(last.into_trailers().unwrap_or_default())),
@@ -95,8 +96,8 @@ impl Outbox {
                 let read = read.await.map_err(|_| CallError::UnreadReply(self.patience))?;
                 room = read.and_then(Result::ok).ok_or(CallError::CallerGone)?;
             }
-            let part = bytes.split_to(room.min(bytes.len()));
-            body.send_data(part, false).map_err(|_| CallError::CallerGone)?;
+            let fitting = bytes.split_to(room.min(bytes.len()));
+            body.send_data(fitting, false).map_err(|_| CallError::CallerGone)?;
         }
         Ok(())
     }
@@ -106,6 +107,17 @@ impl Outbox {
         let code = trailers.get(Status::GRPC_STATUS).map(|code| Code::from_bytes(code.as_bytes()));
         let _ = self.body.as_mut().map(|body| body.send_trailers(trailers));
         code.unwrap_or(Code::Unknown)
+    }
+
+    /// Any other status could pass for success with a plain HTTP client, such as a health probe.
+    pub fn refuse_content_type(&mut self) -> Code {
+        let problem = "its content type is not application/grpc";
+        let status = Status::from(CallError::malformed(problem));
+        let code = status.code();
+        let mut reply = status.into_http::<()>();
+        *reply.status_mut() = StatusCode::UNSUPPORTED_MEDIA_TYPE;
+        drop(self.head.send_response(reply, true));
+        code
     }
 
     /// Ends the call, however far it has got, and returns the code.

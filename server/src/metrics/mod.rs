@@ -4,15 +4,15 @@
 //! to atomic numbers.
 
 mod changes;
-mod endpoint;
-mod gauges;
 mod shards;
 
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use lzseek_core::pattern::Pattern;
+use lzseek_core::Committed;
+use lzseek_engine::{Observer, PatternTotals};
 use prometheus::core::Collector;
+use prometheus::proto::MetricFamily;
 use prometheus::{
     Counter, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, Opts, Registry,
     Result,
@@ -20,10 +20,9 @@ use prometheus::{
 use tonic::Code;
 
 use self::changes::ChangeMetrics;
-pub(crate) use self::endpoint::serve;
 use self::shards::ShardMetrics;
 pub(crate) use self::shards::ShardSeries;
-use crate::call::Method;
+use crate::methods::AnyMethod;
 
 /// gRPC's names for its codes, in order of number.
 const CODES: [&str; 17] = [
@@ -53,7 +52,7 @@ pub(crate) struct Metrics {
     registry: Registry,
     calls: IntCounterVec,
     latency: HistogramVec,
-    /// One for each of [`Method::ALL`], and a last one for all other paths.
+    /// One for each method, and a last one for all other paths.
     methods: Vec<MethodSeries>,
     patterns: IntCounter,
     wire_bytes: IntCounter,
@@ -61,7 +60,7 @@ pub(crate) struct Metrics {
     expanded_bytes: Counter,
     pub failed_handshakes: IntCounter,
     pub store_failures: IntCounter,
-    pub changes: ChangeMetrics,
+    changes: ChangeMetrics,
     pub shards: ShardMetrics,
 }
 
@@ -83,42 +82,74 @@ impl Metrics {
         Ok(Self {
             calls: register(&registry, IntCounterVec::new(calls, &["method", "code"])?)?,
             latency: register(&registry, HistogramVec::new(latency, &["method"])?)?,
-            methods: (0..=Method::ALL.len()).map(|_| MethodSeries::default()).collect(),
+            methods: (0..=AnyMethod::COUNT).map(|_| MethodSeries::default()).collect(),
             patterns: counter("lzseek_patterns_total", "Patterns searched for.")?,
             wire_bytes: counter("lzseek_pattern_wire_bytes_total", "Patterns' sizes as sent.")?,
             expanded_bytes: register(&registry, Counter::with_opts(expanded)?)?,
             failed_handshakes: counter("lzseek_failed_handshakes_total", "Failed handshakes.")?,
-            store_failures: counter("lzseek_store_failures_total", "Failed looks at the store.")?,
+            store_failures: counter(
+                "lzseek_store_failures_total",
+                "Polls of the object store that failed.",
+            )?,
             changes: ChangeMetrics::new(&registry)?,
             shards: ShardMetrics::new(&registry)?,
             registry,
         })
     }
 
-    /// `method` is a position in [`Method::ALL`], or `None` for any other path.
-    pub fn call_ended(&self, method: Option<usize>, code: Code, took: Duration) {
-        let series = &self.methods[method.unwrap_or(Method::ALL.len())];
-        let name = || Method::name(method);
+    pub fn gather(&self) -> Vec<MetricFamily> {
+        self.registry.gather()
+    }
+
+    /// `method` is `None` for a path that is no method.
+    pub fn call_ended(&self, method: Option<AnyMethod>, code: Code, took: Duration) {
+        let series = &self.methods[method.map_or(AnyMethod::COUNT, AnyMethod::number)];
+        let name = || method_name(method);
         let calls = || self.calls.with_label_values(&[name(), code_name(code)]);
         series.calls[code as usize].get_or_init(calls).inc();
         let latency = series.latency.get_or_init(|| self.latency.with_label_values(&[name()]));
         latency.observe(took.as_secs_f64());
     }
+}
 
-    pub fn patterns_received(&self, wire_bytes: usize) {
-        self.wire_bytes.inc_by(wire_bytes as u64);
+impl Observer for Metrics {
+    fn searched(&self, totals: &PatternTotals) {
+        self.patterns.inc_by(totals.patterns);
+        self.wire_bytes.inc_by(totals.wire_bytes);
+        self.expanded_bytes.inc_by(totals.expanded_bytes);
     }
 
-    pub fn patterns_searched(&self, patterns: &[Pattern]) {
-        self.patterns.inc_by(patterns.len() as u64);
-        self.expanded_bytes.inc_by(patterns.iter().map(|p| p.expanded_len() as f64).sum());
+    fn committed(&self, change: &Committed, text_bytes: u64, took: Duration) {
+        self.changes.commit_seconds.observe(took.as_secs_f64());
+        self.changes.added.inc_by(change.added + change.replaced);
+        self.changes.added_bytes.inc_by(text_bytes);
+        self.changes.deleted.inc_by(change.deleted);
     }
+
+    fn merging(&self, is_merging: bool) {
+        self.changes.merging.set(is_merging.into());
+    }
+
+    fn merged(&self, took: Duration) {
+        self.changes.merge_seconds.observe(took.as_secs_f64());
+    }
+
+    fn merge_failed(&self) {
+        self.changes.failed_merges.inc();
+    }
+}
+
+pub(crate) fn method_name(method: Option<AnyMethod>) -> &'static str {
+    method.map_or("other", AnyMethod::name)
 }
 
 pub(crate) fn code_name(code: Code) -> &'static str {
     CODES[code as usize]
 }
 
-fn register<M: Collector + Clone + 'static>(registry: &Registry, metric: M) -> Result<M> {
+pub(crate) fn register<M: Collector + Clone + 'static>(
+    registry: &Registry,
+    metric: M,
+) -> Result<M> {
     registry.register(Box::new(metric.clone())).map(|()| metric)
 }

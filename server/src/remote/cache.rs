@@ -64,7 +64,7 @@ impl Cache {
 
 /// Whether a name from a store is one plain part of a path, which cannot lead out of the cache.
 pub(super) fn is_index_name(name: &str) -> bool {
-    crate::registry::NewName::check(name.to_owned()).is_ok()
+    lzseek_engine::NewName::check(name.to_owned()).is_ok()
 }
 
 pub(super) fn names_in(folder: &Path) -> Result<Vec<String>> {

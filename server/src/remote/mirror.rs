@@ -36,7 +36,7 @@ pub struct Source {
 pub(crate) async fn follow(
     source: Source,
     cache: PathBuf,
-    failed_looks: IntCounter,
+    failed_polls: IntCounter,
     stopping: CancellationToken,
 ) -> Result<(), Error> {
     let (report, started) = oneshot::channel();
@@ -45,7 +45,7 @@ pub(crate) async fn follow(
             thread::sleep(source.interval);
             !source.interval.is_zero() && !stopping.is_cancelled()
         };
-        match Mirror::start(&source, &cache, failed_looks, may_go_on) {
+        match Mirror::start(&source, &cache, failed_polls, may_go_on) {
             Err(cause) => drop(report.send(Err(cause))),
             Ok(mut mirror) => {
                 let _ = report.send(Ok(()));
@@ -64,7 +64,7 @@ struct Mirror<'a> {
     store: Store,
     cache: Cache,
     indexes: BTreeMap<String, Followed>,
-    failed_looks: IntCounter,
+    failed_polls: IntCounter,
     /// What has been logged, and need not be again while it lasts.
     skipped: BTreeSet<String>,
     causes: BTreeSet<String>,
@@ -83,7 +83,7 @@ struct Setback {
     wait: Duration,
 }
 
-/// A failure that several looks at the store may report.
+/// A failure that several polls of the store may report.
 type Failure = Arc<StoreError>;
 
 impl<'a> Mirror<'a> {
@@ -91,7 +91,7 @@ impl<'a> Mirror<'a> {
     fn start(
         source: &'a Source,
         cache: &Path,
-        failed_looks: IntCounter,
+        failed_polls: IntCounter,
         may_go_on: impl Fn() -> bool,
     ) -> Result<Self, Failure> {
         let store = Store::open(&source.url, source.options)?;
@@ -99,7 +99,7 @@ impl<'a> Mirror<'a> {
         let cached = cache.indexes()?.into_iter();
         let indexes = cached.map(|name| (name.clone(), Followed::new(&cache, &name))).collect();
         let (skipped, causes) = Default::default();
-        let mut mirror = Self { source, store, cache, indexes, failed_looks, skipped, causes };
+        let mut mirror = Self { source, store, cache, indexes, failed_polls, skipped, causes };
         loop {
             let outcome = mirror.catch_up();
             let whole = mirror.indexes.values_mut().map(|index| index.replica.is_whole());
@@ -123,7 +123,7 @@ impl<'a> Mirror<'a> {
             error!("behind the store: {cause}");
         }
         if !causes.is_empty() {
-            self.failed_looks.inc();
+            self.failed_polls.inc();
         } else if !self.causes.is_empty() {
             info!("in step with the store");
         }

@@ -10,12 +10,12 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use lzseek_core::{IndexFiles, SegmentFile};
+use lzseek_engine::Stamp;
 use tracing::{info, warn};
 
 use super::cache::names_in;
 use super::store::Store;
 use super::{Result, StoreError, StoreUrl};
-use crate::poll::Stamp;
 
 const MANIFEST_DRAFT: &str = "draft-manifest.tmp";
 const SEGMENT_DRAFT: &str = "draft-segment.tmp";

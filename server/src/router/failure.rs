@@ -12,7 +12,7 @@ use lzseek_proto::RETRY_AFTER_TRAILER;
 use tonic::metadata::AsciiMetadataValue;
 use tonic::{Code, Status};
 
-use crate::service::{CallError, INDEX_HEADER};
+use crate::rpc::{CallError, INDEX_HEADER};
 
 /// A status travels in a header, so it tells of only so many replicas, in so many letters each.
 const SHOWN_REPLICAS: usize = 3;
@@ -20,10 +20,10 @@ const SHOWN_LETTERS: usize = 300;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
-pub(crate) struct Failure {
-    pub(super) cause: Cause,
-    pub code: Code,
-    pub retry_after: Option<AsciiMetadataValue>,
+pub(super) struct Failure {
+    pub cause: Cause,
+    code: Code,
+    retry_after: Option<AsciiMetadataValue>,
     message: String,
 }
 
@@ -106,9 +106,19 @@ impl From<Status> for Failure {
     }
 }
 
-impl From<CallError> for Failure {
-    fn from(error: CallError) -> Self {
-        Status::from(error).into()
+impl From<lzseek_engine::Error> for Failure {
+    fn from(error: lzseek_engine::Error) -> Self {
+        Status::from(CallError::from(error)).into()
+    }
+}
+
+impl From<Failure> for CallError {
+    fn from(Failure { code, message, retry_after, .. }: Failure) -> Self {
+        let mut status = Status::new(code, message);
+        if let Some(wait) = retry_after {
+            status.metadata_mut().insert(RETRY_AFTER_TRAILER, wait);
+        }
+        Self::Shards(Box::new(status))
     }
 }
 

@@ -1,29 +1,25 @@
-//! `lzseek.v1.IndexService`: the indexes that the shards make up together.
+//! The indexes that the shards make up together.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use futures_util::FutureExt;
 use futures_util::future::join_all;
-use http::Uri;
-use lzseek_proto::v1;
-use lzseek_proto::v1::index_service_server::IndexService;
-use tonic::{Request, Response, Streaming};
+use lzseek_engine::{check_shard, quoted};
+use lzseek_proto::{Method, v1};
 
 use super::Router;
 use super::failure::{Cause, Failure};
 use super::replica::Replica;
-use super::wire::{Call, framed};
-use crate::service::{CallError, Cost, Reply, check_shard, quoted};
-
-const LIST_PATH: &str = "/lzseek.v1.IndexService/ListIndexes";
+use super::wire::Call;
+use crate::rpc::reply::framed;
 
 /// The indexes that one shard holds.
 pub(super) type Listing = Result<Vec<v1::IndexInfo>, Failure>;
 
 #[derive(Default)]
 pub(super) struct Catalog {
-    /// Those that all the shards hold their parts of, in order of name.
+    /// Those that all the shards hold, in order of name.
     pub whole: Vec<v1::IndexInfo>,
     /// Why each of the others cannot be searched.
     pub flaws: Vec<Failure>,
@@ -32,7 +28,7 @@ pub(super) struct Catalog {
 impl Call {
     pub(super) fn list_indexes() -> Self {
         let message = framed(&v1::ListIndexesRequest {});
-        Self { path: Uri::from_static(LIST_PATH), message, deadline: None }
+        Self { method: Method::ListIndexes, message, deadline: None }
     }
 }
 
@@ -50,6 +46,12 @@ impl Replica {
 }
 
 impl Router {
+    pub(super) async fn list_indexes(&self, call: &Call) -> Result<Vec<v1::IndexInfo>, Failure> {
+        let list = |replica: Arc<Replica>| replica.list(call).boxed();
+        let asking = Vec::from_iter(self.shards.iter().map(|it| it.first_answer(call, None, list)));
+        Ok(self.catalog(join_all(asking).await)?.whole)
+    }
+
     /// Fails if a shard has failed, or if there are indexes and none is whole.
     pub(super) fn catalog(&self, listings: Vec<Listing>) -> Result<Catalog, Failure> {
         let listings = listings.into_iter().map(|listing| match listing {
@@ -75,81 +77,42 @@ impl Router {
         name: &str,
         listings: &[Vec<v1::IndexInfo>],
     ) -> Result<v1::IndexInfo, Failure> {
-        let mut parts = Vec::new();
+        let mut shards = Vec::new();
         for (replicas, listing) in self.shards.iter().zip(listings) {
             let absent = || Failure::missing(replicas.shard, format!("it lacks {}", quoted(name)));
-            let part = listing.iter().find(|index| index.name == name).ok_or_else(absent)?;
-            check_shard(part, replicas.shard)?;
-            parts.push(part.clone());
+            let shard = listing.iter().find(|index| index.name == name).ok_or_else(absent)?;
+            check_shard(shard, replicas.shard)?;
+            shards.push(shard.clone());
         }
-        check_alike(&parts)?;
-        let total = |figure: fn(&v1::IndexInfo) -> u64| parts.iter().map(figure).sum();
+        check_alike(&shards)?;
+        let total = |figure: fn(&v1::IndexInfo) -> u64| shards.iter().map(figure).sum();
         Ok(v1::IndexInfo {
-            documents: total(|part| part.documents),
-            text_bytes: total(|part| part.text_bytes),
-            index_bytes: total(|part| part.index_bytes),
-            segments: parts.iter().map(|part| part.segments).sum(),
+            documents: total(|shard| shard.documents),
+            text_bytes: total(|shard| shard.text_bytes),
+            index_bytes: total(|shard| shard.index_bytes),
+            segments: shards.iter().map(|shard| shard.segments).sum(),
             shard: None,
-            ..parts[0].clone()
+            ..shards[0].clone()
         })
     }
 }
 
-/// Whether they can be parts of one index.
+/// Whether they can be shards of one index.
 pub(super) fn are_alike(a: &v1::IndexInfo, b: &v1::IndexInfo) -> bool {
     (&a.name, &a.kind, a.fold_case) == (&b.name, &b.kind, b.fold_case)
 }
 
-/// Of one part from each shard, in order.
-pub(super) fn check_alike(parts: &[v1::IndexInfo]) -> Result<(), Failure> {
-    let Some(odd) = parts.iter().position(|part| !are_alike(part, &parts[0])) else {
+/// Of what each shard holds, in order.
+pub(super) fn check_alike(shards: &[v1::IndexInfo]) -> Result<(), Failure> {
+    let Some(odd) = shards.iter().position(|shard| !are_alike(shard, &shards[0])) else {
         return Ok(());
     };
     let describe = |number: usize| {
-        let v1::IndexInfo { name, kind, fold_case, .. } = &parts[number];
-        let (name, kind, count) = (quoted(name), quoted(kind), parts.len());
+        let v1::IndexInfo { name, kind, fold_case, .. } = &shards[number];
+        let (name, kind, count) = (quoted(name), quoted(kind), shards.len());
         let case = if *fold_case { "folds" } else { "keeps" };
         format!("shard {number}/{count} has {name} of kind {kind}, which {case} case")
     };
     let message = format!("the shards do not match: {}, but {}", describe(0), describe(odd));
     Err(Failure::new(Cause::Unfit, message))
-}
-
-#[tonic::async_trait]
-impl IndexService for Router {
-    async fn list_indexes(
-        &self,
-        request: Request<v1::ListIndexesRequest>,
-    ) -> Reply<v1::ListIndexesResponse> {
-        let _place = self.state.workers.admit(Cost::Light).map_err(CallError::from)?;
-        let Call { path, message, .. } = Call::list_indexes();
-        let (metadata, extensions, _) = request.into_parts();
-        let call = &Call::passed_on(path, message, &metadata.into_headers(), &extensions)?;
-        let list = |replica: Arc<Replica>| replica.list(call).boxed();
-        let asking = Vec::from_iter(self.shards.iter().map(|it| it.first_answer(call, None, list)));
-        let catalog = self.catalog(join_all(asking).await);
-        let indexes = catalog.map_err(|failure| call.blame(failure.into()))?.whole;
-        Ok(Response::new(v1::ListIndexesResponse { indexes }))
-    }
-
-    async fn create_index(
-        &self,
-        _: Request<v1::CreateIndexRequest>,
-    ) -> Reply<v1::CreateIndexResponse> {
-        Err(CallError::RouterIsReadOnly.into())
-    }
-
-    async fn add_documents(
-        &self,
-        _: Request<Streaming<v1::AddDocumentsRequest>>,
-    ) -> Reply<v1::AddDocumentsResponse> {
-        Err(CallError::RouterIsReadOnly.into())
-    }
-
-    async fn delete_documents(
-        &self,
-        _: Request<v1::DeleteDocumentsRequest>,
-    ) -> Reply<v1::DeleteDocumentsResponse> {
-        Err(CallError::RouterIsReadOnly.into())
-    }
 }

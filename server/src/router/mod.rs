@@ -3,14 +3,14 @@
 //! A router keeps nothing that an answer depends on. Each call tells a server which shard it must
 //! be, and each reply says which index made it, so a mix-up is caught by the call that meets it.
 
+mod api;
 mod dial;
 mod failure;
-mod feed;
 mod indexes;
 mod merge;
 mod replica;
 mod replicas;
-mod search;
+mod shard_stream;
 mod watch;
 mod wire;
 
@@ -18,48 +18,49 @@ use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 use lzseek_core::Shard;
+use lzseek_engine::Limits;
 use lzseek_proto::v1;
-use lzseek_proto::v1::index_service_server::IndexServiceServer;
 use prost::Message;
-use tonic::service::Routes;
 
 use self::dial::Dialer;
-use self::failure::Cause;
-pub(crate) use self::failure::Failure;
-use self::feed::Feed;
+use self::failure::{Cause, Failure};
 use self::replicas::Replicas;
+use self::shard_stream::ShardStream;
 use self::wire::Call;
-use crate::service::SearchRoute;
-use crate::state::State;
-use crate::{Error, RouteOptions, poll};
+use crate::metrics::Metrics;
+use crate::rpc::Pool;
+use crate::{Error, RouteOptions};
 
 pub(crate) struct Router {
-    state: Arc<State>,
     /// In order of number. There is at least one.
     shards: Vec<Arc<Replicas>>,
+    dialer: Arc<Dialer>,
+    limits: Limits,
+    /// Only to bound the calls that wait for shards. A router runs nothing in it.
+    pool: Pool,
 }
 
 impl Router {
-    pub fn new(urls: &[&str], options: &RouteOptions, state: &Arc<State>) -> Result<Self, Error> {
+    pub fn new(
+        urls: &[&str],
+        options: &RouteOptions,
+        limits: Limits,
+        pool: Pool,
+        metrics: &Metrics,
+    ) -> Result<Self, Error> {
         let hosts = dial::parse(urls, options)?;
         let dialer = Arc::new(Dialer::new(&hosts, options)?);
         let shards = (0..).zip(hosts).map(|(number, hosts)| {
             let shard = Shard::new(number, urls.len() as u32).expect("it is one of them");
-            let metrics = state.metrics.shards.of(shard);
+            let metrics = metrics.shards.of(shard);
             Arc::new(Replicas::new(shard, hosts, Arc::clone(&dialer), options, metrics))
         });
-        let shards = shards.collect();
-        poll::repeat("credentials", options.serve.reload_interval, state, move |_| {
-            dialer.reload()
-        })?;
-        Ok(Self { state: Arc::clone(state), shards })
+        Ok(Self { shards: shards.collect(), dialer, limits, pool })
     }
 
-    pub fn routes(self: &Arc<Self>) -> Routes {
-        let indexes = IndexServiceServer::from_arc(Arc::clone(self));
-        let router = Arc::clone(self);
-        Routes::new(SearchRoute(move |request| Arc::clone(&router).search(request)))
-            .add_service(indexes.max_decoding_message_size(usize::MAX))
+    /// Reads again the token and the certificates for the shards, if they have changed.
+    pub fn reload_credentials(&self) {
+        self.dialer.reload();
     }
 
     fn owner_of(&self, document: &str) -> &Arc<Replicas> {
@@ -75,11 +76,11 @@ impl Router {
     }
 
     /// Each shard's stream in reply to the call, once all have begun.
-    async fn feeds(&self, call: &Call) -> Result<Vec<Feed>, Failure> {
-        self.gather(self.shards.iter().map(|shard| Feed::open(shard, call)).collect()).await
+    async fn streams(&self, call: &Call) -> Result<Vec<ShardStream>, Failure> {
+        self.gather(self.shards.iter().map(|shard| ShardStream::open(shard, call)).collect()).await
     }
 
-    /// Waits for an answer from each shard, and checks that the parts of one index gave them.
+    /// Waits for an answer from each shard, and checks that they are shards of one index.
     async fn gather<T>(
         &self,
         asking: Vec<impl Future<Output = Result<(v1::IndexInfo, T), Failure>>>,

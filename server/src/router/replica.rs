@@ -7,9 +7,10 @@ use std::time::Duration;
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, Shared};
 use http::header::{CONTENT_TYPE, TE};
-use http::{HeaderValue, Method};
+use http::{HeaderValue, Method, Uri};
 use http_body_util::Full;
 use lzseek_core::Shard;
+use lzseek_engine::lock;
 use lzseek_proto::v1;
 use prost::Message;
 use tokio::time::Instant;
@@ -24,8 +25,7 @@ use tower::ServiceExt;
 use super::dial::{Dialer, Host};
 use super::failure::{Cause, Failure};
 use super::wire::Call;
-use crate::registry::lock;
-use crate::service::{INDEX_HEADER, SHARD_HEADER};
+use crate::rpc::{INDEX_HEADER, SHARD_HEADER};
 
 /// A server takes only so many calls on a connection, and streams that nobody reads could be all of
 /// them. So a router stays well below that limit, and opens more connections.
@@ -43,7 +43,7 @@ const LONGEST_TIMEOUT: Duration = Duration::from_secs(365 * 24 * 3600);
 /// Only the reply to a batch can be larger, by a ten-byte count for each pattern.
 const MAX_REPLY_BYTES: usize = 4 << 20;
 
-/// Each call holds a reference. Those that come while it connects share the outcome.
+/// Each call holds a reference. Those that come while it connects all get the outcome.
 type Connection = Arc<Shared<BoxFuture<'static, Result<Channel, Failure>>>>;
 
 pub(super) struct Replica {
@@ -134,7 +134,7 @@ impl Replica {
 
         let mut request = http::Request::new(Body::new(Full::new(call.message.clone())));
         *request.method_mut() = Method::POST;
-        *request.uri_mut() = call.path.clone();
+        *request.uri_mut() = Uri::from_static(call.method.path());
         *request.headers_mut() = metadata.into_headers();
         request.headers_mut().insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
         request.headers_mut().insert(TE, HeaderValue::from_static("trailers"));

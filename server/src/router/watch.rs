@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use futures_util::future::join_all;
 use tokio::time::{sleep, timeout};
-use tonic_health::ServingStatus;
+use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
 use super::Router;
@@ -17,6 +17,7 @@ use super::indexes::Listing;
 use super::replica::Replica;
 use super::replicas::Replicas;
 use super::wire::Call;
+use crate::standard::Health;
 
 /// What one round of probes found.
 #[derive(Default)]
@@ -27,19 +28,23 @@ struct Report {
 
 impl Router {
     /// Returns after the first round, and goes on in a task until the router stops.
-    pub async fn watch(self: Arc<Self>, interval: Duration) {
-        let mut last = self.probe(&Report::default()).await;
-        let stopping = self.state.stopping.clone();
+    pub async fn watch(
+        self: Arc<Self>,
+        interval: Duration,
+        health: Health,
+        stopping: CancellationToken,
+    ) {
+        let mut last = self.probe(&Report::default(), &health).await;
         tokio::spawn(stopping.run_until_cancelled_owned(async move {
             loop {
                 sleep(interval).await;
-                last = self.probe(&last).await;
+                last = self.probe(&last, &health).await;
             }
         }));
     }
 
     /// Logs and reports only what has changed.
-    async fn probe(&self, last: &Report) -> Report {
+    async fn probe(&self, last: &Report, health: &Health) -> Report {
         let listings = join_all(Vec::from_iter(self.shards.iter().map(|it| it.probe()))).await;
         let (is_serving, problems) = match self.catalog(listings) {
             Ok(catalog) => (true, catalog.flaws),
@@ -49,13 +54,9 @@ impl Router {
         for problem in problems.iter().filter(|problem| !last.problems.contains(problem)) {
             warn!("{problem}");
         }
-        if is_serving != last.is_serving && !self.state.stopping.is_cancelled() {
-            if is_serving {
-                self.state.health.report(ServingStatus::Serving).await;
-                info!("serving");
-            } else {
-                self.state.health.report(ServingStatus::NotServing).await;
-            }
+        health.report(is_serving);
+        if is_serving && !last.is_serving {
+            info!("serving");
         }
         Report { is_serving, problems }
     }

@@ -1,21 +1,23 @@
 //! Calls and messages as a router sees them.
 //!
 //! Each message here has only the fields that a router acts on, under their numbers in
-//! search.proto. The rest, patterns and hits above all, pass through still encoded.
+//! search.proto. The rest, patterns and hits above all, pass through still encoded. The tests
+//! hold those numbers to the generated messages.
 
-use bytes::{BufMut, Bytes};
-use http::{Extensions, HeaderMap, Uri};
+use bytes::Bytes;
+use lzseek_proto::Method;
 use prost::Message;
 use tokio::time::Instant;
 use tonic::Status;
 
-use crate::call::{Deadline, PREFIX_BYTES};
-use crate::service::{CallError, SHARD_HEADER};
+use crate::call::Request;
+use crate::rpc::reply::PREFIX_BYTES;
+use crate::rpc::{CallError, SHARD_HEADER};
 
 /// A call to make of the shards.
 #[derive(Clone)]
 pub(super) struct Call {
-    pub path: Uri,
+    pub method: Method,
     /// With its gRPC prefix. All the shards are sent this one buffer.
     pub message: Bytes,
     pub deadline: Option<Instant>,
@@ -23,16 +25,11 @@ pub(super) struct Call {
 
 impl Call {
     /// Passes a caller's call on, unless the caller is a router too.
-    pub fn passed_on(
-        path: Uri,
-        message: Bytes,
-        headers: &HeaderMap,
-        extensions: &Extensions,
-    ) -> Result<Self, CallError> {
-        if headers.contains_key(SHARD_HEADER) {
+    pub fn passed_on(method: Method, request: Request) -> Result<Self, CallError> {
+        if request.headers.contains_key(SHARD_HEADER) {
             return Err(CallError::NotAShard);
         }
-        Ok(Self { path, message, deadline: extensions.get().map(|&Deadline(at)| at) })
+        Ok(Self { method, message: request.input.into_one()?, deadline: request.deadline })
     }
 
     pub fn fields<M: Message + Default>(&self) -> Result<M, CallError> {
@@ -47,16 +44,6 @@ impl Call {
     pub fn blame(&self, error: CallError) -> Status {
         if self.is_late() { CallError::DeadlinePassed } else { error }.into()
     }
-}
-
-/// Encodes a message behind its gRPC prefix.
-pub(super) fn framed(message: &impl Message) -> Bytes {
-    let len = message.encoded_len();
-    let mut bytes = Vec::with_capacity(PREFIX_BYTES + len);
-    bytes.put_u8(0);
-    bytes.put_u32(len as u32);
-    message.encode(&mut bytes).expect("a vector grows");
-    bytes.into()
 }
 
 #[derive(Message)]
@@ -95,7 +82,7 @@ pub(super) struct DocumentsRequest {
 
 /// A message of any stream. Its items are hits, spans or documents, or the one text of an extract.
 #[derive(Message)]
-pub(super) struct Part {
+pub(super) struct Page {
     #[prost(bytes = "bytes", repeated, tag = "1")]
     pub items: Vec<Bytes>,
     #[prost(bool, tag = "2")]
@@ -121,4 +108,55 @@ pub(super) struct Span {
     pub count: u64,
     #[prost(bytes = "bytes", repeated, tag = "4")]
     pub hits: Vec<Bytes>,
+}
+
+#[cfg(test)]
+mod tests {
+    use lzseek_proto::v1;
+
+    use super::*;
+
+    fn read<M: Message + Default>(generated: &impl Message) -> M {
+        M::decode(&generated.encode_to_vec()[..]).unwrap()
+    }
+
+    #[test]
+    fn requests_are_read_by_the_numbers_in_the_proto_file() {
+        let patterns = [v1::Pattern::default(), v1::Pattern::default()].iter().collect();
+        let batch = v1::CountBatchRequest { index: "main".into(), patterns };
+        assert_eq!(read::<BatchRequest>(&batch).patterns.len(), 2);
+
+        let lines = Some(v1::LineContext { before: 1, after: 2, max_bytes: 3 });
+        let locate =
+            v1::LocateRequest { limit: 7, context: 8, ordered: true, lines, ..Default::default() };
+        let found: LocateRequest = read(&locate);
+        assert_eq!((found.limit, found.context, found.ordered, found.lines), (7, 8, true, lines));
+
+        let spans = v1::SpansRequest { max_hits: 7, ..Default::default() };
+        assert_eq!(read::<SpansRequest>(&spans).max_hits, 7);
+        let documents = v1::DocumentsRequest { limit: 7, ..Default::default() };
+        assert_eq!(read::<DocumentsRequest>(&documents).limit, 7);
+    }
+
+    #[test]
+    fn replies_are_read_by_the_numbers_in_the_proto_file() {
+        let hit = v1::Hit { document: "name".into(), offset: 7, ..Default::default() };
+        let page: Page = read(&v1::LocateResponse { hits: vec![hit.clone()], truncated: true });
+        let place = Place::decode(page.items[0].clone()).unwrap();
+        assert!(page.truncated && place == Place { name: "name".into(), offset: 7 });
+
+        let documents = vec![v1::DocumentMatch { name: "name".into(), ..Default::default() }];
+        let page: Page = read(&v1::DocumentsResponse { documents, truncated: true });
+        assert!(page.truncated && Place::decode(page.items[0].clone()).unwrap().name == "name");
+
+        let page: Page = read(&v1::ExtractResponse { data: "text".into() });
+        assert_eq!(page.items, ["text"]);
+
+        // With no `..`, so that a new field, which a merge would drop, has to be considered here.
+        let generated = v1::Span { start: 1, length: 2, count: 3, hits: vec![hit] };
+        let page: Page = read(&v1::SpansResponse { spans: vec![generated.clone()] });
+        let span = Span::decode(page.items[0].clone()).unwrap();
+        assert_eq!((span.start, span.length, span.count, span.hits.len()), (1, 2, 3, 1));
+        assert_eq!(read::<v1::Span>(&span), generated);
+    }
 }

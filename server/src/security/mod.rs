@@ -13,15 +13,8 @@ use tokio_rustls::TlsAcceptor;
 
 pub(crate) use self::reloading::Reloading;
 use self::tokens::Tokens;
+use crate::methods::Access;
 use crate::{Error, ServeOptions};
-
-/// What a call needs, or what a token grants. Each includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Access {
-    Public,
-    Read,
-    Write,
-}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Denied {

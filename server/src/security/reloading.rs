@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use arc_swap::{ArcSwap, Guard};
+use lzseek_engine::Stamp;
 use tracing::{error, info};
 
 use crate::Error;
-use crate::poll::Stamp;
 
 pub(crate) struct Reloading<T> {
     value: ArcSwap<T>,

@@ -10,8 +10,8 @@ use lzseek::{Token, text_file};
 use ring::digest::{SHA256, digest};
 use subtle::{ConditionallySelectable, ConstantTimeEq};
 
-use super::Access;
 use crate::Error;
+use crate::methods::Access;
 
 /// In words, which are far quicker than bytes to compare in constant time.
 type Digest = [u64; 4];

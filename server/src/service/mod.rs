@@ -1,72 +1,83 @@
-//! The gRPC services: thin adapters between the wire's messages and the core's `Index`.
+//! Answers the API from the server's own indexes, by stepping the engine's jobs in the pool.
+//!
+//! Nothing here knows one search from another, so a new call needs no change here.
 
-mod answer;
-mod batch;
-mod changes;
-mod cost;
-mod documents;
-mod error;
-mod extract;
-mod health;
-mod hit;
-mod indexes;
-mod listing;
-mod locate;
-mod memory;
-mod names;
-mod pattern;
-mod route;
-mod routed;
-mod search;
-mod spans;
-mod workers;
+mod steps;
+mod upload;
 
-use std::sync::Arc;
+use bytes::Bytes;
+use futures_util::{FutureExt, TryStreamExt};
+use http::{HeaderMap, Response};
+use lzseek_core::Shard;
+use lzseek_engine::Engine;
+use lzseek_proto::{Method, Shape, v1};
+use prost::Message;
+use tonic::Status;
+use tonic::body::Body;
+use tonic::metadata::{MetadataMap, MetadataValue};
 
-use lzseek_proto::v1::index_service_server::IndexServiceServer;
-use tonic::service::Routes;
+use self::steps::Steps;
+use crate::call::{Answering, Handler, Input, Request};
+use crate::rpc::reply::{self, PREFIX_BYTES};
+use crate::rpc::{CallError, INDEX_HEADER, Pool, SHARD_HEADER};
 
-pub(crate) use self::cost::Cost;
-pub(crate) use self::error::{CallError, blame_caller, quoted};
-pub(crate) use self::health::Health;
-use self::indexes::Indexes;
-pub(crate) use self::listing::{PAGE_BYTES, page_size};
-use self::memory::SearchMemory;
-pub(crate) use self::route::{Replying, SearchRoute};
-pub(crate) use self::routed::{INDEX_HEADER, SHARD_HEADER, check_shard};
-use self::search::Search;
-pub(crate) use self::workers::Workers;
-use crate::Error;
-use crate::state::State;
-
-pub(crate) type Reply<T> = Result<tonic::Response<T>, tonic::Status>;
-
-/// The API over a server's own indexes. A request's size is checked before it reaches them.
-pub(crate) fn routes(state: &Arc<State>) -> Routes {
-    let search = Arc::new(Search {
-        registry: state.registry.clone(),
-        workers: state.workers.clone(),
-        metrics: state.metrics.clone(),
-        limits: state.limits,
-        memory: SearchMemory::new(&state.limits, &state.quotas),
-        routed: None,
-    });
-    let indexes = IndexServiceServer::new(Indexes::new(state));
-    Routes::new(SearchRoute(move |request| routed::answer(&search, request)))
-        .add_service(indexes.max_decoding_message_size(usize::MAX))
+pub(crate) struct Service {
+    pub engine: Engine,
+    pub pool: Pool,
 }
 
-/// Adds health checks and reflection.
-pub(crate) fn with_standard_services(routes: Routes, state: &State) -> Result<Routes, Error> {
-    let reflection = || {
-        tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(lzseek_proto::FILE_DESCRIPTOR_SET)
-            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-    };
+impl Handler<Method> for Service {
+    fn answer(&self, method: Method, Request { headers, input, .. }: Request) -> Answering<'_> {
+        async move {
+            match input {
+                Input::One(message) => self.call(method, message, expected_shard(&headers)?).await,
+                Input::Many(inbox) => Ok(reply::one(self.upload(*inbox).await?)),
+            }
+        }
+        .boxed()
+    }
+}
 
-    let routes = routes
-        .add_service(state.health.service())
-        .add_service(reflection().build_v1().map_err(Error::failed)?)
-        .add_service(reflection().build_v1alpha().map_err(Error::failed)?);
-    Ok(routes.prepare())
+impl Service {
+    async fn call(
+        &self,
+        method: Method,
+        message: Bytes,
+        shard: Option<Shard>,
+    ) -> Result<Response<Body>, Status> {
+        let job = self.engine.start_on_shard(method, message.slice(PREFIX_BYTES..), shard);
+        let mut steps = Steps::new(job.map_err(CallError::from)?, None, shard.is_some());
+        let outcome = match method.shape() {
+            Shape::ServerStream => steps.begin(&self.pool).await,
+            _ => steps.only_reply(&self.pool).await.map(Some),
+        };
+        let signature = steps.index.take().map(signature).unwrap_or_default();
+        let mut response = match outcome {
+            Ok(Some(first)) if steps.is_done() => reply::one(first),
+            Ok(first) => reply::many(steps.into_stream(first, self.pool.clone()).err_into()),
+            Err(error) => return Err(signed(error.into(), signature)),
+        };
+        response.headers_mut().extend(signature);
+        Ok(response)
+    }
+}
+
+/// The shard that a router takes this server for, if the call comes from one.
+fn expected_shard(headers: &HeaderMap) -> Result<Option<Shard>, CallError> {
+    let parse = |header: &http::HeaderValue| header.to_str().unwrap_or_default().parse();
+    let malformed = |cause| CallError::malformed(format!("{SHARD_HEADER}: {cause}"));
+    headers.get(SHARD_HEADER).map(parse).transpose().map_err(malformed)
+}
+
+/// Tells a router which index answered.
+fn signature(index: v1::IndexInfo) -> HeaderMap {
+    let mut metadata = MetadataMap::new();
+    metadata.insert_bin(INDEX_HEADER, MetadataValue::from_bytes(&index.encode_to_vec()));
+    metadata.into_headers()
+}
+
+/// A refusal is signed too, so that a missing document differs from a missing index.
+fn signed(mut status: Status, signature: HeaderMap) -> Status {
+    status.metadata_mut().as_mut().extend(signature);
+    status
 }

@@ -25,16 +25,16 @@ const LONGEST_TIMEOUT: Duration = Duration::from_secs(24 * 3600);
 const LINGER: Duration = Duration::from_secs(2);
 
 pub(super) async fn serve(mut calls: Connection, socket: TcpStream, guard: Arc<Guard>) {
-    let state = Arc::clone(&calls.state);
-    let tls = state.security.tls_for_http1();
+    let stopping = calls.transport.stopping.clone();
+    let tls = calls.transport.dispatcher.security.tls_for_http1();
     let Some(mut socket) = calls.secure(socket, tls).await else { return };
     take_requests(calls, &mut socket, &guard).await;
-    state.stopping.run_until_cancelled(timeout(LINGER, close_gently(socket))).await;
+    stopping.run_until_cancelled(timeout(LINGER, close_gently(socket))).await;
 }
 
 /// A browser cancels a call by closing its connection. That ends this, and with it the call.
 async fn take_requests(calls: Connection, socket: &mut Socket, guard: &Guard) {
-    let limits = calls.state.limits;
+    let limits = calls.transport.dispatcher.limits;
     let Ok((relay, far_end)) = Relay::open().await else { return };
     let service = service_fn(|request| {
         let responding = super::respond(request, guard, relay.clone());

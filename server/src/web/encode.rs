@@ -1,18 +1,14 @@
 //! The one call that only the console has: a pattern in each encoding, as a client would send it.
 
-use std::convert::Infallible;
-
+use futures_util::FutureExt;
 use lzseek::{Encoding, Pattern};
+use lzseek_engine::{Cost, Error};
 use prost::Message;
-use tonic::server::Grpc;
-use tonic::service::Routes;
-use tonic::{Request, Response, Status};
-use tonic_prost::ProstCodec;
-use tower::service_fn;
 
-use crate::service::{CallError, Cost, Workers};
-
-pub(crate) const PATH: &str = "/lzseek.console.Console/Encode";
+use crate::call::{Answering, Handler, Request};
+use crate::methods::ConsoleMethod;
+use crate::rpc::reply::{self, PREFIX_BYTES};
+use crate::rpc::{CallError, Pool};
 
 /// Encoding cannot be stopped midway, and this much takes milliseconds.
 const MAX_PATTERN_BYTES: usize = 64 << 10;
@@ -21,28 +17,24 @@ const ENCODINGS: [Encoding; 4] = [Encoding::Raw, Encoding::Lz77, Encoding::Lz78,
 
 include!(concat!(env!("OUT_DIR"), "/lzseek.console.rs"));
 
-pub(super) fn add_to(routes: Routes, workers: Workers) -> Routes {
-    let handler = service_fn(move |request: Request<EncodeRequest>| {
-        let (workers, bytes) = (workers.clone(), request.into_inner().pattern);
+pub(super) struct Encoder(pub Pool);
+
+impl Handler<ConsoleMethod> for Encoder {
+    fn answer(&self, ConsoleMethod::Encode: ConsoleMethod, request: Request) -> Answering<'_> {
         async move {
-            CallError::check_count("bytes of pattern to encode", bytes.len(), MAX_PATTERN_BYTES)?;
-            let reply = workers.run(Cost::Heavy, move || encode(&bytes)).await?;
-            Ok::<_, Status>(Response::new(reply))
+            let message = request.input.into_one()?.slice(PREFIX_BYTES..);
+            let work = move || encode(&EncodeRequest::decode(message)?.pattern);
+            Ok(reply::one(reply::framed(&self.0.run(Cost::Heavy, work).await?)))
         }
-    });
-    let service = service_fn(move |request| {
-        let handler = handler.clone();
-        async {
-            Ok::<_, Infallible>(Grpc::new(ProstCodec::default()).unary(handler, request).await)
-        }
-    });
-    Routes::from(routes.into_axum_router().route_service(PATH, service)).prepare()
+        .boxed()
+    }
 }
 
 fn encode(bytes: &[u8]) -> Result<EncodeResponse, CallError> {
+    Error::check_count("bytes of pattern to encode", bytes.len(), MAX_PATTERN_BYTES)?;
     let encodings = ENCODINGS.into_iter().map(|encoding| {
         // At this size, only an empty pattern has no encoding.
-        let pattern = Pattern::new(bytes, encoding).map_err(|_| CallError::MissingPattern)?;
+        let pattern = Pattern::new(bytes, encoding).map_err(|_| Error::MissingPattern)?;
         Ok(Encoded {
             name: encoding.name().to_owned(),
             wire_bytes: pattern.wire_bytes() as u64,

@@ -18,14 +18,14 @@ use hyper::body::Incoming;
 use tokio::net::TcpListener;
 use tokio::time::timeout;
 use tonic::body::Body;
-use tonic::service::Routes;
 use tracing::{debug, info, warn};
 
-pub(crate) use self::encode::PATH as ENCODE_PATH;
+use self::encode::Encoder;
 use self::guard::{Guard, Refusal};
 use self::relay::Relay;
-use crate::state::State;
-use crate::{Error, ServeOptions, security, transport};
+use crate::call::Dispatcher;
+use crate::transport::Transport;
+use crate::{Error, ServeOptions, security};
 
 /// The page may load and call only its own origin, and cannot turn a string into markup.
 const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
@@ -68,11 +68,13 @@ impl Console {
     }
 
     /// Serves until the server is stopping, and then drains.
-    pub async fn serve(self, routes: Routes, state: Arc<State>) {
-        let routes = encode::add_to(routes, state.workers.clone());
+    pub async fn serve(self, mut transport: Transport) {
+        let mut dispatcher = Dispatcher::clone(&transport.dispatcher);
+        dispatcher.handlers.console = Some(Arc::new(Encoder(dispatcher.pool.clone())));
+        transport.dispatcher = Arc::new(dispatcher);
         let serve = |calls, socket| connection::serve(calls, socket, Arc::clone(&self.guard));
-        let connections = transport::accept(self.listener, routes, &state, serve).await;
-        let _ = timeout(state.limits.drain_timeout, connections.join_all()).await;
+        let connections = transport.accept(self.listener, serve).await;
+        let _ = timeout(transport.dispatcher.limits.drain_timeout, connections.join_all()).await;
     }
 }
 

@@ -15,7 +15,7 @@ use tokio::io::DuplexStream;
 use tonic::body::Body;
 
 use super::guard::Refusal;
-use crate::call::Method;
+use crate::methods::{Access, AnyMethod};
 
 /// No form can send this type, and another site's script would have to ask first.
 const GRPC_WEB: &str = "application/grpc-web+proto";
@@ -42,7 +42,8 @@ impl Relay {
 
     pub async fn call(mut self, request: Request<Incoming>) -> Result<Response<Body>, Refusal> {
         let (head, body) = request.into_parts();
-        if !Method::only_reads(head.uri.path()) {
+        let only_reads = |it: AnyMethod| it.access() == Access::Read && !it.takes_many_requests();
+        if !AnyMethod::from_path(head.uri.path()).is_some_and(only_reads) {
             return Err(Refusal::NotForReading);
         }
         if head.headers.get(CONTENT_TYPE).is_none_or(|given| given != GRPC_WEB) {

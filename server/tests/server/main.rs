@@ -12,6 +12,7 @@ mod fixture;
 mod input;
 mod lifetime;
 mod limits;
+mod load;
 mod metrics;
 mod operating;
 mod questions;

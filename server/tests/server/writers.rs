@@ -77,7 +77,8 @@ async fn an_index_that_is_moved_in_over_another_is_not_harmed_by_the_old_writer(
     server.index().add(&[("a", "moon")]).await.unwrap();
     assert_eq!((server.count("", "moon").await, server.count("", "star").await), (2, 0));
 
-    fs::remove_dir_all(&folder).unwrap();
+    // A merge may put a new file in the folder while it is being emptied.
+    eventually("the folder is gone", async || fs::remove_dir_all(&folder).is_ok()).await;
     server.client.create_index("main", &CreateOptions::default()).await.unwrap();
     assert_eq!(server.index().add(&[("a", "moon")]).await.unwrap().replaced, 0);
 }

@@ -6,10 +6,10 @@
 pub(super) mod spans;
 pub(super) mod streams;
 
+use lzseek_engine::PAGE_BYTES;
 use lzseek_proto::v1;
 
 use super::failure::{Cause, Failure};
-use crate::service::PAGE_BYTES;
 
 pub(super) fn exists(replies: Vec<v1::ExistsResponse>) -> v1::ExistsResponse {
     v1::ExistsResponse { exists: replies.iter().any(|reply| reply.exists) }

@@ -11,15 +11,16 @@ use prost::Message;
 
 use super::streams::in_order;
 use crate::router::failure::Failure;
-use crate::router::feed::{Entries, Entry, Feed};
+use crate::router::shard_stream::{Entries, Entry, ShardStream};
 use crate::router::wire::Span;
 
 /// A span takes no more hits from further shards once it would pass this, so it fits in a message.
 const MAX_SPAN_BYTES: usize = 2 << 20;
 
-pub fn longest(feeds: Vec<Feed>, max_hits: u32) -> Entries {
+pub fn longest(streams: Vec<ShardStream>, max_hits: u32) -> Entries {
     // Each then comes after all that contain it.
-    let spans = in_order(feeds, |item| Span::decode(item).map(|it| (it.start, Reverse(it.length))));
+    let spans =
+        in_order(streams, |item| Span::decode(item).map(|it| (it.start, Reverse(it.length))));
     let next = move |(mut spans, mut held): (_, Option<Span>)| async move {
         let complete = next_complete(&mut spans, &mut held, max_hits as usize).await?;
         Ok(complete.map(|span| (Entry::Item(span.encode_to_vec().into()), (spans, held))))

@@ -1,10 +1,13 @@
 //! The log, on standard error.
 
+use std::sync::Arc;
+use std::time::Duration;
 use std::{io, panic};
 
 use anstream::{AutoStream, ColorChoice};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use lzseek_server::log::LogQueue;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -30,12 +33,10 @@ enum Format {
 }
 
 impl Args {
-    pub fn start(&self) {
-        let lines = tracing_subscriber::fmt::layer()
-            .with_writer(io::stderr)
-            .with_target(false)
-            // It would report a closed standard error on standard error, and panic.
-            .log_internal_errors(false);
+    pub fn start(&self) -> io::Result<Log> {
+        let queue = LogQueue::start(io::stderr())?;
+        let lines =
+            tracing_subscriber::fmt::layer().with_writer(Arc::clone(&queue)).with_target(false);
         let lines = match self.log_format {
             Format::Text => {
                 lines.with_ansi(AutoStream::choice(&io::stderr()) != ColorChoice::Never).boxed()
@@ -43,9 +44,19 @@ impl Args {
             Format::Json => lines.json().flatten_event(true).boxed(),
         };
         // The libraries' own events are left out, since they may show what a caller sent.
-        let ours = Targets::new().with_target("lzseek_server", self.log_level);
-        tracing_subscriber::registry().with(lines).with(ours).init();
+        let ours = ["lzseek_server", "lzseek_engine"].map(|target| (target, self.log_level));
+        tracing_subscriber::registry().with(lines).with(Targets::new().with_targets(ours)).init();
         panic::set_hook(Box::new(log_panic));
+        Ok(Log(queue))
+    }
+}
+
+/// Gives the last lines a moment to be written when it is dropped.
+pub struct Log(Arc<LogQueue>);
+
+impl Drop for Log {
+    fn drop(&mut self) {
+        self.0.drain(Duration::from_secs(1));
     }
 }
 

@@ -91,7 +91,7 @@ impl Args {
 
     /// Runs the server that `start` makes until a signal stops it.
     pub fn run(&self, start: impl AsyncFnOnce(TcpListener) -> Result<Server, Error>) -> Result<()> {
-        self.log.start();
+        let _log = self.log.start()?;
         // The usual soft limit, 1,024 files, would run out before --max-connections does.
         if let Err(cause) = rlimit::increase_nofile_limit(u64::MAX) {
             tracing::warn!("cannot raise the limit on open files: {cause}");

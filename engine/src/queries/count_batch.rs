@@ -1,0 +1,78 @@
+//! CountBatch, whose patterns stay encoded until their turn.
+
+use std::mem;
+use std::sync::Arc;
+use std::time::Instant;
+
+use lzseek_core::pattern::Pattern;
+use lzseek_proto::v1;
+
+use super::pattern::{in_list, validate};
+use super::stream::STEP_TIME;
+use crate::catalog::OpenIndex;
+use crate::error::{Error, Result};
+use crate::job::{Context, Cost, Output, Query, Task};
+
+/// Patterns decoded at a time. These are still in the cache when they are searched for.
+const GROUP_PATTERNS: usize = 256;
+
+/// The same on a slow kind, where so many could keep other calls waiting for seconds.
+const SLOW_GROUP_PATTERNS: usize = 16;
+
+struct Batch {
+    index: Arc<OpenIndex>,
+    patterns: v1::Patterns,
+    counts: Vec<u64>,
+    cost: Cost,
+}
+
+impl Query for v1::CountBatchRequest {
+    fn plan(self, context: &mut Context) -> Result<impl Task<Self::Reply>> {
+        let Self { index, patterns } = self;
+        context.limits().check_batch(patterns.len())?;
+        let index = context.index(&index)?;
+        let mut cost = Cost::of_searching(&index, patterns.len(), patterns.wire_bytes());
+        if cost < Cost::Heavy {
+            let all = patterns.decode(0..patterns.len());
+            cost = cost.max(Cost::of_expanding(&index, &validate_all(&all, 0)?));
+        }
+        context.searched.add(&[], patterns.wire_bytes());
+        Ok(Batch { counts: Vec::with_capacity(patterns.len()), index, patterns, cost })
+    }
+}
+
+impl Task<v1::CountBatchResponse> for Batch {
+    fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    fn step(&mut self, context: &mut Context) -> Result<Output<v1::CountBatchResponse>> {
+        let is_slow = self.index.core.info().kind.is_slow();
+        let group_size = if is_slow { SLOW_GROUP_PATTERNS } else { GROUP_PATTERNS };
+        let until = Instant::now() + STEP_TIME;
+        loop {
+            let first = self.counts.len();
+            let group = self.patterns.decode(first..first + group_size);
+            let patterns = validate_all(&group, first)?;
+            context.searched.add(&patterns, 0);
+            self.counts.extend(self.index.core.count_batch(&patterns));
+            if self.counts.len() == self.patterns.len() {
+                let counts = mem::take(&mut self.counts);
+                return Ok(Output::LastReply(v1::CountBatchResponse { counts }));
+            }
+            if self.cost == Cost::Heavy && Instant::now() >= until {
+                return Ok(Output::Nothing);
+            }
+        }
+    }
+}
+
+/// Checks some of a batch, whose first pattern is at `first_position` in the request.
+fn validate_all<'a>(wire: &'a v1::Decoded, first_position: usize) -> Result<Vec<Pattern<'a>>> {
+    let mut patterns = Vec::with_capacity(wire.iter().len());
+    for (position, pattern) in (first_position..).zip(wire.iter()) {
+        let named = in_list("patterns", position);
+        patterns.push(pattern.map_err(Error::from).and_then(validate).map_err(named)?);
+    }
+    Ok(patterns)
+}

@@ -1,0 +1,162 @@
+//! One shard's stream, which outlives the replica that began it.
+//!
+//! It keeps the count and a hash of the items that it has taken. To go on elsewhere it makes
+//! the same call again, and passes over that many. If their hash is the same, then all that it
+//! gives is exactly that one replica's answer. If not, that replica has other data and is no help.
+
+use std::sync::Arc;
+use std::{mem, vec};
+
+use bytes::Bytes;
+use futures_util::stream::{self, BoxStream};
+use futures_util::{FutureExt, StreamExt};
+use lzseek_proto::v1;
+use tokio_util::task::AbortOnDropHandle;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::failure::{Cause, Failure};
+use super::indexes::are_alike;
+use super::replica::{Replica, Replies};
+use super::replicas::Replicas;
+use super::wire::{Call, Page};
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Entry<T = Bytes> {
+    Item(T),
+    /// Stands last, for all that a limit left out.
+    More,
+}
+
+pub(super) type Entries = BoxStream<'static, Result<Entry, Failure>>;
+
+pub(super) struct ShardStream {
+    replicas: Arc<Replicas>,
+    call: Call,
+    index: v1::IndexInfo,
+    /// `None` once it has ended.
+    reading: Option<Reading>,
+    at_hand: vec::IntoIter<Bytes>,
+    truncated: bool,
+}
+
+/// One replica's stream.
+struct Reading {
+    replies: Replies<Page>,
+    trail: Trail,
+    truncated: bool,
+}
+
+/// Stands for the items so far.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Trail {
+    items: u64,
+    hash: u64,
+}
+
+/// A stream and its next items, which are none only at its end.
+type Step = (Reading, Vec<Bytes>);
+
+impl ShardStream {
+    /// Returns with the first items, and tells which index gave them.
+    pub async fn open(
+        replicas: &Arc<Replicas>,
+        call: &Call,
+    ) -> Result<(v1::IndexInfo, Self), Failure> {
+        let begin = |replica| async move {
+            let step = Reading::begin(replica, call).await?.past(Trail::default()).await?;
+            Ok((step.0.replies.index()?, step))
+        };
+        let (index, step) = replicas.first_answer(call, None, |it| begin(it).boxed()).await?;
+        let mut shard = Self {
+            replicas: Arc::clone(replicas),
+            call: call.clone(),
+            index: index.clone(),
+            reading: None,
+            at_hand: Vec::new().into_iter(),
+            truncated: false,
+        };
+        shard.take(step);
+        Ok((index, shard))
+    }
+
+    pub fn entries(self) -> Entries {
+        let next =
+            |mut shard: Box<Self>| async move { Ok(shard.next().await?.map(|it| (it, shard))) };
+        stream::try_unfold(Box::new(self), next).boxed()
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Entry>, Failure> {
+        if self.at_hand.len() == 0
+            && let Some(reading) = self.reading.take()
+        {
+            // This future is not polled while its caller does not read. In a task of its own, a race
+            // between replicas still ends, and gives up its hedge and the losers' streams.
+            let racing = AbortOnDropHandle::new(tokio::spawn(self.read_on(reading)));
+            let step = racing.await.map_err(|cause| Failure::new(Cause::Down, cause))??;
+            self.take(step);
+        }
+        let item = self.at_hand.next().map(Entry::Item);
+        Ok(item.or_else(|| mem::take(&mut self.truncated).then_some(Entry::More)))
+    }
+
+    fn take(&mut self, (reading, items): Step) {
+        self.truncated = reading.truncated;
+        self.reading = (!items.is_empty()).then_some(reading);
+        self.at_hand = items.into_iter();
+    }
+
+    fn read_on(&self, reading: Reading) -> impl Future<Output = Result<Step, Failure>> + use<> {
+        let (replicas, call) = (Arc::clone(&self.replicas), self.call.clone());
+        let (replica, taken) = (Arc::clone(&reading.replies.replica), reading.trail);
+        let index = self.index.clone();
+        async move {
+            let (call, index) = (&call, &index);
+            let resume = move |replica| async move {
+                let reading = Reading::begin(replica, call).await?;
+                if !are_alike(&reading.replies.index()?, index) {
+                    return Err(diverged());
+                }
+                reading.past(taken).await
+            };
+            let begun = Some((replica, reading.past(taken).boxed()));
+            replicas.first_answer(call, begun, move |replica| resume(replica).boxed()).await
+        }
+    }
+}
+
+impl Reading {
+    async fn begin(replica: Arc<Replica>, call: &Call) -> Result<Self, Failure> {
+        Ok(Self { replies: replica.send(call).await?, trail: Trail::default(), truncated: false })
+    }
+
+    /// Reads up to some items that come after those `taken`.
+    async fn past(mut self, taken: Trail) -> Result<Step, Failure> {
+        while let Some(Page { mut items, truncated }) = self.replies.next().await? {
+            self.truncated |= truncated;
+            let repeated = (taken.items - self.trail.items).min(items.len() as u64);
+            items.drain(..repeated as usize).for_each(|item| self.trail.add(&item));
+            if !items.is_empty() {
+                return self.step(taken, items);
+            }
+        }
+        self.step(taken, Vec::new())
+    }
+
+    fn step(mut self, taken: Trail, items: Vec<Bytes>) -> Result<Step, Failure> {
+        if self.trail != taken {
+            return Err(diverged());
+        }
+        items.iter().for_each(|item| self.trail.add(item));
+        Ok((self, items))
+    }
+}
+
+impl Trail {
+    fn add(&mut self, item: &[u8]) {
+        *self = Self { items: self.items + 1, hash: xxh3_64_with_seed(item, self.hash) };
+    }
+}
+
+fn diverged() -> Failure {
+    Failure::new(Cause::Diverged, "its answer differs from what was already sent, so start again")
+}
