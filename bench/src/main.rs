@@ -5,6 +5,7 @@ mod jobs;
 mod peers;
 mod plot;
 mod server;
+mod stored;
 mod suites;
 mod table;
 mod timing;
@@ -14,6 +15,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
+use lzseek_core::Kind;
 
 use suites::Suite;
 use workload::Corpus;
@@ -26,6 +28,12 @@ pub struct Args {
     /// The texts to measure on
     #[arg(long, value_delimiter = ',', default_value = "english,dna,sources,repetitive")]
     texts: Vec<String>,
+    /// For `local`: the kinds to measure on a gigabyte too. Each takes minutes to build once
+    #[arg(long, value_delimiter = ',', default_value = "phrase")]
+    large_kinds: Vec<Kind>,
+    /// For `stopping`: the `lzseek-server` of an earlier release, to measure as well
+    #[arg(long, value_name = "PATH")]
+    earlier_server: Option<PathBuf>,
     /// The folder that corpora.sh filled
     #[arg(long, hide = true)]
     corpora: PathBuf,
@@ -38,8 +46,8 @@ fn main() -> Result<()> {
     let args = Args::parse();
     let corpora: Vec<Corpus> =
         args.texts.iter().map(|name| Corpus::read(&args.corpora, name)).collect::<Result<_>>()?;
-    for suite in if args.suites.is_empty() { Suite::usual() } else { args.suites } {
-        suite.run(&corpora, &args.server)?;
+    for suite in if args.suites.is_empty() { Suite::usual() } else { args.suites.clone() } {
+        suite.run(&corpora, &args)?;
     }
     Ok(())
 }

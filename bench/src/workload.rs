@@ -23,6 +23,11 @@ impl Corpus {
         Ok(Self { name: name.to_owned(), path, text })
     }
 
+    /// The folder for indexes that are kept from one run to the next.
+    pub fn index_cache(&self) -> PathBuf {
+        self.path.with_file_name("indexes")
+    }
+
     /// So many bytes, as a share of the text.
     pub fn share(&self, bytes: u64) -> f64 {
         bytes as f64 / self.text.len() as f64

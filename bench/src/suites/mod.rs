@@ -9,18 +9,19 @@ mod encodings;
 mod fm;
 mod ingest;
 mod live;
+mod local;
 mod lz78;
 mod periodic;
 mod router;
 mod single;
 mod soak;
 mod spans;
-
-use std::path::Path;
+mod stopping;
 
 use anyhow::Result;
 use clap::ValueEnum;
 
+use crate::Args;
 use crate::workload::Corpus;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -59,6 +60,10 @@ pub enum Suite {
     Choosing,
     /// Adding and deleting documents through the server, on the first text
     Live,
+    /// A server's CPU time after a deadline and after a hang-up, on the first text
+    Stopping,
+    /// The whole of `lzseek count --dir` beside `lzseek --version`
+    Local,
     /// All the texts as one document, within 512 MiB
     Budget,
     /// 5 GiB of copies of the first text, within 4 GiB
@@ -72,7 +77,8 @@ impl Suite {
         Self::value_variants().iter().copied().filter(is_quick).collect()
     }
 
-    pub fn run(self, corpora: &[Corpus], server: &Path) -> Result<()> {
+    pub fn run(self, corpora: &[Corpus], args: &Args) -> Result<()> {
+        let server = &args.server;
         match self {
             Self::Build => build::run(corpora, server),
             Self::Attractor => attractor::speed(corpora, server),
@@ -87,6 +93,8 @@ impl Suite {
             Self::Lz78 => lz78::run(corpora, server),
             Self::Choosing => choosing::run(corpora, server),
             Self::Live => live::run(&corpora[0], server),
+            Self::Stopping => stopping::run(&corpora[0], server, args.earlier_server.as_deref()),
+            Self::Local => local::run(corpora, server, &args.large_kinds),
             Self::Budget => budget::joined(corpora, server),
             Self::Huge => budget::huge(&corpora[0], server),
             Self::Single => single::run(corpora),
