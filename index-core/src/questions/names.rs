@@ -7,6 +7,9 @@ use crate::stop;
 /// Globs are compiled by recursion, so their nesting has to be bounded.
 const MAX_GLOB_BYTES: usize = 512;
 
+/// Compiling or matching a set cannot be stopped, so a set holds at most this much of the globs.
+const MAX_SET_BYTES: usize = 4 << 10;
+
 /// Passes the names that match some glob, if any is given without a leading `!`, and match none
 /// that has one. The default passes all.
 ///
@@ -14,8 +17,8 @@ const MAX_GLOB_BYTES: usize = 512;
 /// `app/src/main.rs`. A leading `/` ties it to the name's start, and a trailing `/` to a folder.
 #[derive(Clone, Debug, Default)]
 pub struct NameFilter {
-    wanted: GlobSet,
-    unwanted: GlobSet,
+    wanted: Vec<GlobSet>,
+    unwanted: Vec<GlobSet>,
 }
 
 /// Why globs could not be made into a [`NameFilter`].
@@ -32,17 +35,16 @@ pub enum GlobError {
 impl NameFilter {
     /// Compiles globs of up to 512 bytes each.
     pub fn new(globs: &[impl AsRef<str>]) -> Result<Self, GlobError> {
-        let (mut wanted, mut unwanted) = (GlobSet::builder(), GlobSet::builder());
+        let (mut wanted, mut unwanted) = (Sets::default(), Sets::default());
         for (position, glob) in globs.iter().map(AsRef::as_ref).enumerate() {
-            stop::check_steps(glob.len());
+            stop::check_bytes(glob.len());
             let added = match glob.strip_prefix('!') {
-                Some(glob) => add(&mut unwanted, glob),
-                None => add(&mut wanted, glob),
+                Some(glob) => add(unwanted.with_room_for(glob), glob),
+                None => add(wanted.with_room_for(glob), glob),
             };
             added.map_err(|problem| GlobError::Malformed { position, problem })?;
         }
-        let build = |set: GlobSetBuilder| set.build().map_err(|_| GlobError::TooComplex);
-        Ok(Self { wanted: build(wanted)?, unwanted: build(unwanted)? })
+        Ok(Self { wanted: wanted.build()?, unwanted: unwanted.build()? })
     }
 
     /// Whether a document of this name is chosen.
@@ -50,10 +52,36 @@ impl NameFilter {
         if self.wanted.is_empty() && self.unwanted.is_empty() {
             return true;
         }
-        stop::check_steps(1 + (self.wanted.len() + self.unwanted.len()) * (1 + name.len() / 64));
-        let name = Candidate::new(name.strip_prefix('/').unwrap_or(name));
-        (self.wanted.is_empty() || self.wanted.is_match_candidate(&name))
-            && !self.unwanted.is_match_candidate(&name)
+        let candidate = Candidate::new(name.strip_prefix('/').unwrap_or(name));
+        let matches = |set: &GlobSet| {
+            stop::check_steps(set.len() * (1 + name.len() / 64));
+            set.is_match_candidate(&candidate)
+        };
+        (self.wanted.is_empty() || self.wanted.iter().any(matches))
+            && !self.unwanted.iter().any(matches)
+    }
+}
+
+/// Sets that are being filled, each with the bytes of its globs.
+#[derive(Default)]
+struct Sets(Vec<(GlobSetBuilder, usize)>);
+
+impl Sets {
+    fn with_room_for(&mut self, glob: &str) -> &mut GlobSetBuilder {
+        if self.0.last().is_none_or(|(_, bytes)| bytes + glob.len() > MAX_SET_BYTES) {
+            self.0.push((GlobSet::builder(), 0));
+        }
+        let (set, bytes) = self.0.last_mut().expect("there is at least one by now");
+        *bytes += glob.len();
+        set
+    }
+
+    fn build(self) -> Result<Vec<GlobSet>, GlobError> {
+        let build = |(set, bytes): (GlobSetBuilder, usize)| {
+            stop::check_steps(bytes);
+            set.build().map_err(|_| GlobError::TooComplex)
+        };
+        self.0.into_iter().map(build).collect()
     }
 }
 

@@ -7,7 +7,8 @@ use lzseek_testkit::{corpora, scan};
 
 use super::*;
 use crate::questions::{
-    DocumentQuery, DocumentSearch, HitOptions, HitSearch, Question, SpanOptions, SpanSearch, Step,
+    DocumentQuery, DocumentSearch, HitOptions, HitSearch, NameFilter, Question, SpanOptions,
+    SpanSearch, Step,
 };
 use crate::stop::{self, Stopped};
 
@@ -116,6 +117,17 @@ fn reading_and_expanding_a_long_parse_stop() {
     check_stops("lz4", 50, len, || Pattern::lz4(&lz4).unwrap().expanded_len());
     let run = Pattern::lz77(b"a", &[0, 1], &[1, u32::MAX]).unwrap();
     check_stops("expanding", 50, 8 * len, || run.decode_prefix(8 * LEN).len() as u64);
+}
+
+#[test]
+fn many_long_globs_stop_between_sets_and_all_apply() {
+    let name = |number: usize| format!("{number}{}", "x".repeat(400));
+    let wanted = (0..30).map(name);
+    let globs = Vec::from_iter(wanted.chain((10..25).map(|number| format!("!{}", name(number)))));
+    check_stops("globs", 5, 15, || {
+        let filter = NameFilter::new(&globs).unwrap();
+        (0..40).filter(|&number| filter.passes(&name(number))).count() as u64
+    });
 }
 
 #[test]
