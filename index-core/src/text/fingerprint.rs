@@ -117,6 +117,7 @@ impl Fingerprint {
 
 fn sample_prefixes(bytes: &[u8], stride: usize) -> Vec<Fingerprint> {
     let mut samples = vec![Fingerprint::default()];
+    samples.reserve_exact(bytes.len() / stride);
     for (turn, chunk) in bytes.chunks_exact(stride).enumerate() {
         stop::check_turn(turn);
         samples.push(samples[samples.len() - 1].then_bytes(chunk));

@@ -137,6 +137,7 @@ struct Matcher {
 impl Matcher {
     fn new(pattern: &[u8]) -> Self {
         let mut matcher = Self { pattern: stop::to_vec(pattern), overlaps: vec![0, 0], matched: 0 };
+        matcher.overlaps.reserve_exact(pattern.len());
         for (turn, &byte) in pattern[1..].iter().enumerate() {
             stop::check_turn(turn);
             matcher.advance(byte);
