@@ -63,8 +63,8 @@ pub use {
     error::{Error, Result},
     index::{
         BuildOptions, Change, Committed, Document, Hit, Hits, Index, IndexBuilder, IndexFiles,
-        IndexInfo, IndexWriter, Line, OpenOptions, Progress, SegmentFile, Update, WriterOptions,
-        default_memory,
+        IndexInfo, IndexWriter, Line, ListedFile, OpenOptions, Progress, SegmentFile, Update,
+        WriterOptions, default_memory,
     },
     kinds::{AttractorSource, Kind, ParseKindError, PrefixMatch, SearchStats},
 };

@@ -5,6 +5,7 @@ use std::thread;
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
+use super::cgroup;
 use crate::store::Recipe;
 use crate::text::MAX_SYMBOLS;
 use crate::{Error, Result};
@@ -28,15 +29,17 @@ pub(super) fn load_of(symbols: u64, members: u64, name_bytes: u64) -> u64 {
     symbols + LABEL_LOAD * members + name_bytes / 2
 }
 
-/// Half of what the machine has, or of what its container allows.
+/// Half of what the machine has, or of what the process's control group allows, as in a container,
+/// a Slurm job or a systemd unit.
 pub fn default_memory() -> u64 {
     let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
     let system = System::new_with_specifics(memory);
-    let allowed = match system.total_memory() {
+    let machine = match system.total_memory() {
         // The system does not say.
         0 => 2 << 30,
-        total => system.cgroup_limits().map_or(total, |limits| limits.total_memory),
+        total => total,
     };
+    let allowed = cgroup::memory_limit().map_or(machine, |limit| limit.min(machine));
     (allowed / 2).max(LEAST_MEMORY)
 }
 
@@ -45,7 +48,7 @@ pub(super) struct Budget {
     /// The most [load](load_of) in one segment.
     pub capacity: u64,
     /// The segments that are built at once.
-    pub lanes: usize,
+    pub threads: usize,
 }
 
 impl Budget {
@@ -64,17 +67,17 @@ impl Budget {
         let costs = recipe.kind.costs();
         let per_symbol = costs.build_memory + recipe.tuning.extra_build_memory();
         let largest = recipe.segment_bytes.clamp(LEAST_CAPACITY, MAX_SYMBOLS as u64);
-        let lanes_of = |capacity: u64| memory / (RESERVE + capacity * per_symbol);
+        let threads_for = |capacity: u64| memory / (RESERVE + capacity * per_symbol);
         let cores = || thread::available_parallelism().map_or(1, usize::from) as u64;
-        let lanes = match threads.map(|threads| threads.get() as u64) {
-            threads if !costs.may_split => lanes_of(largest).min(threads.unwrap_or_else(cores)),
+        let threads = match threads.map(|threads| threads.get() as u64) {
+            threads if !costs.may_split => threads_for(largest).min(threads.unwrap_or_else(cores)),
             Some(threads) => threads.min(memory / LEAST_MEMORY),
-            None => lanes_of(largest.min(WORTHWHILE_SEGMENT)).min(cores()),
+            None => threads_for(largest.min(WORTHWHILE_SEGMENT)).min(cores()),
         };
-        let lanes = lanes.max(1);
+        let threads = threads.max(1);
         Ok(Self {
-            capacity: largest.min((memory / lanes - RESERVE) / per_symbol),
-            lanes: lanes as usize,
+            capacity: largest.min((memory / threads - RESERVE) / per_symbol),
+            threads: threads as usize,
         })
     }
 }
@@ -91,7 +94,7 @@ mod tests {
             for (memory, threads) in [(64 << 20, 8), (512 << 20, 0), (4 << 30, 2), (1 << 40, 0)] {
                 let budget =
                     Budget::new(&recipe, Some(memory), NonZeroUsize::new(threads)).unwrap();
-                let used = budget.lanes as u64 * budget.capacity * kind.costs().build_memory;
+                let used = budget.threads as u64 * budget.capacity * kind.costs().build_memory;
                 assert!(used < memory && budget.capacity <= MAX_SYMBOLS as u64);
                 assert!(used >= memory / 3 || budget.capacity == MAX_SYMBOLS as u64);
             }
@@ -101,8 +104,8 @@ mod tests {
     #[test]
     fn only_threads_that_are_asked_for_make_segments_small() {
         let recipe = BuildOptions::default().recipe().unwrap();
-        let lanes = |threads| Budget::new(&recipe, Some(1 << 30), threads).unwrap().lanes;
-        assert_eq!([lanes(None), lanes(NonZeroUsize::new(4))], [1, 4]);
+        let used = |threads| Budget::new(&recipe, Some(1 << 30), threads).unwrap().threads;
+        assert_eq!([used(None), used(NonZeroUsize::new(4))], [1, 4]);
     }
 
     #[test]

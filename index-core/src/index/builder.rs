@@ -8,16 +8,16 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::budget::Budget;
+use super::factory::SegmentFactory;
 use super::listing::by_name;
 use super::live_segment::LiveSegment;
 use super::options::expect_attractor;
 use super::packer::Packer;
 use super::snapshot::Snapshot;
-use super::workshop::Workshop;
 use super::{BuildOptions, IndexInfo, Progress};
 use crate::kinds::OwnPositions;
 use crate::layout::Access;
-use crate::store::{Folder, Member};
+use crate::store::{Folder, Member, Provenance};
 use crate::{Error, Result};
 
 /// Builds an index in a folder, replacing any index that is there.
@@ -38,13 +38,13 @@ impl IndexBuilder {
     pub fn create(folder: impl AsRef<Path>, options: &BuildOptions) -> Result<Self> {
         let recipe = options.recipe()?;
         let budget = Budget::new(&recipe, options.memory, options.threads)?;
-        let workshop = Workshop::new(Folder::lock(folder.as_ref())?, recipe, Access::Map);
-        Ok(Self { packer: Packer::new(workshop, budget), recent: HashMap::new(), source: None })
+        let factory = SegmentFactory::new(Folder::lock(folder.as_ref())?, recipe, Access::Map);
+        Ok(Self { packer: Packer::new(factory, budget), recent: HashMap::new(), source: None })
     }
 
     /// Has `report` called whenever the build enters a new stage.
     pub fn on_progress(&mut self, report: impl FnMut(Progress) + Send + 'static) -> &mut Self {
-        self.packer.workshop.on_progress(report);
+        self.packer.factory.on_progress(report);
         self
     }
 
@@ -63,7 +63,7 @@ impl IndexBuilder {
     /// A name that another document has is refused: here if that one is in the same segment, and
     /// otherwise by [`finish`](Self::finish).
     pub fn add(&mut self, name: &str, contents: impl Read) -> Result<()> {
-        if self.packer.workshop.recipe.excludes(name) {
+        if self.packer.factory.recipe.excludes(name) {
             return Ok(());
         }
         let hash = xxh3_64(name.as_bytes());
@@ -80,12 +80,20 @@ impl IndexBuilder {
     }
 
     /// Writes the last segment and publishes the index. It is on disk when this returns.
-    pub fn finish(mut self) -> Result<IndexInfo> {
+    pub fn finish(self) -> Result<IndexInfo> {
+        self.finish_with_provenance(None)
+    }
+
+    /// The same, and stores what [`IndexWriter::provenance`](crate::IndexWriter::provenance) gives.
+    #[doc(hidden)]
+    pub fn finish_with_provenance(mut self, provenance: Option<Vec<u8>>) -> Result<IndexInfo> {
+        let provenance =
+            provenance.map(|it| Provenance::write(&self.packer.factory.folder, &it)).transpose()?;
         let segments = self.packer.finish()?;
         refuse_repeated_names(&segments)?;
-        let workshop = &self.packer.workshop;
-        let snapshot = Snapshot::publish(&workshop.folder, &workshop.recipe, segments)?;
-        workshop.report("done", 0);
+        let factory = &self.packer.factory;
+        let snapshot = Snapshot::publish(&factory.folder, &factory.recipe, segments, provenance)?;
+        factory.report("done", 0);
         Ok(snapshot.info)
     }
 
@@ -112,7 +120,7 @@ impl IndexBuilder {
         mut self,
         mut offsets_in: impl FnMut(&str) -> Offsets,
     ) -> Result<IndexInfo> {
-        expect_attractor(self.packer.workshop.recipe.kind)?;
+        expect_attractor(self.packer.factory.recipe.kind)?;
         let names = self.packer.names_if_one_segment().ok_or_else(|| {
             Error::build("your own attractor needs one segment; raise `memory` or `segment_bytes`")
         })?;
@@ -120,13 +128,13 @@ impl IndexBuilder {
             document: name.to_owned(),
             offsets: offsets_in(name).into_iter().collect(),
         });
-        self.packer.workshop.recipe.tuning.attractor.own = Some(own.collect());
+        self.packer.factory.recipe.tuning.attractor.own = Some(own.collect());
         self.finish()
     }
 
     #[cfg(test)]
     pub(super) fn tuning(&mut self) -> &mut crate::kinds::Tuning {
-        &mut self.packer.workshop.recipe.tuning
+        &mut self.packer.factory.recipe.tuning
     }
 }
 

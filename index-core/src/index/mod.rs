@@ -2,8 +2,10 @@
 
 mod budget;
 mod builder;
+mod cgroup;
 mod crossing;
 mod document;
+mod factory;
 mod files;
 mod hits;
 mod listing;
@@ -11,7 +13,6 @@ mod live_segment;
 mod options;
 mod packer;
 mod snapshot;
-mod workshop;
 mod writer;
 
 use std::collections::BTreeMap;
@@ -23,11 +24,11 @@ pub use budget::default_memory;
 pub use builder::IndexBuilder;
 pub(crate) use document::DocumentId;
 pub use document::{Document, Line};
-pub use files::{IndexFiles, SegmentFile};
+pub use factory::Progress;
+pub use files::{IndexFiles, ListedFile, SegmentFile};
 pub use hits::{Hit, Hits};
 pub use options::{BuildOptions, OpenOptions, WriterOptions};
 use snapshot::Snapshot;
-pub use workshop::Progress;
 pub use writer::{Change, Committed, IndexWriter, Update};
 
 use crate::kinds::{Kind, PrefixMatch, SearchStats};

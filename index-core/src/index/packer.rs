@@ -12,8 +12,8 @@ use std::thread::{self, JoinHandle};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::budget::{Budget, load_of};
+use super::factory::SegmentFactory;
 use super::live_segment::LiveSegment;
-use super::workshop::Workshop;
 use crate::store::{Contents, Label, Member, Piece};
 use crate::text::count_line_feeds;
 use crate::{Error, Result};
@@ -25,29 +25,22 @@ const OVERLAP: usize = 64 << 10;
 pub(super) const READ_AT_ONCE: u64 = 1 << 20;
 
 pub(super) struct Packer {
-    pub workshop: Workshop,
     budget: Budget,
     pending: Contents,
     pending_name_bytes: u64,
-    /// Oldest first. With the pending segment they are at most the budget's lanes.
+    /// Oldest first. With the pending segment they are at most the budget's threads.
     building: VecDeque<JoinHandle<Result<LiveSegment>>>,
     built: Vec<Arc<LiveSegment>>,
     /// Whether a failure has lost a document, or left part of one behind.
     is_spoiled: bool,
+    /// Last, so that the drafts are removed while the folder is still locked.
+    pub factory: SegmentFactory,
 }
 
 impl Packer {
-    pub fn new(workshop: Workshop, budget: Budget) -> Self {
+    pub fn new(factory: SegmentFactory, budget: Budget) -> Self {
         let (pending, building, built) = Default::default();
-        Self {
-            workshop,
-            budget,
-            pending,
-            pending_name_bytes: 0,
-            building,
-            built,
-            is_spoiled: false,
-        }
+        Self { factory, budget, pending, pending_name_bytes: 0, building, built, is_spoiled: false }
     }
 
     /// The members of the segment that is being filled.
@@ -116,7 +109,7 @@ impl Packer {
             return Err(Error::build("an earlier failure lost part of the text"));
         }
         let last = mem::take(&mut self.pending);
-        let last = (!last.labels.is_empty()).then(|| self.workshop.build(last)).transpose()?;
+        let last = (!last.labels.is_empty()).then(|| self.factory.build(last)).transpose()?;
         self.wait_until_building(0)?;
         Ok(mem::take(&mut self.built).into_iter().chain(last.map(Arc::new)).collect())
     }
@@ -164,15 +157,15 @@ impl Packer {
     }
 
     fn start_building(&mut self, contents: Contents) -> Result<()> {
-        if self.budget.lanes == 1 {
-            self.built.push(Arc::new(self.workshop.build(contents)?));
+        if self.budget.threads == 1 {
+            self.built.push(Arc::new(self.factory.build(contents)?));
             return Ok(());
         }
-        let workshop = self.workshop.clone();
-        let thread = thread::Builder::new().spawn(move || workshop.build(contents));
+        let factory = self.factory.clone();
+        let thread = thread::Builder::new().spawn(move || factory.build(contents));
         let thread = thread.map_err(|cause| Error::build(format!("no new thread: {cause}")))?;
         self.building.push_back(thread);
-        self.wait_until_building(self.budget.lanes - 1)
+        self.wait_until_building(self.budget.threads - 1)
     }
 
     fn wait_until_building(&mut self, most: usize) -> Result<()> {

@@ -10,7 +10,9 @@ use super::{Document, IndexInfo};
 use crate::kinds::SearchStats;
 use crate::layout::{Access, FileId};
 use crate::pattern::{Parse, Pattern};
-use crate::store::{Folder, Manifest, Member, Recipe, Role, Segment, read_manifest, segment_name};
+use crate::store::{
+    Folder, Manifest, Member, Provenance, Recipe, Role, Segment, read_manifest, segment_name,
+};
 use crate::{Error, Result};
 
 pub(super) struct Snapshot {
@@ -18,6 +20,7 @@ pub(super) struct Snapshot {
     pub segments: Vec<Arc<LiveSegment>>,
     pub info: IndexInfo,
     pub manifest: FileId,
+    pub provenance: Option<FileId>,
     /// The documents that are in pieces, by name.
     long: BTreeMap<String, Document>,
     /// A pattern up to this long lies within a piece wherever it occurs.
@@ -39,7 +42,7 @@ impl Snapshot {
             }
         };
         let long = long_documents(&segments)?;
-        Ok(Self::new(manifest.recipe, segments, long, id))
+        Ok(Self::new(manifest, segments, long, id))
     }
 
     /// Makes `segments` the folder's index, durably.
@@ -47,17 +50,25 @@ impl Snapshot {
         folder: &Folder,
         recipe: &Recipe,
         segments: Vec<Arc<LiveSegment>>,
+        provenance: Option<Provenance>,
     ) -> Result<Self> {
         let long = long_documents(&segments)?;
         let files = || segments.iter().flat_map(|live| live.files());
         let listed = files().map(|(role, segment)| (role, segment.id())).collect();
-        let manifest = Manifest { recipe: recipe.clone(), segments: listed };
-        let id = folder.publish(&manifest, files().map(|(_, segment)| &**segment))?;
-        Ok(Self::new(manifest.recipe, segments, long, id))
+        let manifest = Manifest {
+            recipe: recipe.clone(),
+            segments: listed,
+            provenance: provenance.as_ref().map(|it| it.id),
+        };
+        let drafts =
+            files().filter_map(|(_, it)| Some((it.draft.as_ref()?, segment_name(it.id()))));
+        let id = folder
+            .publish(&manifest, drafts.chain(provenance.iter().filter_map(Provenance::draft)))?;
+        Ok(Self::new(manifest, segments, long, id))
     }
 
     fn new(
-        recipe: Recipe,
+        Manifest { recipe, provenance, .. }: Manifest,
         segments: Vec<Arc<LiveSegment>>,
         long: BTreeMap<String, Document>,
         manifest: FileId,
@@ -81,7 +92,7 @@ impl Snapshot {
             shard: recipe.shard,
         };
         let least_overlap = later_pieces().map(|it| it.piece().overlap).min().unwrap_or(u64::MAX);
-        Self { recipe, segments, info, manifest, long, least_overlap }
+        Self { recipe, segments, info, manifest, provenance, long, least_overlap }
     }
 
     /// Those of every role.

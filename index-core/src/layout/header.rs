@@ -13,6 +13,7 @@ pub(super) const ALIGNMENT: usize = 64;
 pub(crate) enum FileType {
     Segment,
     Manifest,
+    Provenance,
 }
 
 impl FileType {
@@ -20,6 +21,7 @@ impl FileType {
         match self {
             Self::Segment => *b"LZSEEK\0S",
             Self::Manifest => *b"LZSEEK\0M",
+            Self::Provenance => *b"LZSEEK\0P",
         }
     }
 }

@@ -6,10 +6,11 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use super::{Manifest, Segment};
+use super::Manifest;
 use crate::layout::{FileId, change_disk};
 use crate::{Error, Result};
 
@@ -21,9 +22,21 @@ pub(crate) fn segment_name(id: FileId) -> String {
     format!("{:016x}.seg", id.checksum)
 }
 
+pub(crate) fn provenance_name(id: FileId) -> String {
+    format!("{:016x}.provenance", id.checksum)
+}
+
 pub(crate) fn is_segment_name(name: &str) -> bool {
-    name.strip_suffix(".seg")
-        .is_some_and(|stem| stem.len() == 16 && stem.bytes().all(|byte| byte.is_ascii_hexdigit()))
+    name.strip_suffix(".seg").is_some_and(is_checksum)
+}
+
+/// Whether a manifest could list a file of this name.
+pub(crate) fn is_listable_name(name: &str) -> bool {
+    is_segment_name(name) || name.strip_suffix(".provenance").is_some_and(is_checksum)
+}
+
+fn is_checksum(text: &str) -> bool {
+    text.len() == 16 && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 fn is_draft_name(name: &str) -> bool {
@@ -73,12 +86,14 @@ pub(crate) struct Folder {
     path: PathBuf,
     drafts: AtomicU64,
     lock: File,
+    /// The folders that were created for it, innermost first.
+    created: Vec<PathBuf>,
 }
 
 impl Folder {
     /// Creates the folder if need be, and clears away what a writer that was killed left in it.
     pub fn lock(path: &Path) -> Result<Self> {
-        create_folder(path)?;
+        let created = create_folder(path)?;
         refuse_foreign_files(path)?;
         let lock_path = path.join(LOCK);
         let lock = change_disk("create", &lock_path, || File::create(&lock_path))?;
@@ -86,7 +101,11 @@ impl Folder {
             TryLockError::WouldBlock => Error::Locked { folder: path.to_owned() },
             TryLockError::Error(cause) => Error::io("lock", &lock_path)(cause),
         })?;
-        let folder = Self { path: path.to_owned(), drafts: AtomicU64::new(0), lock };
+        let folder = Self { path: path.to_owned(), drafts: AtomicU64::new(0), lock, created };
+        // A first build that failed just now has removed the file that was opened here.
+        if !folder.is_in_place() {
+            return Err(Error::Locked { folder: path.to_owned() });
+        }
         folder.remove_files(is_draft_name);
         folder.remove_unlisted(|_| true);
         Ok(folder)
@@ -110,24 +129,23 @@ impl Folder {
         Draft { path: self.path.join(format!("draft-{number}.tmp")), renamed: false.into() }
     }
 
-    /// Makes `manifest`, which lists `segments`, the folder's index, durably. If that fails, the
-    /// old index stays. Calls must not overlap.
+    /// Makes `manifest` the folder's index, durably. If that fails, the old index stays. `drafts`
+    /// are the listed files that this process wrote, with their names. Calls must not overlap.
     pub fn publish<'a>(
         &self,
         manifest: &Manifest,
-        segments: impl Iterator<Item = &'a Segment>,
+        drafts: impl Iterator<Item = (&'a Draft, String)>,
     ) -> Result<FileId> {
         if !self.is_in_place() {
             return Err(Error::Displaced { folder: self.path.clone() });
         }
-        let drafts = segments.filter_map(|segment| Some((segment.draft.as_ref()?, segment.id())));
         let drafts = Vec::from_iter(drafts.filter(|(draft, _)| !draft.is_renamed()));
         let published = (drafts.iter())
-            .try_for_each(|(draft, id)| draft.rename(&self.segment_path(*id)))
+            .try_for_each(|(draft, name)| draft.rename(&self.path.join(name)))
             .and_then(|()| sync_folder(&self.path))
             .and_then(|()| self.swap_manifest(manifest));
         // After a failure the writer goes on from the old segments, whichever manifest is on disk.
-        let is_new = |name: &str| drafts.iter().any(|&(_, id)| segment_name(id) == name);
+        let is_new = |name: &str| drafts.iter().any(|(_, new)| new == name);
         self.remove_unlisted(|name| published.is_ok() || is_new(name));
         published
     }
@@ -153,18 +171,19 @@ impl Folder {
         })
     }
 
-    /// Removes the `spare` segments that the manifest on disk does not list. If there is any doubt
+    /// Removes the `spare` files that the manifest on disk does not list. If there is any doubt
     /// about that, they stay until the next time, which only wastes space.
     fn remove_unlisted(&self, spare: impl Fn(&str) -> bool) {
         let listed: HashSet<String> = match read_manifest(&self.path) {
             Ok((manifest, _)) => {
-                manifest.segments.iter().map(|&(_, id)| segment_name(id)).collect()
+                let segments = manifest.segments.iter().map(|&(_, id)| segment_name(id));
+                segments.chain(manifest.provenance.map(provenance_name)).collect()
             }
             Err(Error::NoIndex { .. }) => HashSet::new(),
             Err(_) => return,
         };
         let is_unlisted =
-            |name: &str| is_segment_name(name) && !listed.contains(name) && spare(name);
+            |name: &str| is_listable_name(name) && !listed.contains(name) && spare(name);
         let names = file_names(&self.path).unwrap_or_default();
         if names.iter().any(|name| is_unlisted(name)) && sync_folder(&self.path).is_ok() {
             self.remove_files(is_unlisted);
@@ -181,8 +200,13 @@ impl Folder {
 }
 
 impl Drop for Folder {
-    /// Closing the file is not enough while a child process, just forked, has it open too.
     fn drop(&mut self) {
+        // A first build that fails leaves nothing behind.
+        if self.is_in_place() && matches!(self.path.join(MANIFEST).try_exists(), Ok(false)) {
+            remove(&self.path.join(LOCK));
+            let _ = self.created.iter().try_for_each(fs::remove_dir);
+        }
+        // Closing the file is not enough while a child process, just forked, has it open too.
         let _ = self.lock.unlock();
     }
 }
@@ -213,19 +237,20 @@ fn copy_durably(from: &Path, to: &Path) -> std::io::Result<()> {
     File::options().write(true).open(to)?.sync_all()
 }
 
-/// Creates the folder and its missing parents, durably.
-fn create_folder(folder: &Path) -> Result<()> {
+/// Creates the folder and its missing parents, durably, and lists those.
+fn create_folder(folder: &Path) -> Result<Vec<PathBuf>> {
     let absolute = std::path::absolute(folder).map_err(Error::io("create the folder", folder))?;
     let missing = absolute.ancestors().take_while(|path| !path.exists()).count();
     change_disk("create the folder", folder, || fs::create_dir_all(folder))?;
-    absolute.ancestors().skip(1).take(missing).try_for_each(sync_folder)
+    absolute.ancestors().skip(1).take(missing).try_for_each(sync_folder)?;
+    Ok(absolute.ancestors().take(missing).map(Path::to_owned).collect())
 }
 
 /// Catches `build src docs`, where INDEX_DIR was forgotten, before it litters `src`.
 fn refuse_foreign_files(folder: &Path) -> Result<()> {
     let names = file_names(folder)?;
     let is_expected = |name: &str| {
-        is_segment_name(name)
+        is_listable_name(name)
             || is_draft_name(name)
             || name.starts_with('.')
             || [LOCK, "lost+found"].contains(&name)
@@ -245,10 +270,29 @@ fn file_names(folder: &Path) -> Result<Vec<String>> {
     names.map_err(Error::io("list", folder))
 }
 
-/// Makes the folder's renames durable. Only Unix can open a folder to do so.
+/// Makes the folder's renames durable, where that can be done. Only Unix can open a folder to do
+/// so, and some network and FUSE file systems answer that they do not sync folders.
 fn sync_folder(folder: &Path) -> Result<()> {
     if cfg!(unix) {
-        change_disk("sync", folder, || File::open(folder)?.sync_all())?;
+        change_disk("sync", folder, || {
+            File::open(folder)?.sync_all().or_else(|error| match error.kind() {
+                ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+                _ => Err(error),
+            })
+        })?;
     }
     Ok(())
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_that_does_not_sync_folders_is_no_failure() {
+        let refusal = File::open("/proc").unwrap().sync_all().unwrap_err();
+        assert_eq!(refusal.kind(), ErrorKind::InvalidInput);
+        sync_folder(Path::new("/proc")).unwrap();
+        assert!(sync_folder(Path::new("/proc/absent")).is_err());
+    }
 }

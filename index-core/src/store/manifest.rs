@@ -38,9 +38,13 @@ pub(crate) enum Role {
 /// In the order of their numbers in the file.
 const ROLES: [Role; 3] = [Role::Documents, Role::Deleted, Role::Overlap];
 
+const PROVENANCE: &str = "provenance";
+
 pub(crate) struct Manifest {
     pub recipe: Recipe,
     pub segments: Vec<(Role, FileId)>,
+    /// An index that was not built from paths has none.
+    pub provenance: Option<FileId>,
 }
 
 impl Manifest {
@@ -56,6 +60,9 @@ impl Manifest {
         let (roles, ids): (Vec<u8>, Vec<FileId>) = listed.unzip();
         out.array("segments", &ids)?;
         out.array("roles", &roles)?;
+        if let Some(id) = self.provenance {
+            out.value(PROVENANCE, id)?;
+        }
         out.finish()
     }
 
@@ -76,7 +83,9 @@ impl Manifest {
             .collect::<Option<Vec<_>>>()
             .filter(|segments| segments.first().is_none_or(|first| first.0 == Role::Documents))
             .ok_or_else(|| sections.malformed("roles"))?;
-        Ok((Self { recipe, segments }, sections.id()))
+        let has_provenance = sections.sizes().any(|(name, _)| name == PROVENANCE);
+        let provenance = has_provenance.then(|| sections.value(PROVENANCE)).transpose()?;
+        Ok((Self { recipe, segments, provenance }, sections.id()))
     }
 }
 

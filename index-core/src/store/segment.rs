@@ -43,7 +43,7 @@ pub(crate) struct Segment {
     lines: Lines,
     case: Option<Case>,
     /// The file, if this process wrote it. It goes with the segment unless it has been published.
-    pub(super) draft: Option<Draft>,
+    pub draft: Option<Draft>,
 }
 
 impl Segment {

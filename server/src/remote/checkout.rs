@@ -54,14 +54,15 @@ impl Checkout {
     /// Has the folder hold the index, and checks every byte of it.
     pub fn fetch(&mut self) -> Result<()> {
         let base = self.base.as_ref().ok_or_else(|| StoreError::NoIndex { url: self.url.clone() });
-        self.replica.fetch(&self.store, &self.url, &base?.bytes)
+        self.replica.fetch(&self.store, &self.url, &base?.bytes)?;
+        self.replica.fetch_provenance(&self.store, &self.url)
     }
 
     /// Makes the folder's index the store's, unless that has changed since it was opened.
     ///
     /// It then removes the segments that have been out of use for `keep_old`.
     pub fn publish(&self, keep_old: Duration) -> Result<Published> {
-        let replaced = self.published_files().map_or(Vec::new(), |files| files.segments);
+        let replaced = self.published_files().map_or(Vec::new(), |files| files.all().collect());
         let publisher = Publisher::new(&self.store, &self.url, &self.replica)?;
         publisher.publish(self.base.as_ref(), &replaced, keep_old)
     }

@@ -1,10 +1,10 @@
-//! Copies an index to a store: the segments that it lacks, and then the manifest.
+//! Copies an index to a store: the files that it lacks, and then the manifest.
 
 use std::fs;
 use std::time::Duration;
 
 use bytes::Bytes;
-use lzseek_core::{IndexFiles, SegmentFile};
+use lzseek_core::{IndexFiles, ListedFile};
 
 use super::replica::Replica;
 use super::store::{Listing, Manifest, Store};
@@ -30,23 +30,26 @@ pub(super) struct Publisher<'a> {
     url: &'a StoreUrl,
     replica: &'a Replica,
     manifest: Bytes,
-    segments: Vec<SegmentFile>,
+    files: Vec<ListedFile>,
     done: Published,
 }
 
 impl<'a> Publisher<'a> {
     pub fn new(store: &'a Store, url: &'a StoreUrl, replica: &'a Replica) -> Result<Self> {
         let path = replica.manifest_path();
-        let segments = IndexFiles::read(&path)?.segments;
+        // An index may have been copied without its provenance.
+        let is_here =
+            |file: &ListedFile| file.is_segment() || replica.folder().join(file.name()).exists();
+        let files = IndexFiles::read(&path)?.all().filter(is_here).collect();
         let manifest = fs::read(&path).map_err(StoreError::io("read", &path))?.into();
-        Ok(Self { store, url, replica, manifest, segments, done: Published::default() })
+        Ok(Self { store, url, replica, manifest, files, done: Published::default() })
     }
 
-    /// Takes the place of `base`, which lists the `replaced` segments.
+    /// Takes the place of `base`, which lists the `replaced` files.
     pub fn publish(
         mut self,
         base: Option<&Manifest>,
-        replaced: &[SegmentFile],
+        replaced: &[ListedFile],
         keep_old: Duration,
     ) -> Result<Published> {
         self.upload_lacking()?;
@@ -55,7 +58,7 @@ impl<'a> Publisher<'a> {
         }
         // An earlier publisher's sweep may have taken a segment that this one found and counted on.
         let listing = self.upload_lacking()?;
-        let chores = chores(&listing, &self.segments, replaced, keep_old);
+        let chores = chores(&listing, &self.files, replaced, keep_old);
         self.done.sweep_failure = self.sweep(chores).err();
         Ok(self.done)
     }
@@ -63,12 +66,14 @@ impl<'a> Publisher<'a> {
     /// Returns what was there before.
     fn upload_lacking(&mut self) -> Result<Listing> {
         let listing = self.store.list(self.url)?;
-        for segment in &self.segments {
-            let name = segment.name();
-            if listing.objects.get(&name).is_none_or(|found| found.size != segment.size()) {
+        for file in &self.files {
+            let name = file.name();
+            if listing.objects.get(&name).is_none_or(|found| found.size != file.size()) {
                 self.store.upload(&self.replica.folder().join(&name), &self.url.join(&name))?;
-                self.done.uploaded += 1;
-                self.done.uploaded_bytes += segment.size();
+                if file.is_segment() {
+                    self.done.uploaded += 1;
+                    self.done.uploaded_bytes += file.size();
+                }
             }
         }
         Ok(listing)
@@ -79,15 +84,18 @@ impl<'a> Publisher<'a> {
             match chore {
                 Chore::Mark(mark) => self.store.write(&self.url.join(&mark), Bytes::new())?,
                 Chore::Unmark(mark) => self.store.remove(&self.url.join(&mark))?,
+                // A newer manifest may list it again.
+                Chore::Remove { .. } | Chore::Discard(_)
+                    if !self.store.has_manifest(&self.manifest_url(), &self.manifest)? =>
+                {
+                    break;
+                }
                 Chore::Remove { segment, mark } => {
-                    // A newer manifest may list it again.
-                    if !self.store.has_manifest(&self.manifest_url(), &self.manifest)? {
-                        break;
-                    }
                     self.store.remove(&self.url.join(&segment))?;
                     self.store.remove(&self.url.join(&mark))?;
                     self.done.removed += 1;
                 }
+                Chore::Discard(name) => self.store.remove(&self.url.join(&name))?,
             }
         }
         Ok(())

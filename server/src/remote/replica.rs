@@ -9,7 +9,7 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use lzseek_core::{IndexFiles, SegmentFile};
+use lzseek_core::{IndexFiles, ListedFile};
 use lzseek_engine::Stamp;
 use tracing::{info, warn};
 
@@ -42,27 +42,39 @@ impl Replica {
     /// Whether it holds an index with no damage. Damaged segments are removed.
     pub fn is_whole(&mut self) -> bool {
         let files = IndexFiles::read(self.manifest_path());
-        files.is_ok_and(|files| self.lacking(&files.segments).is_empty())
+        files.is_ok_and(|files| self.lacking_segments(files.all()).is_empty())
     }
 
     /// Becomes a copy of the index at `url`, whose manifest has these bytes.
     pub fn fetch(&mut self, store: &Store, url: &StoreUrl, manifest: &[u8]) -> Result<()> {
         let is_new = !fs::read(self.manifest_path()).is_ok_and(|old| old == manifest);
-        let old = IndexFiles::read(self.manifest_path()).map(|old| old.segments);
+        let old = IndexFiles::read(self.manifest_path()).map(|old| Vec::from_iter(old.all()));
         let new = match &old {
             Ok(old) if !is_new => old.clone(),
-            _ => self.examine(url, manifest)?.segments,
+            _ => self.examine(url, manifest)?.all().collect(),
         };
         // A fetch that was overtaken has left segments that neither lists.
         self.prune(&[old.unwrap_or_default(), new.clone()].concat())?;
-        for segment in self.lacking(&new) {
-            self.fetch_segment(store, &url.join(&segment.name()), segment)?;
+        for segment in self.lacking_segments(new.iter().copied()) {
+            self.fetch_file(store, &url.join(&segment.name()), segment)?;
         }
         if is_new {
             self.install(manifest)?;
             self.prune(&new)?;
         }
         Ok(())
+    }
+
+    /// Fetches the provenance too, if the store has it. Searching does not need it.
+    pub fn fetch_provenance(&mut self, store: &Store, url: &StoreUrl) -> Result<()> {
+        match IndexFiles::read(self.manifest_path())?.provenance() {
+            Some(file)
+                if !self.holds(file) && store.list(url)?.objects.contains_key(&file.name()) =>
+            {
+                self.fetch_file(store, &url.join(&file.name()), file)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// What a manifest of the index at `url` lists.
@@ -98,18 +110,18 @@ impl Replica {
         Ok(path)
     }
 
-    fn lacking(&mut self, segments: &[SegmentFile]) -> Vec<SegmentFile> {
-        segments.iter().copied().filter(|&segment| !self.holds(segment)).collect()
+    fn lacking_segments(&mut self, files: impl Iterator<Item = ListedFile>) -> Vec<ListedFile> {
+        files.filter(|&file| file.is_segment() && !self.holds(file)).collect()
     }
 
     /// A file is read again only if it has been touched.
-    fn holds(&mut self, segment: SegmentFile) -> bool {
-        let (name, path) = (segment.name(), self.folder.join(segment.name()));
+    fn holds(&mut self, file: ListedFile) -> bool {
+        let (name, path) = (file.name(), self.folder.join(file.name()));
         let Some(stamp) = Stamp::of(&path) else { return false };
         if self.checked.get(&name) == Some(&stamp) {
             return true;
         }
-        if let Err(cause) = segment.verify(&path) {
+        if let Err(cause) = file.verify(&path) {
             warn!("dropped from the cache: {cause}");
             let _ = remove(&path);
             return false;
@@ -118,23 +130,23 @@ impl Replica {
         true
     }
 
-    fn fetch_segment(&mut self, store: &Store, url: &StoreUrl, segment: SegmentFile) -> Result<()> {
-        let (draft, path) = (self.folder.join(SEGMENT_DRAFT), self.folder.join(segment.name()));
-        let fetched = (store.download(url, segment.size(), &draft))
-            .and_then(|()| segment.verify(&draft).map_err(StoreError::in_copy_of(url)))
+    fn fetch_file(&mut self, store: &Store, url: &StoreUrl, file: ListedFile) -> Result<()> {
+        let (draft, path) = (self.folder.join(SEGMENT_DRAFT), self.folder.join(file.name()));
+        let fetched = (store.download(url, file.size(), &draft))
+            .and_then(|()| file.verify(&draft).map_err(StoreError::in_copy_of(url)))
             .and_then(|()| fs::rename(&draft, &path).map_err(StoreError::io("create", &path)));
         fetched.inspect_err(|_| _ = remove(&draft))?;
-        self.checked.extend(Stamp::of(&path).map(|stamp| (segment.name(), stamp)));
-        info!(%url, bytes = segment.size(), "fetched");
+        self.checked.extend(Stamp::of(&path).map(|stamp| (file.name(), stamp)));
+        info!(%url, bytes = file.size(), "fetched");
         Ok(())
     }
 
-    /// Removes the drafts, and all segments but these.
-    fn prune(&mut self, kept: &[SegmentFile]) -> Result<()> {
-        let kept: HashSet<_> = kept.iter().map(SegmentFile::name).collect();
+    /// Removes the drafts, and all files that a manifest could list but these.
+    fn prune(&mut self, kept: &[ListedFile]) -> Result<()> {
+        let kept: HashSet<_> = kept.iter().map(ListedFile::name).collect();
         self.checked.retain(|name, _| kept.contains(name));
         let is_unwanted = |name: &String| {
-            (SegmentFile::is_name(name) && !kept.contains(name))
+            (ListedFile::is_name(name) && !kept.contains(name))
                 || [MANIFEST_DRAFT, SEGMENT_DRAFT].contains(&name.as_str())
         };
         let mut unwanted = names_in(&self.folder)?.into_iter().filter(is_unwanted);

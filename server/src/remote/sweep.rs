@@ -7,7 +7,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use lzseek_core::{IndexFiles, SegmentFile};
+use lzseek_core::{IndexFiles, ListedFile, SegmentFile};
 
 use super::store::Listing;
 
@@ -17,18 +17,23 @@ const MARK_SUFFIX: &str = ".retired";
 pub(super) enum Chore {
     Mark(String),
     Unmark(String),
-    Remove { segment: String, mark: String },
+    Remove {
+        segment: String,
+        mark: String,
+    },
+    /// A provenance goes at once. No server reads it, and a publisher that does has been overtaken.
+    Discard(String),
 }
 
-/// What to do just after a manifest of the `listed` segments has replaced one of the `replaced`.
+/// What to do just after a manifest of the `listed` files has replaced one of the `replaced`.
 pub(super) fn chores(
     listing: &Listing,
-    listed: &[SegmentFile],
-    replaced: &[SegmentFile],
+    listed: &[ListedFile],
+    replaced: &[ListedFile],
     keep_old: Duration,
 ) -> Vec<Chore> {
     let [listed, replaced]: [HashSet<String>; 2] =
-        [listed, replaced].map(|segments| segments.iter().map(SegmentFile::name).collect());
+        [listed, replaced].map(|files| files.iter().map(ListedFile::name).collect());
     let written = |name: &str| listing.objects.get(name).map(|object| object.written);
     let age = |name: &str| written(IndexFiles::MANIFEST)?.duration_since(written(name)?).ok();
     let is_retired = |name: &str| written(name).is_some() && !listed.contains(name);
@@ -36,7 +41,7 @@ pub(super) fn chores(
         let segment = name.strip_suffix(MARK_SUFFIX).unwrap_or(name);
         let mark = format!("{segment}{MARK_SUFFIX}");
         if !SegmentFile::is_name(segment) {
-            None
+            (ListedFile::is_name(name) && is_retired(name)).then(|| Chore::Discard(name.clone()))
         } else if *name == mark {
             (!is_retired(segment)).then_some(Chore::Unmark(mark))
         } else if !is_retired(segment) {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use tempfile::SpooledTempFile;
 
+use crate::index::Index;
 use crate::index::packer::Packer;
 use crate::layout::change_disk;
 use crate::{Error, Result, Shard};
@@ -26,6 +27,7 @@ pub struct Change {
     /// `None` deletes the document.
     documents: BTreeMap<String, Option<Addition>>,
     last_added: Option<String>,
+    provenance: Option<Vec<u8>>,
 }
 
 struct Addition {
@@ -42,6 +44,7 @@ impl Change {
             spooled: 0,
             documents: BTreeMap::new(),
             last_added: None,
+            provenance: None,
         }
     }
 
@@ -66,6 +69,24 @@ impl Change {
     /// Deletes the document of this name, if there is one.
     pub fn delete(&mut self, name: &str) {
         self.documents.insert(name.to_owned(), None);
+    }
+
+    /// Replaces what [`IndexWriter::provenance`](super::IndexWriter::provenance) gives.
+    #[doc(hidden)]
+    pub fn set_provenance(&mut self, provenance: Vec<u8>) {
+        self.provenance = Some(provenance);
+    }
+
+    /// Whether it deletes all the documents of `index`, which has some, and adds none.
+    #[doc(hidden)]
+    pub fn empties(&self, index: &Index) -> bool {
+        let deleted = || self.names().filter(|(name, _)| index.document(name).is_some()).count();
+        !self.names().any(|(_, is_added)| is_added)
+            && deleted() as u64 >= index.info().documents.max(1)
+    }
+
+    pub(super) fn take_provenance(&mut self) -> Option<Vec<u8>> {
+        self.provenance.take()
     }
 
     /// Copies text to the spool's end. The next text overwrites it, unless it is [kept](Self::keep).

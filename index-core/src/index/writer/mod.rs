@@ -13,14 +13,14 @@ pub use change::Change;
 pub use update::Update;
 
 use super::budget::Budget;
+use super::factory::SegmentFactory;
 use super::live_segment::LiveSegment;
 use super::packer::Packer;
 use super::snapshot::Snapshot;
-use super::workshop::Workshop;
 use super::{Index, Progress, WriterOptions};
 use crate::Result;
 use crate::layout::{Access, FileId};
-use crate::store::{Folder, read_manifest};
+use crate::store::{Folder, Provenance, read_manifest};
 
 /// The one writer of an index. Threads may share it.
 ///
@@ -41,7 +41,7 @@ use crate::store::{Folder, read_manifest};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct IndexWriter {
-    workshop: Workshop,
+    factory: SegmentFactory,
     budget: Budget,
     current: Mutex<Arc<Snapshot>>,
     /// Held from reading the current snapshot until the next is published.
@@ -74,7 +74,7 @@ impl IndexWriter {
         let snapshot = Snapshot::open(folder.path(), access, None)?;
         Ok(Self {
             budget: Budget::new(&snapshot.recipe, options.memory, options.threads)?,
-            workshop: Workshop::new(folder, snapshot.recipe.clone(), access),
+            factory: SegmentFactory::new(folder, snapshot.recipe.clone(), access),
             current: Mutex::new(Arc::new(snapshot)),
             committing: Mutex::default(),
             merging: Mutex::default(),
@@ -84,7 +84,7 @@ impl IndexWriter {
 
     /// Has `report` called whenever the build of a segment enters a new stage.
     pub fn on_progress(&mut self, report: impl FnMut(Progress) + Send + 'static) -> &mut Self {
-        self.workshop.on_progress(report);
+        self.factory.on_progress(report);
         self
     }
 
@@ -96,12 +96,12 @@ impl IndexWriter {
     /// Whether its folder is still where it was opened. Once that has been moved, removed or
     /// replaced, every commit and merge fails.
     pub fn is_in_place(&self) -> bool {
-        self.workshop.folder.is_in_place()
+        self.factory.folder.is_in_place()
     }
 
     /// Starts an empty change. Several may be gathered at once.
     pub fn change(&self) -> Change {
-        Change::new(self.workshop.folder.path())
+        Change::new(self.factory.folder.path())
     }
 
     /// Starts an update of the documents whose sources `covers` accepts.
@@ -109,14 +109,36 @@ impl IndexWriter {
         Update::new(self.index(), self.change(), covers)
     }
 
+    /// What the index remembers of where its documents came from, as it was last stored.
+    #[doc(hidden)]
+    pub fn provenance(&self) -> Result<Option<Vec<u8>>> {
+        let _committing = lock(&self.committing);
+        let id = self.snapshot().provenance;
+        id.map_or(Ok(None), |id| Provenance::read(self.factory.folder.path(), id))
+    }
+
+    /// Calls `each` with the source of every document that has one, in no particular order.
+    #[doc(hidden)]
+    pub fn for_each_source(&self, mut each: impl FnMut(&str)) {
+        let snapshot = self.snapshot();
+        let members = snapshot.segments.iter().flat_map(|live| live.live_members());
+        for first in members.filter(|member| member.piece().offset == 0) {
+            first.source().into_iter().for_each(&mut each);
+        }
+    }
+
     /// Applies all of a change, which is on disk when this returns, or else none of it.
     ///
     /// It takes about as long as indexing the text that is added and the text that is deleted.
     /// A change that adds a document of another shard is refused.
     pub fn commit(&self, mut change: Change) -> Result<Committed> {
-        if let Some(shard) = self.workshop.recipe.shard {
+        if let Some(shard) = self.factory.recipe.shard {
             change.check_shard(shard)?;
         }
+        let provenance = change
+            .take_provenance()
+            .map(|it| Provenance::write(&self.factory.folder, &it))
+            .transpose()?;
         let mut packer = self.packer();
         change.pack(&mut packer)?;
         let added = packer.finish()?;
@@ -131,14 +153,14 @@ impl IndexWriter {
             committed.deleted += u64::from(!is_added && is_present);
             going.extend(is_present.then_some(name));
         }
-        if committed != Committed::default() {
+        if committed != Committed::default() || provenance.is_some() {
             let mut segments = Vec::new();
             for live in &before.segments {
                 segments.extend(self.without(live, going.iter().copied())?);
             }
             segments = self.thin_crowd(segments)?;
             segments.extend(added);
-            self.publish(segments)?;
+            self.publish_with(segments, provenance)?;
         }
         Ok(committed)
     }
@@ -162,12 +184,23 @@ impl IndexWriter {
     }
 
     fn packer(&self) -> Packer {
-        Packer::new(self.workshop.clone(), self.budget)
+        Packer::new(self.factory.clone(), self.budget)
     }
 
     /// The caller is committing.
     fn publish(&self, segments: Vec<Arc<LiveSegment>>) -> Result<()> {
-        let snapshot = Snapshot::publish(&self.workshop.folder, &self.workshop.recipe, segments)?;
+        self.publish_with(segments, None)
+    }
+
+    /// The same, with a provenance to take the place of the index's.
+    fn publish_with(
+        &self,
+        segments: Vec<Arc<LiveSegment>>,
+        provenance: Option<Provenance>,
+    ) -> Result<()> {
+        let provenance = provenance.or(self.snapshot().provenance.map(Provenance::published));
+        let snapshot =
+            Snapshot::publish(&self.factory.folder, &self.factory.recipe, segments, provenance)?;
         // Freeing the old segments takes a while, so it waits until readers are let in again.
         let _old = std::mem::replace(&mut *lock(&self.current), Arc::new(snapshot));
         Ok(())
@@ -176,7 +209,7 @@ impl IndexWriter {
 
 impl fmt::Debug for IndexWriter {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_tuple("IndexWriter").field(&self.workshop.folder.path()).finish()
+        f.debug_tuple("IndexWriter").field(&self.factory.folder.path()).finish()
     }
 }
 

@@ -19,37 +19,37 @@ pub struct Progress {
     pub bytes_done: u64,
 }
 
-/// Where and how segments are built. Clones share the folder and the meter.
+/// Where and how segments are built. Clones share the folder and the progress.
 #[derive(Clone)]
-pub(super) struct Workshop {
+pub(super) struct SegmentFactory {
     pub folder: Arc<Folder>,
     pub recipe: Recipe,
     pub access: Access,
-    meter: Arc<Meter>,
+    tracker: Arc<Tracker>,
 }
 
-struct Meter {
+struct Tracker {
     bytes_done: AtomicU64,
     listener: Mutex<Box<dyn FnMut(Progress) + Send>>,
 }
 
-impl Workshop {
+impl SegmentFactory {
     pub fn new(folder: Folder, recipe: Recipe, access: Access) -> Self {
-        let meter = Meter { bytes_done: 0.into(), listener: Mutex::new(Box::new(|_| {})) };
-        Self { folder: Arc::new(folder), recipe, access, meter: Arc::new(meter) }
+        let tracker = Tracker { bytes_done: 0.into(), listener: Mutex::new(Box::new(|_| {})) };
+        Self { folder: Arc::new(folder), recipe, access, tracker: Arc::new(tracker) }
     }
 
     pub fn on_progress(&self, report: impl FnMut(Progress) + Send + 'static) {
-        if let Ok(mut listener) = self.meter.listener.lock() {
+        if let Ok(mut listener) = self.tracker.listener.lock() {
             *listener = Box::new(report);
         }
     }
 
     pub fn report(&self, stage: &'static str, more_bytes: u64) {
         let bytes_done =
-            self.meter.bytes_done.fetch_add(more_bytes, Ordering::Relaxed) + more_bytes;
+            self.tracker.bytes_done.fetch_add(more_bytes, Ordering::Relaxed) + more_bytes;
         // A slow listener holds up one thread, and misses the reports of the others meanwhile.
-        if let Ok(mut listener) = self.meter.listener.try_lock() {
+        if let Ok(mut listener) = self.tracker.listener.try_lock() {
             listener(Progress { stage, bytes_done });
         }
     }
@@ -59,8 +59,8 @@ impl Workshop {
         let repeated: usize = overlaps.iter().map(|overlap| overlap.bytes.len() - 1).sum();
         let text_bytes = (contents.bytes.len() - contents.ends.len() - repeated) as u64;
         let mut reported = 0;
-        let mut begin_stage = |stage, share: f64| {
-            let done = ((text_bytes as f64 * share) as u64).clamp(reported, text_bytes);
+        let mut begin_stage = |stage, fraction: f64| {
+            let done = ((text_bytes as f64 * fraction) as u64).clamp(reported, text_bytes);
             self.report(stage, done - std::mem::replace(&mut reported, done));
         };
         let mut live = LiveSegment::new(self.build_segment(contents, &mut begin_stage)?);
