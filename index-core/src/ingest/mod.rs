@@ -41,6 +41,8 @@ mod warning;
 #[cfg(feature = "clap")]
 pub use args::InputArgs;
 pub use error::IngestError;
+#[doc(hidden)]
+pub use find::{Found, Names, Root, find_from, real_path};
 pub use find::{InputFile, Inputs, find};
 pub use options::{Format, IngestOptions, InputEncoding};
 pub use patterns::{FilePattern, patterns};

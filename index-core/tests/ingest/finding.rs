@@ -241,7 +241,7 @@ fn a_missing_path_is_an_error_that_names_it() {
 
 /// Permissions do not stop the superuser, but a path longer than the system allows does.
 #[test]
-fn an_unreadable_folder_is_an_error_that_names_it() {
+fn an_unreadable_folder_is_a_warning_that_names_it() {
     let tree = Tree::with(&["d/a"]);
     let long_name = "\x1b".repeat(200);
     for _ in 0..25 {
@@ -249,9 +249,16 @@ fn an_unreadable_folder_is_an_error_that_names_it() {
         fs::rename(tree.path("d"), tree.path("outer").join(&long_name)).unwrap();
         fs::rename(tree.path("outer"), tree.path("d")).unwrap();
     }
-    let error = tree.error("d");
-    assert!(error.starts_with(r"cannot read d/\u{1b}") && error.contains("too long"), "{error:?}");
-    assert!(!error.contains('\x1b'));
+    tree.write("d/z", "");
+    let found = tree.find(&["d"]);
+    let [warning] = &found.warnings[..] else { panic!("{:?}", found.warnings) };
+    assert!(
+        warning.starts_with(r"skipped d/\u{1b}") && warning.contains("too long"),
+        "{warning:?}"
+    );
+    assert!(!warning.contains('\x1b'));
+    assert_eq!(found.names, ["d/z"]);
+    assert!(tree.try_find(&["d"], &with(|options| options.strict = true)).is_err());
 }
 
 #[test]

@@ -17,3 +17,4 @@ mod saving;
 mod sequences;
 mod skipping;
 mod tree;
+mod walking;

@@ -1,8 +1,8 @@
 //! The list of the files that were found.
 
-use std::{fmt, mem};
+use std::fmt;
 
-use super::InputFile;
+use super::file::InputFile;
 use super::names::Names;
 use crate::Shard;
 use crate::ingest::IngestOptions;
@@ -17,16 +17,8 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub(super) fn new(mut files: Vec<InputFile>, options: IngestOptions) -> Self {
-        // Escaped paths choose last, so that a UTF-8 path always keeps its name.
-        let mut numbered = Vec::from_iter(files.iter_mut().enumerate());
-        numbered.sort_by_key(|(_, file)| file.path.to_str().is_none());
-        let mut names = Names::default();
-        for (number, file) in numbered {
-            file.number = number;
-            file.name = names.claim(mem::take(&mut file.name), number);
-        }
-        Self { files, options, names, prepared: Prepared::default() }
+    pub(super) fn new(files: Vec<InputFile>, options: &IngestOptions, names: Names) -> Self {
+        Self { files, options: options.clone(), names, prepared: Prepared::default() }
     }
 
     /// The files, in the order of the paths given and sorted by name within each folder.

@@ -1,108 +1,180 @@
 //! Lists the files that paths name or hold.
 
 mod file;
+mod globs;
+mod ignores;
 mod inputs;
+mod listing;
 mod names;
+mod root;
 mod walk;
 
 use std::collections::HashSet;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{env, io};
 
 pub use file::InputFile;
-use file::{Origin, is_standard_input};
+use file::is_standard_input;
+use globs::Globs;
 pub use inputs::Inputs;
-use walk::Rules;
+use listing::{Entry, Lister};
+pub use names::Names;
+use root::Named;
+pub use root::{Root, real_path};
+use walk::Walk;
 
 use super::{IngestError, IngestOptions, Warning};
 
 /// Lists the files that `paths` name or hold. `-` is standard input.
 ///
-/// A path that is named is always taken, even if it is hidden, ignored, a symbolic link or a pipe.
+/// A file that is named is always taken, even if it is hidden, ignored, a symbolic link or a pipe.
 ///
 /// Folders are walked as ripgrep walks them. By default hidden entries are left out, and so is
 /// whatever `.ignore` and `.rgignore` files or, inside a Git repository, Git's ignore rules match.
-/// Binary and empty files are taken. Symbolic links, pipes, sockets and devices are not, and `warn`
+/// Binary and empty files are taken. Pipes, sockets, devices, the folders of indexes and whatever
+/// cannot be read are not, nor are symbolic links unless [`IngestOptions::follow`] is set, and `warn`
 /// is told of each.
 ///
 /// A file that is met twice is taken once, under its first name, however the way to its folder is
-/// spelled. Fails if a path is missing or a folder cannot be read.
+/// spelled. Fails if a path that is named is missing or cannot be read.
 pub fn find(
     paths: &[PathBuf],
     options: &IngestOptions,
-    mut warn: impl FnMut(Warning),
+    warn: impl FnMut(Warning),
 ) -> Result<Inputs, IngestError> {
     options.check()?;
-    let locations = paths.iter().map(|path| locate(path)).collect::<Result<Vec<_>, _>>()?;
-    let mut refusal = None;
-    let mut warn = |warning| match options.tolerate(warning) {
-        Ok(warning) => warn(warning),
-        Err(error) => refusal = refusal.take().or(Some(error)),
+    let options = Arc::new(options.clone());
+    let root = |name: &PathBuf| {
+        let base = options.base.as_ref().filter(|_| !is_standard_input(name));
+        let path = base.map_or_else(|| name.clone(), |base| base.join(name));
+        Root { name: name.clone(), path, options: Arc::clone(&options), only: None }
     };
-    let mut finder = Finder {
-        rules: Rules::new(options)?,
-        named: locations.iter().cloned().collect(),
-        seen: HashSet::new(),
-        files: Vec::new(),
-        warn: &mut warn,
-    };
-    for (path, location) in paths.iter().zip(locations) {
-        if !is_standard_input(path) && path.is_dir() {
-            finder.add_folder(path)?;
-        } else if finder.seen.insert(location) {
-            finder.files.push(InputFile::named(path)?);
-        }
-    }
-    let inputs = Inputs::new(finder.files, options.clone());
-    refusal.map_or(Ok(inputs), Err)
+    let Found { mut batches, names, .. } =
+        find_from(&Vec::from_iter(paths.iter().map(root)), warn)?;
+    Ok(batches.pop().unwrap_or_else(|| Inputs::new(Vec::new(), &options, names)))
 }
 
-/// Where an entry is: its folder's real path, and its own name. Every spelling gives the same.
-fn locate(path: &Path) -> Result<PathBuf, IngestError> {
-    let location = match (path.parent(), path.file_name()) {
-        _ if is_standard_input(path) => Ok(path.to_owned()),
-        (Some(folder), Some(name)) => {
-            Path::new(".").join(folder).canonicalize().map(|folder| folder.join(name))
-        }
-        _ => path.canonicalize(),
+/// What [`find_from`] found.
+pub struct Found {
+    /// The files of each run of roots that share their options. They are to be read in order.
+    pub batches: Vec<Inputs>,
+    /// What could not be looked into: the number of its root, and its path from there.
+    pub unreadable: Vec<(usize, PathBuf)>,
+    /// The names that the batches give out between them.
+    pub names: Names,
+}
+
+/// [`find`], for roots that each have a name and options of their own.
+pub fn find_from(roots: &[Root], mut warn: impl FnMut(Warning)) -> Result<Found, IngestError> {
+    let mut finder = Finder {
+        named: &Named::new(roots)?,
+        entered: HashSet::new(),
+        taken: HashSet::new(),
+        bad_rules: HashSet::new(),
+        unreadable: Vec::new(),
+        warn: &mut warn,
     };
-    location.map_err(IngestError::reading(path))
+    let (mut batches, mut numbers) = (Vec::new(), 0..);
+    for alike in roots.chunk_by(|a, b| Arc::ptr_eq(&a.options, &b.options)) {
+        batches.push((
+            finder.files_of(alike.iter().zip(&mut numbers), &alike[0].options)?,
+            &alike[0].options,
+        ));
+    }
+    let names = Names::default();
+    names.claim_for_files(batches.iter_mut().flat_map(|(files, _)| files));
+    let inputs = |(files, options): (_, &Arc<_>)| Inputs::new(files, options, names.clone());
+    Ok(Found {
+        batches: batches.into_iter().map(inputs).collect(),
+        unreadable: finder.unreadable,
+        names,
+    })
 }
 
 struct Finder<'a> {
-    rules: Rules,
-    /// The locations of the paths given.
-    named: HashSet<PathBuf>,
-    /// The locations already taken or warned of.
-    seen: HashSet<PathBuf>,
-    files: Vec<InputFile>,
+    named: &'a Named<'a>,
+    /// The real paths of the folders that are listed or excluded.
+    entered: HashSet<Arc<Path>>,
+    /// The real paths of the files that are named, once they are taken.
+    taken: HashSet<PathBuf>,
+    /// Each thread and each root meets these anew.
+    bad_rules: HashSet<String>,
+    unreadable: Vec<(usize, PathBuf)>,
     warn: &'a mut dyn FnMut(Warning),
 }
 
 impl Finder<'_> {
-    fn add_folder(&mut self, folder: &Path) -> Result<(), IngestError> {
-        let real_folder = folder.canonicalize().map_err(IngestError::reading(folder))?;
-        if self.rules.excludes(&real_folder) {
-            (self.warn)(Warning::Excluded { path: folder.to_owned() });
-            return Ok(());
-        }
-        for relative in self.rules.entries(folder, &real_folder, self.warn)? {
-            let (path, location) = (folder.join(&relative), real_folder.join(&relative));
-            let metadata = fs::symlink_metadata(&path).map_err(IngestError::reading(&path))?;
-            let named = self.named.contains(&location);
-            // A link or a pipe that is also named is taken when its own turn comes.
-            if (named && !metadata.is_file()) || !self.seen.insert(location) {
-                continue;
-            }
-            if metadata.is_file() {
-                let origin = if named { Origin::Named } else { Origin::Folder };
-                self.files.push(InputFile::new(path, metadata.len(), origin));
-            } else if metadata.is_symlink() {
-                (self.warn)(Warning::SymbolicLink { path });
+    /// The files of numbered roots that share `options`.
+    fn files_of<'r>(
+        &mut self,
+        roots: impl Iterator<Item = (&'r Root, usize)>,
+        options: &IngestOptions,
+    ) -> Result<Vec<InputFile>, IngestError> {
+        options.check()?;
+        let base = options.base.clone().or_else(|| env::current_dir().ok()).unwrap_or_default();
+        let globs = Globs::new(&options.globs, base.clone())?;
+        // A folder that does not exist yet cannot be met.
+        let excluded =
+            options.exclude.iter().filter_map(|path| base.join(path).canonicalize().ok());
+        let excluded = Vec::from_iter(excluded);
+        self.entered.extend(excluded.iter().map(|path| Arc::from(&**path)));
+
+        let mut files = Vec::new();
+        for (root, number) in roots {
+            let (real, first) = (&self.named.real[number], files.len());
+            if is_standard_input(&root.path) || !real.is_dir() {
+                if self.taken.insert(real.clone()) {
+                    files.push(InputFile::at(&root.name, &root.path)?);
+                }
+            } else if excluded.contains(real) {
+                (self.warn)(options.tolerate(Warning::Excluded { path: root.name.clone() })?);
             } else {
-                (self.warn)(Warning::SpecialFile { path });
+                if !options.no_ignore {
+                    real.ancestors()
+                        .try_for_each(|it| ignores::check_ignore_files(it, |_| true))?;
+                }
+                let lister = Lister::new(root, &globs, self.named);
+                for entry in Walk::new(&lister, real, &base, &mut self.entered)? {
+                    files.extend(self.take(entry, root, number)?);
+                }
             }
+            files[first..].iter_mut().for_each(|file| file.set_root(number, &root.name));
         }
-        Ok(())
+        Ok(files)
+    }
+
+    /// The entry's file, if it has one that is new. Anything else is warned of.
+    fn take(
+        &mut self,
+        entry: Entry,
+        root: &Root,
+        number: usize,
+    ) -> Result<Option<InputFile>, IngestError> {
+        let warning = match entry {
+            Entry::File(file) => {
+                let is_new = !file.is_named() || self.taken.insert(file.location());
+                return Ok(is_new.then_some(file));
+            }
+            Entry::Folder(_) => return Ok(None),
+            Entry::Warning(Warning::BadIgnoreRule { message })
+                if self.bad_rules.contains(&message) =>
+            {
+                return Ok(None);
+            }
+            Entry::Warning(warning) => warning,
+            Entry::Unreadable(relative, cause) => {
+                let path = root.name.join(&relative);
+                if cause.kind() != io::ErrorKind::NotFound {
+                    self.unreadable.push((number, relative));
+                }
+                Warning::Unreadable { path, problem: cause.to_string() }
+            }
+        };
+        if let Warning::BadIgnoreRule { message } = &warning {
+            self.bad_rules.insert(message.clone());
+        }
+        (self.warn)(root.options.tolerate(warning)?);
+        Ok(None)
     }
 }

@@ -1,129 +1,110 @@
-//! Walks one folder with the `ignore` crate, and puts its errors in this crate's terms.
+//! Walks a tree on several threads, with the same result whatever their number.
+//!
+//! The folders of one depth are listed at once. A link to a folder waits until no other folder is
+//! left, and no folder is entered twice. So a file keeps its own name if it has one, and links can
+//! neither loop nor multiply the work.
 
-use std::error::Error as _;
-use std::path::{Path, PathBuf};
-use std::sync::mpsc;
-use std::{env, fs, io};
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{mem, panic, thread, vec};
 
-use ignore::overrides::{Override, OverrideBuilder};
-use ignore::{DirEntry, WalkBuilder};
+use super::ignores::Ignores;
+use super::listing::{Entry, Folder, Lister, Listing};
+use crate::ingest::IngestError;
 
-use crate::ingest::{IngestError, IngestOptions, Warning};
+/// More threads would mostly wait for each other in the kernel.
+const MAX_THREADS: usize = 8;
 
-const RIPGREP_IGNORE_FILE: &str = ".rgignore";
-const IGNORE_FILES: [&str; 4] = [RIPGREP_IGNORE_FILE, ".ignore", ".gitignore", ".git/info/exclude"];
+/// A thread takes this many neighbours at a time, since they share their ignore files.
+const FOLDERS_AT_ONCE: usize = 8;
 
-/// What decides which entries of a folder are taken.
-pub(super) struct Rules {
-    /// The real paths of the folders to stay out of.
-    excluded: Vec<PathBuf>,
-    globs: Override,
-    hidden: bool,
-    ignore_files: bool,
+/// The entries of a tree, but for its folders, in order of name within each folder.
+pub(super) struct Walk {
+    /// For each folder its entries, and the number of the first folder among them.
+    listings: Vec<(vec::IntoIter<Entry>, usize)>,
+    /// The folders that are being read, outermost first.
+    open: Vec<usize>,
 }
 
-impl Rules {
-    pub fn new(options: &IngestOptions) -> Result<Self, IngestError> {
-        Ok(Self {
-            // A folder that does not exist yet cannot be met.
-            excluded: options.exclude.iter().filter_map(|path| path.canonicalize().ok()).collect(),
-            globs: compile(&options.globs)
-                .map_err(|error| IngestError::BadGlob { message: error.to_string() })?,
-            hidden: options.hidden,
-            ignore_files: !options.no_ignore,
-        })
-    }
-
-    pub fn excludes(&self, real_folder: &Path) -> bool {
-        self.excluded.iter().any(|path| path == real_folder)
-    }
-
-    /// All but the folders below `folder` that no rule leaves out, sorted and relative to
-    /// `folder`, whose canonical path is `real_folder`.
-    pub fn entries(
-        &self,
-        folder: &Path,
-        real_folder: &Path,
-        warn: &mut dyn FnMut(Warning),
-    ) -> Result<Vec<PathBuf>, IngestError> {
-        let ignore_files = self.ignore_files;
-        let check = move |path: &Path| if ignore_files { check_ignore_files(path) } else { Ok(()) };
-        real_folder.ancestors().try_for_each(check)?;
-        // The walker would take `-/` for standard input.
-        let root = if folder == Path::new("-") { Path::new("./-") } else { folder };
-        let inside = |path: &PathBuf| Some(root.join(path.strip_prefix(real_folder).ok()?));
-        let excluded: Vec<PathBuf> = self.excluded.iter().filter_map(inside).collect();
-        let (refuse, refusals) = mpsc::channel();
-        let may_enter = move |folder: &Path| {
-            !excluded.iter().any(|path| path == folder)
-                && check(folder).map_err(|error| refuse.send(error)).is_ok()
-        };
-        let mut walk = WalkBuilder::new(root);
-        walk.standard_filters(ignore_files)
-            .hidden(!self.hidden)
-            .overrides(self.globs.clone())
-            .sort_by_file_name(Ord::cmp)
-            .filter_entry(move |entry| !is_folder(entry) || may_enter(entry.path()));
-        if ignore_files {
-            walk.add_custom_ignore_filename(RIPGREP_IGNORE_FILE);
-        }
-
-        let mut entries = Vec::new();
-        for entry in walk.build() {
-            match entry {
-                Ok(entry) if entry.depth() == 0 || is_folder(&entry) => {
-                    entry.error().into_iter().for_each(|error| warn_of_rules(error, warn));
+impl Walk {
+    /// Lists the tree at `real`. It stays out of the folders in `closed`, and adds those it lists.
+    pub fn new(
+        lister: &Lister,
+        real: &Path,
+        base: &Path,
+        closed: &mut HashSet<Arc<Path>>,
+    ) -> Result<Self, IngestError> {
+        let mut ignores = vec![Ignores::new(real, base)];
+        let mut listings = vec![Default::default()];
+        let (mut next, mut links) = (vec![(0, lister.top(real))], Vec::new());
+        while !next.is_empty() || !links.is_empty() {
+            let mut level = mem::take(if next.is_empty() { &mut links } else { &mut next });
+            level.retain(|(_, folder): &(usize, Folder)| match folder.is_whole {
+                true => closed.insert(Arc::clone(&folder.real)),
+                false => !closed.contains(&folder.real),
+            });
+            if ignores.len() == 1 && level.len() > FOLDERS_AT_ONCE {
+                let cores = thread::available_parallelism().map_or(1, usize::from);
+                ignores.resize_with(cores.min(MAX_THREADS), || Ignores::new(real, base));
+            }
+            for (number, listing) in list_all(lister, &level, &mut ignores) {
+                let Listing { entries, folders } = listing?;
+                listings[number] = (entries.into_iter(), listings.len());
+                for folder in folders {
+                    let queue = if folder.is_link { &mut links } else { &mut next };
+                    queue.push((listings.len(), folder));
+                    listings.push(Default::default());
                 }
-                Ok(entry) => entries.push(entry.path().iter().skip(root.iter().count()).collect()),
-                // Only the walk's own errors have a depth. The rest come from parents' ignore files.
-                Err(error) if error.depth().is_none() => warn_of_rules(&error, warn),
-                Err(error) => return Err(unreadable(&error, folder)),
             }
         }
-        refusals.try_recv().map_or(Ok(entries), Err)
+        Ok(Self { listings, open: vec![0] })
     }
 }
 
-/// As with ripgrep, a glob that holds a slash is relative to the current folder.
-fn compile(globs: &[String]) -> Result<Override, ignore::Error> {
-    let mut builder = OverrideBuilder::new(env::current_dir().unwrap_or_default());
-    for glob in globs {
-        builder.add(glob)?;
-    }
-    builder.build()
-}
+impl Iterator for Walk {
+    type Item = Entry;
 
-fn is_folder(entry: &DirEntry) -> bool {
-    entry.file_type().is_some_and(|file_type| file_type.is_dir())
-}
-
-/// The walker opens whatever bears an ignore file's name, and would wait for ever on a pipe.
-fn check_ignore_files(folder: &Path) -> Result<(), IngestError> {
-    let is_special = |path: &PathBuf| {
-        fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
-    };
-    let special = IGNORE_FILES.iter().map(|name| folder.join(name)).find(is_special);
-    special.map_or(Ok(()), |path| Err(IngestError::SpecialIgnoreFile { path }))
-}
-
-fn warn_of_rules(error: &ignore::Error, warn: &mut dyn FnMut(Warning)) {
-    match error {
-        ignore::Error::Partial(errors) => {
-            errors.iter().for_each(|error| warn_of_rules(error, warn));
+    fn next(&mut self) -> Option<Entry> {
+        loop {
+            let (entries, first_folder) = &mut self.listings[*self.open.last()?];
+            match entries.next() {
+                Some(Entry::Folder(place)) => self.open.push(*first_folder + place),
+                Some(entry) => return Some(entry),
+                None => {
+                    *entries = vec::IntoIter::default();
+                    self.open.pop();
+                }
+            }
         }
-        error => warn(Warning::BadIgnoreRule { message: error.to_string() }),
     }
 }
 
-fn unreadable(error: &ignore::Error, folder: &Path) -> IngestError {
-    let path = match error {
-        ignore::Error::WithPath { path, .. } => path,
-        _ => folder,
+/// Lists numbered folders on up to one thread for each of `ignores`, and sorts them by number.
+fn list_all(
+    lister: &Lister,
+    folders: &[(usize, Folder)],
+    ignores: &mut [Ignores],
+) -> Vec<(usize, Result<Listing, IngestError>)> {
+    let taken = AtomicUsize::new(0);
+    let work = |ignores: &mut Ignores| {
+        let take = || folders.chunks(FOLDERS_AT_ONCE).nth(taken.fetch_add(1, Ordering::Relaxed));
+        let own = std::iter::from_fn(take).flatten();
+        Vec::from_iter(own.map(|(number, folder)| (*number, lister.list(folder, ignores))))
     };
-    // The walker's own message holds the path unescaped, so take the system's error from under it.
-    let code = error
-        .io_error()
-        .and_then(|error| error.source()?.downcast_ref::<io::Error>()?.raw_os_error());
-    let cause = code.map_or_else(|| io::ErrorKind::Other.into(), io::Error::from_raw_os_error);
-    IngestError::reading(path)(cause)
+    let mut listings = thread::scope(|scope| {
+        let mut ignores = ignores.iter_mut().take(folders.len().div_ceil(FOLDERS_AT_ONCE));
+        let first = ignores.next();
+        // If no thread can be had, this one does their work.
+        let spawn = |ignores| thread::Builder::new().spawn_scoped(scope, || work(ignores)).ok();
+        let others = Vec::from_iter(ignores.filter_map(spawn));
+        let mut listings = first.map(work).unwrap_or_default();
+        for other in others {
+            listings.extend(other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+        }
+        listings
+    });
+    listings.sort_unstable_by_key(|&(number, _)| number);
+    listings
 }
