@@ -8,6 +8,8 @@
 mod catalog;
 mod changes;
 #[cfg(feature = "collect")]
+pub mod allocator;
+#[cfg(feature = "collect")]
 pub mod collect;
 #[cfg(feature = "cli")]
 pub mod commands;

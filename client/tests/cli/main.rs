@@ -6,6 +6,7 @@ mod connection;
 mod documents;
 mod encode;
 mod fixture;
+mod folder;
 mod locate;
 mod patterns;
 mod spans;

@@ -1,59 +1,100 @@
 //! Builds a new index from paths.
 
+use std::env;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use lzseek_core::ingest::{self, IngestOptions};
-use lzseek_core::{BuildOptions, IndexBuilder, IndexFiles, IndexInfo};
+use lzseek_core::ingest::{Format, IngestOptions};
+use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexFiles, IndexInfo, OpenOptions};
+use prost::Message;
 
 use super::error::{CollectError, Result};
-use super::observer::Observer;
+use super::observer::{Observer, Warnings};
+use super::plan::Plan;
+use super::provenance::{Home, Provenance};
+use super::survey::{self, LEAST_READER_MEMORY, Survey};
 
 /// What to index, and how.
 #[derive(Clone, Debug, Default)]
 pub struct Build {
     /// Files and folders, or `-` for standard input.
     pub paths: Vec<PathBuf>,
-    /// How they are found and read.
+    /// How they are found and read. The index remembers this.
     pub input: IngestOptions,
-    /// How the index is built.
+    /// How the index is built. Reading takes a share of its memory.
     pub index: BuildOptions,
     /// Takes the place of `index.fold_case`. `None` folds case if all input is FASTA or FASTQ.
     pub fold_case: Option<bool>,
-    /// Refuses to build from nothing. An unmounted share or a new ignore rule must not wipe out an
-    /// index that [holds documents](holds_documents).
+    /// Refuses to build from nothing. An unmounted share, a new ignore rule or a failed download
+    /// must not wipe out an index that [holds text](holds_text).
     pub refuse_empty: bool,
+    /// Whether the folder is only a working copy of an index that is kept elsewhere.
+    pub is_working_copy: bool,
 }
 
 impl Build {
     /// Builds the index in `folder`. One that is there is replaced once the new one is whole.
     pub fn run(mut self, folder: &Path, observer: &dyn Observer) -> Result<IndexInfo> {
+        let current = env::current_dir().map_err(CollectError::NoCurrentFolder)?;
+        let provenance = Provenance::new(&current, &self.input);
+        let mut plan = Plan::new(provenance, &self.paths, &[], &current, &|options| options)?;
         self.input.shard = self.index.shard;
-        self.input.exclude.push(folder.to_owned());
-        let mut inputs = ingest::find(&self.paths, &self.input, |it| observer.warn(it))?;
-        if inputs.files().is_empty() {
-            observer.found_no_files();
-            if self.refuse_empty {
-                return Err(CollectError::NothingToBuild);
+        self.input.exclude.push(current.join(folder));
+        self.share_memory();
+
+        let mut warnings = Warnings::new(observer);
+        let mut survey = Survey::take(&plan, &self.input, &mut warnings)?;
+        if survey.files.is_empty() && self.refuse_empty {
+            return Err(CollectError::NothingToBuild { lacking: "files" });
+        }
+        // All the paths of a build have the same options, so there is at most one batch.
+        self.index.fold_case = self.fold_case == Some(true);
+        if let (None, Some(inputs)) = (self.fold_case, survey.batches.first_mut()) {
+            self.index.fold_case = inputs.all_sequences()?;
+            if !self.index.fold_case {
+                inputs.warn_of_case();
             }
         }
-        self.index.fold_case = self.fold_case.map_or_else(|| inputs.all_sequences(), Ok)?;
-        if self.fold_case.is_none() && !self.index.fold_case {
-            inputs.warn_of_case();
-        }
+        // A shard may rightly get none of the text that there is.
+        let mut has_text = self.index.shard.is_some() && survey.may_hold_text();
 
         let mut builder = IndexBuilder::create(folder, &self.index)?;
-        builder.on_progress(observer.start(inputs.size()));
-        inputs.read_by_file(
-            |file, name, content| {
-                Result::<()>::Ok(builder.set_source(file.name()).add(name, content)?)
-            },
-            |warning| observer.warn(warning),
-        )?;
-        Ok(builder.finish()?)
+        builder.on_progress(observer.start(survey.bytes_to_read()));
+        survey.read(&mut warnings, |source, name, content| {
+            let mut counted = content.take(u64::MAX);
+            builder.set_source(source).add(name, &mut counted)?;
+            has_text |= counted.limit() < u64::MAX;
+            Ok(())
+        })?;
+        drop(warnings);
+        if !has_text && self.refuse_empty {
+            return Err(CollectError::NothingToBuild { lacking: "text" });
+        }
+
+        plan.provenance.names_clash = survey.names.have_clashed();
+        plan.provenance.home = Home::of(folder).filter(|_| !self.is_working_copy);
+        let provenance = plan.into_provenance(survey.into_files()).encode_to_vec();
+        Ok(builder.finish_with_provenance(Some(provenance))?)
+    }
+
+    /// A file stays open while segments are built, so what reading it may take is kept from them.
+    fn share_memory(&mut self) {
+        let budget = self.index.memory.unwrap_or_else(lzseek_core::default_memory);
+        let for_reading = survey::reader_memory(budget);
+        self.input.memory = Some(for_reading);
+        if self.input.format != Format::Bytes {
+            self.index.memory = Some(budget - (for_reading - LEAST_READER_MEMORY));
+        }
     }
 }
 
-/// Whether `folder` has an index with something in it.
-pub fn holds_documents(folder: &Path) -> bool {
-    IndexFiles::read(folder.join(IndexFiles::MANIFEST)).is_ok_and(|it| !it.segments.is_empty())
+/// Whether `folder` has an index with some text in it, or a damaged one that had documents.
+pub fn holds_text(folder: &Path) -> bool {
+    let mut options = OpenOptions::default();
+    options.mmap = true;
+    match Index::open_with(folder, &options) {
+        Ok(index) => index.info().text_bytes > 0,
+        Err(_) => IndexFiles::read(folder.join(IndexFiles::MANIFEST))
+            .is_ok_and(|it| !it.segments.is_empty()),
+    }
 }

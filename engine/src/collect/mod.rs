@@ -1,13 +1,24 @@
 //! Builds an index from files and folders, and brings it up to date with them.
 //!
+//! An index remembers its *roots*, which are the paths that it was given, how each is read, and a
+//! stamp of each file. That is its `provenance`. A build or an update makes a `plan` of the roots to
+//! walk, takes a `survey` of their files, and reads those that it must. An update first follows any
+//! `moves`, and makes a `comparison` of the survey with what the index holds.
+//!
 //! Nothing here prints. An [`Observer`] is told of warnings and of progress.
 
 mod build;
+mod comparison;
 mod error;
+mod moves;
 mod observer;
+mod paths;
+mod plan;
+mod provenance;
+mod survey;
 mod update;
 
-pub use build::{Build, holds_documents};
+pub use build::{Build, holds_text};
 pub use error::CollectError;
 pub use observer::Observer;
 pub use update::{Update, Updated};

@@ -1,22 +1,43 @@
 //! Brings an index up to date with its files.
 
+use std::cell::RefCell;
 use std::collections::HashSet;
-use std::io;
-use std::path::{self, Path, PathBuf};
+use std::env;
+use std::path::{Path, PathBuf};
 
-use lzseek_core::ingest::{self, IngestOptions, InputFile};
-use lzseek_core::{Committed, IndexWriter};
+use lzseek_core::ingest::IngestOptions;
+use lzseek_core::{Change, Committed, Error, IndexWriter};
+use prost::Message;
 
+use super::comparison::{Cause, Comparison, Dropped};
 use super::error::{CollectError, Result};
-use super::observer::Observer;
+use super::observer::{Observer, Warnings};
+use super::plan::Plan;
+use super::provenance::{Home, Provenance};
+use super::survey::{self, Survey};
+use super::{moves, paths};
 
-/// What to read again, and how.
-#[derive(Clone, Debug, Default)]
-pub struct Update {
-    /// Files and folders, or `-` for standard input.
+/// What to bring up to date, and how. The default repeats the build.
+pub struct Update<'a> {
+    /// Files and folders, or `-` for standard input. None means all that the index remembers.
     pub paths: Vec<PathBuf>,
-    /// How they are found and read.
-    pub input: IngestOptions,
+    /// Paths that the index was given, and is to drop with their documents.
+    pub forget: Vec<PathBuf>,
+    /// Turns the options that are remembered for the paths into those to use and to remember.
+    pub input: &'a dyn Fn(IngestOptions) -> IngestOptions,
+    /// Reads every file, even if its size and its times are unchanged.
+    pub checksum: bool,
+    /// The writer's budget, which limits reading too.
+    pub memory: Option<u64>,
+    /// Whether the folder is only a working copy of an index that is kept elsewhere.
+    pub is_working_copy: bool,
+}
+
+impl Default for Update<'_> {
+    fn default() -> Self {
+        let (paths, forget, checksum, memory, is_working_copy) = Default::default();
+        Self { paths, forget, input: &|options| options, checksum, memory, is_working_copy }
+    }
 }
 
 /// What an update did.
@@ -24,89 +45,149 @@ pub struct Update {
 pub struct Updated {
     /// The documents that were added, replaced and dropped.
     pub committed: Committed,
+    /// The files that were read, and not passed over.
+    pub files_read: usize,
     /// Why the merges that follow an update stopped early. The update itself is stored.
-    pub merge_failure: Option<lzseek_core::Error>,
+    pub merge_failure: Option<Error>,
 }
 
-impl Update {
+/// An update that is ready to commit.
+struct Prepared {
+    change: Change,
+    dropped: Vec<Dropped>,
+    files_read: usize,
+    changes_options: bool,
+}
+
+impl Update<'_> {
     /// Updates the index in `folder`, which `writer` has open.
     pub fn run(
-        mut self,
+        &self,
         folder: &Path,
         writer: &mut IndexWriter,
         observer: &dyn Observer,
     ) -> Result<Updated> {
-        let info = writer.index().info();
-        self.input.shard = info.shard;
-        self.input.exclude.push(folder.to_owned());
-        let mut inputs = ingest::find(&self.paths, &self.input, |it| observer.warn(it))?;
-        if !info.fold_case {
-            inputs.warn_of_case();
-        }
-        let found_nothing = inputs.files().is_empty();
-        if found_nothing {
-            observer.found_no_files();
-        }
-        writer.on_progress(observer.start(inputs.size()));
-
-        let scope = Scope::new(&self.paths).map_err(CollectError::NoCurrentFolder)?;
-        // The documents of one file mostly come in a row.
-        let mut last = (String::new(), false);
-        let mut covers_any = false;
-        let mut update = writer.update(|source| {
-            if last.0 != source {
-                last = (source.to_owned(), scope.covers(source));
+        let mut warnings = Warnings::new(observer);
+        let can_repeat = || !self.checksum && !self.paths.iter().any(|it| paths::is_stream(it));
+        let prepared = match self.prepare(folder, writer, self.checksum, observer, &mut warnings) {
+            // A record wants a name from a file that was passed over. Reading both settles it.
+            Err(CollectError::Index(Error::NameTaken { .. })) if can_repeat() => {
+                warnings.clear();
+                self.prepare(folder, writer, true, observer, &mut warnings)?
             }
-            covers_any |= last.1;
-            last.1
-        });
-        inputs.read_by_file(
-            |file, name, content| Result::<()>::Ok(update.offer(file.name(), name, content)?),
-            |warning| observer.warn(warning),
-        )?;
-        let change = update.finish();
-        // An unmounted share or a mistyped glob must not wipe out an index.
-        if found_nothing && covers_any {
-            return Err(CollectError::NothingToUpdate);
-        }
+            prepared => prepared?,
+        };
+        let Prepared { change, dropped, files_read, changes_options } = prepared;
         let committed = writer.commit(change)?;
+        if let Some(line) = explain(&dropped, committed.deleted, changes_options) {
+            warnings.add_line(line);
+        }
+        drop(warnings);
         let last_merge =
             std::iter::repeat_with(|| writer.merge()).find(|it| !matches!(it, Ok(true)));
-        Ok(Updated { committed, merge_failure: last_merge.and_then(Result::err) })
-    }
-}
-
-/// The files whose documents an update drops, unless it meets them again.
-struct Scope {
-    paths: HashSet<PathBuf>,
-    /// The folders that those are in.
-    parents: HashSet<PathBuf>,
-    reads_standard_input: bool,
-}
-
-impl Scope {
-    fn new(typed: &[PathBuf]) -> io::Result<Self> {
-        let (dashes, named): (Vec<_>, Vec<_>) =
-            typed.iter().partition(|path| path.as_os_str() == "-");
-        let paths = named.into_iter().map(path::absolute).collect::<io::Result<HashSet<_>>>()?;
-        let parents = paths.iter().filter_map(|path| path.parent()).map(Path::to_owned).collect();
-        Ok(Self { paths, parents, reads_standard_input: !dashes.is_empty() })
+        Ok(Updated { committed, files_read, merge_failure: last_merge.and_then(Result::err) })
     }
 
-    /// Whether the file is under one of the paths, or has gone from beside one. The second is what
-    /// `update index *.txt` needs.
-    fn covers(&self, source: &str) -> bool {
-        if source == InputFile::STANDARD_INPUT {
-            return self.reads_standard_input;
-        }
-        let Ok(file) = path::absolute(source) else { return false };
-        let is_beside = || file.parent().is_some_and(|parent| self.parents.contains(parent));
-        // A name with an escape in it is not the file's own, so that would always seem gone.
-        let is_gone = || !source.contains("\\x") && matches!(file.try_exists(), Ok(false));
-        let is_within = |folder: &Path| {
-            let climbs = |rest: &Path| rest.components().any(|it| it == path::Component::ParentDir);
-            self.paths.contains(folder) && !file.strip_prefix(folder).is_ok_and(climbs)
+    fn prepare(
+        &self,
+        folder: &Path,
+        writer: &mut IndexWriter,
+        read_all: bool,
+        observer: &dyn Observer,
+        warnings: &mut Warnings,
+    ) -> Result<Prepared> {
+        let (stored, info) = (writer.provenance()?, writer.index().info());
+        let current = env::current_dir().map_err(CollectError::NoCurrentFolder)?;
+        let home = Home::of(folder).filter(|_| !self.is_working_copy);
+        let mut provenance = match &stored {
+            Some(bytes) => Provenance::from_bytes(bytes)?,
+            None => Provenance::new(&current, &IngestOptions::default()),
         };
-        file.ancestors().any(is_within) || (is_beside() && is_gone())
+        match &home {
+            _ if self.paths.is_empty() && provenance.roots.is_empty() => {
+                return Err(CollectError::NoPaths);
+            }
+            _ if stored.is_none() => {
+                moves::expect_folder_of_build(writer, &current, home.as_ref())?
+            }
+            Some(home) => moves::follow(&mut provenance, home, warnings),
+            None => {}
+        }
+        provenance.home = home;
+        let mut plan = Plan::new(provenance, &self.paths, &self.forget, &current, self.input)?;
+
+        let mut fixed = IngestOptions::default();
+        (fixed.shard, fixed.exclude) = (info.shard, vec![current.join(folder)]);
+        fixed.memory =
+            Some(survey::reader_memory(self.memory.unwrap_or_else(lzseek_core::default_memory)));
+        let mut survey = Survey::take(&plan, &fixed, warnings)?;
+        let Comparison { kept, dropped, settles_names } =
+            Comparison::new(&mut plan, &mut survey, writer, read_all)?;
+        // An unmounted share or a mistyped glob must not wipe out an index.
+        if survey.files.is_empty()
+            && dropped.iter().any(|it| it.cause != Cause::Forgotten && it.documents > 0)
+        {
+            return Err(CollectError::NothingToUpdate);
+        }
+        if !info.fold_case {
+            survey.batches.iter_mut().for_each(|inputs| inputs.warn_of_case());
+        }
+        writer.on_progress(observer.start(survey.bytes_to_read()));
+        let mut change = gather(writer, &mut survey, &dropped, warnings)?;
+        if info.shard.is_none() && self.forget.is_empty() && change.empties(&writer.index()) {
+            return Err(CollectError::NothingWouldRemain);
+        }
+
+        let files_read = survey.files.iter().filter(|it| !it.is_passed_over).count();
+        let changes_options = plan.changes_options;
+        let clashed = &mut plan.provenance.names_clash;
+        *clashed = survey.names.have_clashed() || (*clashed && !settles_names);
+        let provenance =
+            plan.into_provenance(kept.into_iter().chain(survey.into_files())).encode_to_vec();
+        if stored.as_ref() != Some(&provenance) {
+            change.set_provenance(provenance);
+        }
+        Ok(Prepared { change, dropped, files_read, changes_options })
     }
+}
+
+/// Reads the files that are not passed over, and works out which documents come and go.
+fn gather(
+    writer: &IndexWriter,
+    survey: &mut Survey,
+    dropped: &[Dropped],
+    warnings: &mut Warnings,
+) -> Result<Change> {
+    let to_read = survey.files.iter().filter(|it| !it.is_passed_over).map(|it| &it.file.name);
+    let covered: HashSet<String> =
+        to_read.chain(dropped.iter().map(|it| &it.name)).cloned().collect();
+    if covered.is_empty() {
+        return Ok(writer.change());
+    }
+    let covered = RefCell::new(covered);
+    let mut update = writer.update(|source| covered.borrow().contains(source));
+    survey.read(warnings, |source, name, content| Ok(update.offer(source, name, content)?))?;
+    // What could not be read may well be there still.
+    for surveyed in survey.files.iter().filter(|it| it.has_failed) {
+        covered.borrow_mut().remove(&surveyed.file.name);
+    }
+    Ok(update.finish())
+}
+
+/// Says so if some of the `deleted` documents went although their files are there.
+fn explain(dropped: &[Dropped], deleted: u64, changes_options: bool) -> Option<String> {
+    let (left_out, expected): (Vec<_>, Vec<_>) =
+        dropped.iter().partition(|it| it.cause == Cause::LeftOut);
+    let total = |dropped: &[&Dropped]| dropped.iter().map(|it| it.documents).sum::<u64>();
+    let (subject, count) = match changes_options {
+        true => {
+            ("the change of options dropped or renamed", deleted.saturating_sub(total(&expected)))
+        }
+        false => ("the rules for finding files dropped", total(&left_out)),
+    };
+    let example =
+        left_out.iter().find(|it| it.documents > 0).map(|it| format!("; {} is left out", it.name));
+    let what =
+        if count == 1 { "document whose file exists" } else { "documents whose files exist" };
+    (count > 0).then(|| format!("{subject} {count} {what}{}", example.unwrap_or_default()))
 }

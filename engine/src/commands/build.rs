@@ -15,6 +15,7 @@ use super::location::Location;
 use super::size::{Resources, Size};
 use super::terminal::Terminal;
 use super::words;
+use crate::allocator;
 use crate::collect::Build;
 
 /// The arguments of `build` that follow INDEX_DIR.
@@ -71,13 +72,15 @@ pub struct BuildArgs {
 impl BuildArgs {
     /// Builds the index, and says what it holds.
     pub fn run(&self, location: &dyn Location, terminal: &Terminal) -> Result<()> {
+        allocator::return_large_blocks();
         let started = Instant::now();
         let build = Build {
             paths: self.paths.clone(),
             input: self.input.options(),
             index: self.index_options(),
             fold_case: (self.fold_case || self.no_fold_case).then_some(self.fold_case),
-            refuse_empty: location.holds_documents(),
+            refuse_empty: location.holds_text(),
+            is_working_copy: location.is_remote(),
         };
         let info = build.run(location.folder(), &terminal.watch())?;
         location.publish(terminal)?;

@@ -14,9 +14,14 @@ pub trait Location: fmt::Display {
     /// The folder in which a command works.
     fn folder(&self) -> &Path;
 
-    /// Whether there is an index with something in it.
-    fn holds_documents(&self) -> bool {
-        collect::holds_documents(self.folder())
+    /// Whether the index is kept somewhere other than that folder.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
+    /// Whether there is an index with some text in it, as far as can be told without fetching it.
+    fn holds_text(&self) -> bool {
+        collect::holds_text(self.folder())
     }
 
     /// Has the folder hold the index.

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use anyhow::Result;
-use lzseek_core::{Index, OpenOptions};
+use lzseek_core::{Index, IndexFiles, OpenOptions};
 
 use super::location::Location;
 use super::size::Resources;
 use super::terminal::Terminal;
 use super::words;
+use crate::allocator;
 use crate::collect::Observer;
 
 /// The arguments of `compact` that follow INDEX_DIR.
@@ -23,6 +24,7 @@ pub struct CompactArgs {
 impl CompactArgs {
     /// Rebuilds the index from its own text, if that gains anything.
     pub fn run(&self, location: &mut dyn Location, terminal: &Terminal) -> Result<()> {
+        allocator::return_large_blocks();
         let started = Instant::now();
         location.fetch()?;
         let mut writer = self.resources.open_writer(location.folder())?;
@@ -51,6 +53,12 @@ pub fn verify(location: &mut dyn Location) -> Result<()> {
     options.mmap = true;
     let index = Index::open_with(location.folder(), &options)?;
     index.verify()?;
+    if let Some(file) = IndexFiles::read(location.folder().join(IndexFiles::MANIFEST))?.provenance()
+    {
+        let path = location.folder().join(file.name());
+        // A copy that lacks it is whole, and only has to be told its paths again.
+        path.exists().then(|| file.verify(&path)).transpose()?;
+    }
 
     Ok(writeln!(io::stdout(), "{location} is intact: {}", words::index(&index.info()))?)
 }

@@ -12,7 +12,7 @@ use lzseek_core::{IndexWriter, WriterOptions};
 #[command(about = None, long_about = None)]
 pub(super) struct Resources {
     /// The most memory to take, such as 4G; more gives fewer segments, which search faster
-    /// [default: half of the machine's or the container's]
+    /// [default: half of the machine's, or of the control group's limit]
     #[arg(long, value_name = "SIZE")]
     memory: Option<Size>,
 

@@ -6,7 +6,6 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lzseek_core::ingest::Warning;
 use lzseek_core::{Progress, printable};
 
 use crate::collect::Observer;
@@ -49,16 +48,11 @@ pub struct Watch {
 }
 
 impl Observer for Watch {
-    fn warn(&self, warning: Warning) {
+    fn warn(&self, line: &str) {
         match self.bar.get() {
-            Some(bar) => bar.suspend(|| self.terminal.warn(warning)),
-            None => self.terminal.warn(warning),
+            Some(bar) => bar.suspend(|| self.terminal.warn(line)),
+            None => self.terminal.warn(line),
         }
-    }
-
-    fn found_no_files(&self) {
-        self.terminal
-            .warn("found no files; see --hidden, --no-ignore and --glob for those left out");
     }
 
     fn start(&self, text_bytes: u64) -> Box<dyn FnMut(Progress) + Send> {

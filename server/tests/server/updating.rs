@@ -4,6 +4,7 @@ use std::fs;
 
 use lzseek_core::{Index, IndexWriter};
 
+use crate::remembering::Editing;
 use crate::shell::Shell;
 
 fn names(shell: &Shell) -> String {
@@ -108,4 +109,102 @@ fn case_is_folded_when_asked_and_by_default_for_sequences() {
         assert_eq!((shell.count("index", pattern), warned), (count, warns), "{line}");
         assert_eq!(String::from_utf8_lossy(&run.stdout).contains("case folded"), count == 1);
     }
+}
+
+#[test]
+fn indexes_in_the_folder_that_they_index_leave_each_other_out() {
+    let shell = Shell::with_files(&[("a", "kiwi")]);
+    for line in ["build data/1 .", "build data/2 .", "update data/1", "update data/2 . data/1"] {
+        assert!(shell.command(line).output().unwrap().status.success(), "{line}");
+    }
+    assert_eq!(["data/1", "data/2"].map(|index| shell.documents(index)), ["./a=kiwi"; 2]);
+}
+
+#[test]
+fn an_empty_result_never_replaces_a_good_index() {
+    let shell = Shell::with_files(&[("g.fa", ">a\nACGT\n"), ("empty", "")]);
+    shell.succeeds("build index g.fa --format fasta");
+    shell.write("g.fa", "");
+    for line in ["build index g.fa", "build index empty", "build index -", "update index"] {
+        shell.fails(line, "left as it was");
+    }
+    assert_eq!(shell.documents("index"), "a=ACGT");
+    for _ in 0..2 {
+        shell.succeeds("build other empty");
+    }
+}
+
+#[test]
+fn a_first_build_that_fails_leaves_nothing_behind() {
+    let shell =
+        Shell::with_files(&[("a", &"sun".repeat(99)), ("bad.jsonl", "{\"text\": \"a\"}\n{")]);
+    shell.fails("build data/index a bad.jsonl --segment-size 100", "bad.jsonl");
+    assert!(!shell.path().join("data").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn what_cannot_be_read_is_a_warning_and_an_update_keeps_what_it_had() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    use std::os::unix::process::CommandExt;
+    use std::process::Command;
+
+    const NOBODY: u32 = 65534;
+    let shell = Shell::with_files(&[("d/a", "1"), ("d/file", "2"), ("d/folder/b", "3")]);
+    let allow = |path: &str, mode| {
+        fs::set_permissions(shell.path().join(path), fs::Permissions::from_mode(mode)).unwrap();
+    };
+    // Permissions do not stop the superuser, and another user may not reach the build's folder.
+    let is_superuser = shell.path().metadata().unwrap().uid() == 0;
+    let (built, program) = (env!("CARGO_BIN_EXE_lzseek-server"), shell.path().join("program"));
+    if fs::hard_link(built, &program).is_err() {
+        assert!(Command::new("cp").arg(built).arg(&program).status().unwrap().success());
+    }
+    chown(shell.path(), is_superuser.then_some(NOBODY), None).unwrap();
+    let run = |line: &str| {
+        let mut command = Command::new(&program);
+        if is_superuser {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        let output = command.current_dir(shell.path()).args(line.split(' ')).output().unwrap();
+        (output.status.success(), String::from_utf8_lossy(&output.stderr).into_owned())
+    };
+    assert!(run("build index d").0);
+    shell.write("d/a", "new");
+    shell.write("d/file", "new");
+    allow("d/file", 0);
+    allow("d/folder", 0);
+
+    for line in ["update index", "build fresh d"] {
+        let (succeeds, warning) = run(line);
+        assert!(
+            succeeds && warning.contains("d/folder") && warning.contains("denied"),
+            "{warning}"
+        );
+    }
+    assert_eq!(shell.documents("index"), "d/a=new d/file=2 d/folder/b=3");
+    assert_eq!(shell.documents("fresh"), "d/a=new");
+    assert!(!run("update index --strict").0 && !run("build fresh d/folder").0);
+
+    allow("d/file", 0o644);
+    allow("d/folder", 0o755);
+    assert_eq!(run("update index"), (true, String::new()));
+    assert_eq!(shell.documents("index"), "d/a=new d/file=new d/folder/b=3");
+}
+
+#[cfg(unix)]
+#[test]
+fn many_links_take_one_warning_and_are_followed_on_request() {
+    let shell = Shell::with_files(&[("d/a", "1")]);
+    for number in 0..60 {
+        shell.write(&format!("outside/{number}/file"), "kiwi");
+        let link = shell.path().join(format!("d/link{number}"));
+        std::os::unix::fs::symlink(format!("../outside/{number}"), link).unwrap();
+    }
+    let warning = shell.run_in("", "build index d");
+    assert_eq!((warning.lines().count(), shell.count("index", "kiwi")), (1, 0), "{warning}");
+    assert_eq!(shell.run_in("", "update index --follow"), "");
+    shell.write("outside/7/file", "plum");
+    shell.succeeds("update index outside/7");
+    assert_eq!(["kiwi", "plum"].map(|text| shell.count("index", text)), [59, 1]);
 }

@@ -23,7 +23,7 @@ async fn main() -> ExitCode {
 fn parse() -> Cli {
     Cli::try_parse().unwrap_or_else(|error| {
         if error.kind() == clap::error::ErrorKind::InvalidSubcommand {
-            note("to build or serve an index, run `lzseek-server`");
+            note("to serve an index, run `lzseek-server`");
         }
         error.exit()
     })

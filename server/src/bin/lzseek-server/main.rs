@@ -21,7 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   lzseek-server demo
   lzseek-server build data/code src docs
-  lzseek-server update data/code src docs
+  lzseek-server update data/code
   lzseek-server serve data";
 
 /// Builds exact substring indexes and serves them over gRPC.
@@ -44,7 +44,8 @@ enum Command {
 
     /// Index what is new or changed, and drop what is gone
     #[command(after_help = "Examples:
-  lzseek-server update data/code src docs")]
+  lzseek-server update data/code
+  lzseek-server update data/code src/main.rs examples")]
     Update {
         /// The folder or URL that `build` wrote
         index_dir: PathBuf,

@@ -92,7 +92,11 @@ impl Location for InStore {
         self.checkout.folder()
     }
 
-    fn holds_documents(&self) -> bool {
+    fn is_remote(&self) -> bool {
+        true
+    }
+
+    fn holds_text(&self) -> bool {
         self.checkout.published_files().is_some_and(|files| !files.segments.is_empty())
     }
 

@@ -6,6 +6,7 @@ mod count;
 mod documents;
 mod encode;
 mod extract;
+mod folder;
 mod indexes;
 mod locate;
 mod spans;
@@ -22,6 +23,7 @@ use self::count::{Count, Query};
 use self::documents::{Documents, List};
 use self::encode::Encode;
 use self::extract::Extract;
+use self::folder::FolderCommand;
 use self::locate::Locate;
 use self::spans::Spans;
 use crate::output::Output;
@@ -58,6 +60,9 @@ enum Command {
 
     #[command(flatten)]
     Change(Change),
+
+    #[command(flatten)]
+    Folder(Box<FolderCommand>),
 
     /// Print requests as the JSON that ghz and grpcurl take; needs no server
     #[command(after_help = "Examples:
@@ -144,6 +149,7 @@ pub async fn run(Cli { command, color, connection }: Cli) -> Result<Outcome> {
     match command {
         Command::Ask(question) => ask(question, &connection, out).await,
         Command::Change(args) => change::run(args, &connection).await,
+        Command::Folder(command) => folder::run(*command),
         Command::Encode(args) => encode::run(&args, connection.index.as_deref(), out),
         Command::Completions { shell } => completions(shell, out),
     }

@@ -5,7 +5,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use anyhow::{Context, Result};
 use lzseek::Index;
-use lzseek_core::ingest::{self, Format, IngestOptions};
+use lzseek_core::ingest::{self, Format, IngestOptions, WarningSummary};
 use lzseek_core::{BuildOptions, IndexBuilder, IndexInfo};
 use lzseek_engine::collect::Observer;
 use lzseek_engine::commands::{Terminal, words};
@@ -64,10 +64,11 @@ impl Subject {
         exactly.exclude = vec![index_dir.to_owned()];
         // Outside a Git checkout, nothing else keeps the build's gigabytes out.
         if let Self::OwnSources(root) = self {
-            exactly.exclude.extend([root.join("target"), root.join("bench/target")]);
+            let outputs = ["target", "bench/target", "index-core/tests/fixtures"];
+            exactly.exclude.extend(outputs.map(|folder| root.join(folder)));
         }
-        let watch = terminal.watch();
-        let inputs = ingest::find(std::slice::from_ref(path), &exactly, |it| watch.warn(it))?;
+        let (watch, mut warnings) = (terminal.watch(), WarningSummary::default());
+        let inputs = ingest::find(std::slice::from_ref(path), &exactly, |it| warnings.add(it))?;
         let largest = inputs.files().iter().max_by_key(|file| file.size());
         let largest_document = largest.map(|file| file.name().to_owned());
 
@@ -75,8 +76,9 @@ impl Subject {
         builder.on_progress(watch.start(inputs.size()));
         inputs.read(
             |name, text| anyhow::Ok(builder.add(name.strip_prefix(&prefix).unwrap_or(name), text)?),
-            |warning| watch.warn(warning),
+            |warning| warnings.add(warning),
         )?;
+        warnings.lines().iter().for_each(|line| watch.warn(line));
         Ok(Built { info: builder.finish()?, largest_document })
     }
 
