@@ -23,7 +23,7 @@ use workload::Corpus;
 #[derive(Parser)]
 #[command(name = "bench/run")]
 pub struct Args {
-    /// What to measure [default: everything but soak and huge]
+    /// What to measure [default: everything but soak, huge, memory-large and update]
     suites: Vec<Suite>,
     /// The texts to measure on
     #[arg(long, value_delimiter = ',', default_value = "english,dna,sources,repetitive")]

@@ -5,10 +5,10 @@
 //!
 //! It is shared by those front ends, and is no part of the API. Programs want the `lzseek` crate.
 
-mod catalog;
-mod changes;
 #[cfg(feature = "collect")]
 pub mod allocator;
+mod catalog;
+mod changes;
 #[cfg(feature = "collect")]
 pub mod collect;
 #[cfg(feature = "cli")]

@@ -38,16 +38,28 @@ pub fn joined(corpora: &[Corpus], binary: &Path) -> Result<()> {
 /// Numbered copies of one text, up to 5 GiB.
 pub fn huge(corpus: &Corpus, binary: &Path) -> Result<()> {
     table::begin("A document past 4 GiB", &COLUMNS);
+    copies(&corpus.text, HUGE_BYTES, |scratch| build(binary, scratch, 4096, 2))
+}
+
+/// About `bytes` of one text or of its copies, within the least budget that is allowed.
+pub fn least(corpus: &Corpus, binary: &Path, bytes: u64) -> Result<()> {
+    table::begin("The least budget", &COLUMNS);
+    let text = &corpus.text[..corpus.text.len().min(bytes as usize)];
+    copies(text, bytes, |scratch| build(binary, scratch, 64, 1))
+}
+
+/// Has at least `bytes` of numbered copies of `text` indexed, and checks the answers.
+fn copies(text: &[u8], bytes: u64, build: impl Fn(&Path) -> Result<Index>) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let mut file = File::create(scratch.path().join("text"))?;
     let (mut marks, mut len) = (Vec::new(), 0);
-    while len < HUGE_BYTES {
+    while len < bytes {
         let mark = format!("\n<copy {}>\n", marks.len());
-        file.write_all(&[mark.as_bytes(), &corpus.text].concat())?;
+        file.write_all(&[mark.as_bytes(), text].concat())?;
         marks.push((len, mark.clone()));
-        len += (mark.len() + corpus.text.len()) as u64;
+        len += (mark.len() + text.len()) as u64;
     }
-    let index = build(binary, scratch.path(), 4096, 2)?;
+    let index = build(scratch.path())?;
 
     for (offset, mark) in &marks {
         let hits = Vec::from_iter(index.locate(&Pattern::raw(mark.as_bytes())?));
@@ -56,8 +68,8 @@ pub fn huge(corpus: &Corpus, binary: &Path) -> Result<()> {
         hits[0].document.read(*offset..offset + mark.len() as u64, &mut read);
         ensure!(read == mark.as_bytes(), "{mark:?} is not read back");
     }
-    for bytes in workload::substrings(&corpus.text, 20, 50) {
-        let expected = scan(&corpus.text, bytes).len() * marks.len();
+    for bytes in workload::substrings(text, 20, 50) {
+        let expected = scan(text, bytes).len() * marks.len();
         ensure!(index.count(&Pattern::raw(bytes)?) == expected as u64, "a count is wrong");
     }
     println!("\nEvery copy is found at its offset, the last at {}.", marks[marks.len() - 1].0);

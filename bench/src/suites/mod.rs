@@ -17,6 +17,7 @@ mod single;
 mod soak;
 mod spans;
 mod stopping;
+mod update;
 
 use anyhow::Result;
 use clap::ValueEnum;
@@ -68,12 +69,20 @@ pub enum Suite {
     Budget,
     /// 5 GiB of copies of the first text, within 4 GiB
     Huge,
+    /// 20 MB of the first text, within 64 MiB
+    Memory,
+    /// 2 GB of copies of the first text, within 64 MiB
+    MemoryLarge,
+    /// `update` of an unchanged Linux tree, beside `rg --files`
+    Update,
 }
 
 impl Suite {
     /// Those that run when none is named.
     pub fn usual() -> Vec<Self> {
-        let is_quick = |suite: &Self| ![Self::Soak, Self::Huge].contains(suite);
+        let is_quick = |suite: &Self| {
+            ![Self::Soak, Self::Huge, Self::MemoryLarge, Self::Update].contains(suite)
+        };
         Self::value_variants().iter().copied().filter(is_quick).collect()
     }
 
@@ -97,6 +106,9 @@ impl Suite {
             Self::Local => local::run(corpora, server, &args.large_kinds),
             Self::Budget => budget::joined(corpora, server),
             Self::Huge => budget::huge(&corpora[0], server),
+            Self::Memory => budget::least(&corpora[0], server, 20_000_000),
+            Self::MemoryLarge => budget::least(&corpora[0], server, 2_000_000_000),
+            Self::Update => update::run(server),
             Self::Single => single::run(corpora),
             Self::Periodic => periodic::run(corpora),
             Self::Spans => spans::run(corpora),

@@ -1,0 +1,72 @@
+//! `update` of a Linux tree in which nothing has changed, beside `rg --files`.
+//!
+//! The tree and its index take minutes to make, so they are kept in `$LZSEEK_LINUX`. By default that
+//! is a temporary folder: inside a Git checkout, Debian's ignore rules would hide the whole tree.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+use lzseek_core::{Index, OpenOptions};
+
+use crate::table;
+use crate::timing::{self, ROUNDS};
+
+const TREE: &str = "linux-source-6.1";
+const FETCH: &str = "apt-get -qq download linux-source-6.1 && dpkg -x linux-source-6.1_*.deb package \
+    && tar -xf package/usr/src/linux-source-6.1.tar.xz && rm -r package linux-source-6.1_*.deb";
+
+pub fn run(binary: &Path) -> Result<()> {
+    let folder =
+        env::var_os("LZSEEK_LINUX").map_or(env::temp_dir().join("lzseek-linux"), PathBuf::from);
+    let binary = binary.canonicalize()?;
+    let lzseek = |arguments: &[&str]| output(Command::new(&binary).args(arguments), &folder);
+    let ripgrep = || output(Command::new("rg").args(["--files", TREE]), &folder);
+    fs::create_dir_all(&folder)?;
+    if !folder.join(TREE).exists() {
+        output(Command::new("sh").args(["-c", FETCH]), &folder)?;
+    }
+    if !folder.join("index").exists() {
+        lzseek(&["build", "index", TREE, "--kind", "fm", "--format", "bytes"])?;
+    }
+    // This warms the page cache, and takes up whatever a newer build of the program reads again.
+    lzseek(&["update", "index"])?;
+    let files = check_names(&folder.join("index"), &ripgrep()?.0)?;
+
+    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        let (summary, time) = lzseek(&["update", "index"])?;
+        ensure!(summary.contains("(0 new, 0 changed, 0 gone)"), "the tree has changed: {summary}");
+        ours.push(time.as_secs_f64() * 1e3);
+        theirs.push(ripgrep()?.1.as_secs_f64() * 1e3);
+    }
+    let [ours, theirs] = [ours, theirs].map(|mut times| timing::median(&mut times));
+    let columns = ["Files", "`update`, ms", "`rg --files`, ms", "`update` ÷ `rg --files`"];
+    table::begin("An update of an unchanged tree", &columns);
+    table::row(&[&files.to_string()], &[ours, theirs, ours / theirs]);
+    Ok(())
+}
+
+/// The index must hold exactly the files that ripgrep lists. Returns their number.
+fn check_names(folder: &Path, listed: &str) -> Result<usize> {
+    let mut options = OpenOptions::default();
+    options.mmap = true;
+    let index = Index::open_with(folder, &options)?;
+    let mut listed = Vec::from_iter(listed.lines());
+    listed.sort_unstable();
+    let names = Vec::from_iter(index.documents("").map(|document| document.name().to_owned()));
+    ensure!(!listed.is_empty() && names == listed, "the index and ripgrep have different files");
+    Ok(listed.len())
+}
+
+/// What a command prints, and the time that it takes. It prints to a file, as a script's would.
+fn output(command: &mut Command, folder: &Path) -> Result<(String, Duration)> {
+    let [out, errors] = ["out", "errors"].map(|name| folder.join(name));
+    command.current_dir(folder).stdout(fs::File::create(&out)?).stderr(fs::File::create(&errors)?);
+    let (status, time) = timing::timed(|| command.status());
+    let status = status.with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    ensure!(status.success(), "{command:?} failed: {}", fs::read_to_string(errors)?);
+    Ok((fs::read_to_string(out)?, time))
+}
