@@ -7,9 +7,8 @@ use assert_cmd::assert::OutputAssertExt;
 use lzseek::Encoding;
 use serde_json::json;
 
-use crate::fixture::{
-    Fixture, ODD_NAME, ODD_TEXT, assert_error, closed_port, lzseek, objects, stdout,
-};
+use super::Fixture;
+use crate::fixture::{ODD_NAME, ODD_TEXT, assert_error, closed_port, lzseek, objects, stdout};
 
 #[test]
 fn count_prints_the_number_alone_in_every_encoding() {

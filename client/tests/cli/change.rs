@@ -4,7 +4,8 @@ use std::fs;
 
 use assert_cmd::assert::OutputAssertExt;
 
-use crate::fixture::{Fixture, assert_error};
+use super::Fixture;
+use crate::fixture::assert_error;
 
 #[test]
 fn documents_are_added_under_their_paths_and_deleted_by_name() {
@@ -41,7 +42,8 @@ fn a_bad_file_after_good_ones_adds_none_of_them() {
     assert_error(add(&server, "add good.txt absent.txt"), "absent.txt");
     server.run("delete sky").code(0);
     server.run("count moon").code(1);
-    assert_error(add(&Fixture::start(), "add good.txt"), "--writable");
+    let read_only = crate::fixture::Fixture::start();
+    assert_error(read_only.command("add good.txt").current_dir(&files).assert(), "--writable");
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Reaching a server.
 
 use std::fs;
+use std::io::Read;
+use std::process::Stdio;
 
 use assert_cmd::assert::OutputAssertExt;
 use lzseek_server::{ServeOptions, TlsOptions};
@@ -19,7 +21,7 @@ fn a_server_that_is_down_gets_its_address_and_how_to_start_one() {
 #[test]
 fn a_flag_wins_over_its_variable() {
     let (server, port) = (Fixture::start(), closed_port());
-    let line = format!("count key --server http://{} --index odd", server.server.address());
+    let line = format!("count key --server http://{} --index odd", server.address());
     lzseek(port.local_addr().unwrap(), &line).assert().code(0).stdout("1\n");
 }
 
@@ -45,4 +47,16 @@ fn it_speaks_mutual_tls_and_takes_a_token_from_a_file_or_a_variable() {
     assert_error(command.env("LZSEEK_TOKEN", "short").assert(), "LZSEEK_TOKEN: a token is");
     command.env("LZSEEK_TOKEN", TOKEN).assert().code(0).stdout("2\n");
     command.env_remove("LZSEEK_TOKEN").arg("--token-file").arg(token).assert().code(0);
+}
+
+#[test]
+fn a_server_that_stops_in_the_middle_of_a_stream_is_not_said_to_need_starting() {
+    let server = Fixture::start();
+    let mut command = server.command("locate z --context 5000");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    drop(server);
+    let run = child.wait_with_output().unwrap().assert().code(2);
+    let message = String::from_utf8_lossy(&run.get_output().stderr);
+    assert!(message.contains("stopped") && !message.contains("start a server"), "{message}");
 }

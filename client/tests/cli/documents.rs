@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use crate::fixture::{Fixture, objects};
+use super::Fixture;
+use crate::fixture::objects;
 
 fn server() -> Fixture {
     Fixture::of(&[("c.md", "moon star"), ("a.rs", "sun sun moon"), ("b.rs", "sun star")])

@@ -1,6 +1,7 @@
-//! A server on loopback, and ways to run the binary against it.
+//! Some indexes, and ways to run the binary on them: through a server on loopback, or directly.
 
 use std::net::SocketAddr;
+use std::path::PathBuf;
 use std::process::Command;
 
 use assert_cmd::assert::{Assert, OutputAssertExt};
@@ -14,14 +15,17 @@ use tokio::runtime::Runtime;
 pub const ODD_NAME: &str = "odd\x1b[2J\n\u{9b}";
 pub const ODD_TEXT: &[u8] = b"\x1b\x7f\xc2\x9bkey\xff\0\n";
 
-/// A server, by default with the indexes `odd` and `words`.
-pub struct Fixture {
-    pub server: Server,
-    _runtime: Runtime,
-    _data_dir: TempDir,
+pub type Fixture = Indexes<false>;
+pub type LocalFixture = Indexes<true>;
+
+/// By default `odd` and `words`. Commands reach them with `--dir` if `IS_LOCAL`.
+pub struct Indexes<const IS_LOCAL: bool> {
+    server: Option<(Server, Runtime)>,
+    closed_port: TcpSocket,
+    data_dir: TempDir,
 }
 
-impl Fixture {
+impl<const IS_LOCAL: bool> Indexes<IS_LOCAL> {
     pub fn start() -> Self {
         Self::with(&ServeOptions::default())
     }
@@ -40,7 +44,7 @@ impl Fixture {
         Self::serving(data_dir, options)
     }
 
-    /// A server with the one index `words`, of these documents.
+    /// The one index `words`, of these documents.
     pub fn of(documents: &[(&str, &str)]) -> Self {
         Self::built(documents, &BuildOptions::default())
     }
@@ -58,16 +62,34 @@ impl Fixture {
     }
 
     fn serving(data_dir: TempDir, options: &ServeOptions) -> Self {
-        let runtime = Runtime::new().unwrap();
-        let server = runtime.block_on(async {
-            let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-            Server::start(&data_dir, listener, options).await.unwrap()
+        let server = (!IS_LOCAL).then(|| {
+            let runtime = Runtime::new().unwrap();
+            let server = runtime.block_on(async {
+                let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+                Server::start(&data_dir, listener, options).await.unwrap()
+            });
+            (server, runtime)
         });
-        Self { server, _runtime: runtime, _data_dir: data_dir }
+        Self { server, closed_port: closed_port(), data_dir }
+    }
+
+    /// The server's, or with no server one that refuses connections.
+    pub fn address(&self) -> SocketAddr {
+        let closed = || self.closed_port.local_addr().unwrap();
+        self.server.as_ref().map_or_else(closed, |(server, _)| server.address())
+    }
+
+    pub fn folder_of(&self, index: &str) -> PathBuf {
+        self.data_dir.path().join(index)
     }
 
     pub fn command(&self, line: &str) -> Command {
-        lzseek(self.server.address(), line)
+        let mut command = program(self.address());
+        if IS_LOCAL {
+            command.arg("--dir").arg(self.data_dir.path());
+        }
+        command.args(line.split(' '));
+        command
     }
 
     pub fn run(&self, line: &str) -> Assert {
@@ -93,9 +115,15 @@ fn build(
 }
 
 pub fn lzseek(server: SocketAddr, line: &str) -> Command {
+    let mut command = program(server);
+    command.args(line.split(' '));
+    command
+}
+
+fn program(server: SocketAddr) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lzseek"));
     command.env("LZSEEK_SERVER", server.to_string()).env("LZSEEK_INDEX", "words");
-    command.env("NO_COLOR", "1").args(line.split(' '));
+    command.env("NO_COLOR", "1");
     command
 }
 

@@ -5,7 +5,8 @@ use lzseek_testkit::rng;
 use rand::Rng;
 use serde_json::{Value, json};
 
-use crate::fixture::{Fixture, ODD_NAME, assert_error, objects, stdout};
+use super::Fixture;
+use crate::fixture::{ODD_NAME, assert_error, objects, stdout};
 
 #[test]
 fn each_hit_has_a_row_in_order_of_document_and_offset() {
@@ -156,4 +157,12 @@ fn json_holds_no_raw_control_character_and_loses_no_byte() {
         "after_base64": "/wAK",
     });
     assert_eq!(line.parse::<Value>().unwrap(), expected);
+}
+
+#[test]
+fn json_escapes_what_reverses_or_breaks_a_line() {
+    let text = "x\u{202e}é\u{2028}\u{2066}";
+    let line = stdout(Fixture::of(&[(text, text)]).run("locate x --json"));
+    assert_eq!(line.matches(r"x\u202eé\u2028\u2066").count(), 2, "{line}");
+    assert_eq!(line.parse::<Value>().unwrap()["document"], text);
 }

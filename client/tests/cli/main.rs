@@ -1,12 +1,32 @@
-//! The `lzseek` binary, against a real server on loopback.
+//! The `lzseek` binary, against a real server on loopback and on index folders.
 
-mod answers;
-mod change;
 mod connection;
-mod documents;
+mod dir;
 mod encode;
 mod fixture;
 mod folder;
-mod locate;
-mod patterns;
-mod spans;
+
+#[path = "."]
+mod grpc {
+    use crate::fixture::Fixture;
+
+    mod answers;
+    mod change;
+    mod documents;
+    mod locate;
+    mod patterns;
+    mod spans;
+}
+
+#[path = "."]
+#[allow(clippy::duplicate_mod, reason = "the same tests run again, with --dir")]
+mod local {
+    use crate::fixture::LocalFixture as Fixture;
+
+    mod answers;
+    mod change;
+    mod documents;
+    mod locate;
+    mod patterns;
+    mod spans;
+}

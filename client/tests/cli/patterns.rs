@@ -7,7 +7,8 @@ use std::process::Stdio;
 use assert_cmd::assert::OutputAssertExt;
 use serde_json::json;
 
-use crate::fixture::{Fixture, ODD_TEXT, assert_error, objects, stdout};
+use super::Fixture;
+use crate::fixture::{ODD_TEXT, assert_error, objects, stdout};
 
 #[test]
 fn each_pattern_of_a_file_is_named_in_its_answer() {

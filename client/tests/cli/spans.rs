@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use crate::fixture::{Fixture, objects};
+use super::Fixture;
+use crate::fixture::objects;
 
 fn server() -> Fixture {
     Fixture::of(&[("a", "first\nthe quick brown"), ("b", "brown fox\x1b jumps")])

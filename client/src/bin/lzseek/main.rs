@@ -10,18 +10,18 @@ mod report;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{ArgMatches, CommandFactory};
 
 use crate::commands::Cli;
 use crate::report::note;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
-    report::exit_code(commands::run(parse()).await)
+    report::exit_code(commands::run(&parse()).await)
 }
 
-fn parse() -> Cli {
-    Cli::try_parse().unwrap_or_else(|error| {
+fn parse() -> ArgMatches {
+    Cli::command().try_get_matches().unwrap_or_else(|error| {
         if error.kind() == clap::error::ErrorKind::InvalidSubcommand {
             note("to serve an index, run `lzseek-server`");
         }

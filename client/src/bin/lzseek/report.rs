@@ -18,6 +18,11 @@ impl Outcome {
     }
 }
 
+/// No connection was ever made, which calls for other advice than one that broke.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Unreachable(pub lzseek::Error);
+
 /// Sums up the warnings, explains an error, and gives the exit status.
 pub fn exit_code(outcome: anyhow::Result<Outcome>) -> ExitCode {
     warnings().lines().iter().for_each(|line| note(format_args!("warning: {line}")));
@@ -55,11 +60,16 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 fn advice(error: &anyhow::Error) -> Option<&'static str> {
+    if error.is::<Unreachable>() {
+        return Some(
+            "search an index folder with --dir, start a server with `lzseek-server serve DATA_DIR`, \
+             or name one with --server",
+        );
+    }
     match error.downcast_ref::<lzseek::Error>()?.kind() {
-        ErrorKind::Connection => Some(
-            "start a server with `lzseek-server serve DATA_DIR`, or name one with --server; \
-             one that speaks TLS needs https://",
-        ),
+        ErrorKind::Connection => {
+            Some("the server stopped or hung up; if it speaks TLS, its address needs https://")
+        }
         ErrorKind::Unauthenticated => {
             Some("see --token-file, --ca-cert and --client-cert in --help")
         }

@@ -19,7 +19,7 @@ use crate::report::{Outcome, note, warn};
 
 #[derive(Subcommand)]
 pub enum Change {
-    /// Create an empty index on a writable server
+    /// Create an empty index on a writable server, or in a folder of indexes
     #[command(after_help = "Examples:
   lzseek create notes
   lzseek create genomes --kind fm --fold-case")]
@@ -139,7 +139,7 @@ async fn add(index: &Index, args: Add, tells_case_apart: bool) -> Result<Outcome
     Ok(args.summary.print(line, &object, documents > 0))
 }
 
-/// Reading blocks, so this runs beside the thread that drives the connection.
+/// Reading blocks, so this runs beside the thread that drives the upload.
 fn send_all(inputs: Inputs, mut upload: Upload) -> Result<Upload> {
     let runtime = Handle::current();
     let send = |name: &str, content: &mut dyn Read| {

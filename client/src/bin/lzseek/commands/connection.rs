@@ -1,25 +1,33 @@
-//! The options that say which server to ask, and how.
+//! The options that say where the index is: in a folder, or on a server.
 
 use std::env;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use clap::Args;
+use anyhow::{Context, Result, ensure};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args};
 use humantime::Duration;
-use lzseek::{Client, ConnectOptions, Index, TlsOptions, Token};
+use lzseek::{Client, ConnectOptions, ErrorKind, Index, OpenOptions, TlsOptions, Token};
+use lzseek_core::IndexFiles;
+
+use crate::report::Unreachable;
 
 /// It has no flag, since other users of a machine can read a command line.
 const TOKEN_VARIABLE: &str = "LZSEEK_TOKEN";
 
 #[derive(Args)]
-#[command(next_help_heading = "Server")]
+#[command(next_help_heading = "Index and server")]
 pub struct Connection {
+    /// Use the index in this folder, or a folder of indexes, with no server
+    #[arg(long, global = true, value_name = "INDEX_DIR")]
+    pub dir: Option<PathBuf>,
+
     /// The server, as HOST:PORT, or https://HOST:PORT for TLS
     #[arg(long, global = true, env = "LZSEEK_SERVER", value_name = "URL")]
     #[arg(default_value = lzseek_proto::DEFAULT_ADDRESS)]
     server: String,
 
-    /// The index to search or change; needed if the server has several
+    /// The index to search or change; needed if there are several
     #[arg(long, global = true, env = "LZSEEK_INDEX", value_name = "NAME")]
     pub index: Option<String>,
 
@@ -54,7 +62,30 @@ pub struct Connection {
 }
 
 impl Connection {
+    /// Lets `--dir` win over the variables that describe a server. To clap a variable is as good as
+    /// its flag, so this cannot be declared.
+    pub fn prefer_dir(&mut self, matches: &ArgMatches) -> Result<()> {
+        let Some(dir) = &self.dir else { return Ok(()) };
+        let comes_from = |id, origin| matches.value_source(id) == Some(origin);
+        ensure!(
+            !comes_from("server", ValueSource::CommandLine),
+            "--dir cannot be used with --server; give one of them"
+        );
+        if comes_from("index", ValueSource::EnvVariable) && dir.join(IndexFiles::MANIFEST).exists()
+        {
+            self.index = None;
+        }
+        Ok(())
+    }
+
     pub async fn open(&self) -> Result<Client> {
+        let Some(dir) = &self.dir else { return self.connect().await };
+        let mut options = OpenOptions::default();
+        options.timeout = self.timeout.map(Into::into);
+        Ok(Client::open_with(dir, &options).await?)
+    }
+
+    async fn connect(&self) -> Result<Client> {
         let mut options = ConnectOptions::default();
         options.timeout = self.timeout.map(Into::into);
         options.connect_timeout =
@@ -62,7 +93,10 @@ impl Connection {
         options.retries = self.retries;
         options.token = self.token()?;
         options.tls = self.tls()?;
-        Ok(Client::connect_with(&self.server, &options).await?)
+        Client::connect_with(&self.server, &options).await.map_err(|error| match error.kind() {
+            ErrorKind::Connection => Unreachable(error).into(),
+            _ => error.into(),
+        })
     }
 
     pub fn choose_index(&self, client: &Client) -> Index {

@@ -13,8 +13,8 @@ mod spans;
 
 use std::io::Write;
 
-use anyhow::Result;
-use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
+use anyhow::{Result, bail};
+use clap::{ArgMatches, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
 use self::change::Change;
@@ -29,13 +29,13 @@ use self::spans::Spans;
 use crate::output::Output;
 use crate::report::Outcome;
 
-/// Finds exact byte strings in the indexes of an lzseek server.
+/// Finds exact byte strings in an index, which is in a folder or on an lzseek server.
 #[derive(Parser)]
 #[command(
     version,
     after_help = "Examples:
   lzseek count 'fn main'
-  lzseek locate unsafe --glob '*.rs' -C 2
+  lzseek locate unsafe --dir data/code --glob '*.rs' -C 2
   lzseek locate -f primers.fa --index genomes --both-strands --bed
   lzseek spans answer.txt
 
@@ -133,7 +133,7 @@ enum Question {
   lzseek extract chr1 --offset 1000 --length 80")]
     Extract(Extract),
 
-    /// List the server's indexes
+    /// List the indexes of the server, or of the folder
     #[command(after_help = "Examples:
   lzseek indexes
   lzseek indexes --server 127.0.0.1:7000 --json")]
@@ -144,11 +144,16 @@ enum Question {
     },
 }
 
-pub async fn run(Cli { command, color, connection }: Cli) -> Result<Outcome> {
+pub async fn run(matches: &ArgMatches) -> Result<Outcome> {
+    let Cli { command, color, mut connection } = Cli::from_arg_matches(matches)?;
+    connection.prefer_dir(matches)?;
     let out = Output::new(color);
     match command {
         Command::Ask(question) => ask(question, &connection, out).await,
         Command::Change(args) => change::run(args, &connection).await,
+        Command::Folder(_) if connection.dir.is_some() => {
+            bail!("this command takes the index's folder as its first argument, not as --dir")
+        }
         Command::Folder(command) => folder::run(*command),
         Command::Encode(args) => encode::run(&args, connection.index.as_deref(), out),
         Command::Completions { shell } => completions(shell, out),

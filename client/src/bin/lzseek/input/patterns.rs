@@ -6,15 +6,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use futures_util::{Stream, TryStreamExt, stream};
+use clap::builder::{ArgPredicate, PossibleValuesParser, TypedValueParser};
+use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use lzseek::{Encoding, Pattern};
 use lzseek_core::ingest::{self, FilePattern, Format, IngestOptions, InputEncoding};
 
 use super::read_ahead;
 use crate::report::warn;
 
-/// A batch is sent at either size. The next is read while the server answers.
+/// A batch is sent at either size. The next is read while it is being answered.
 const BATCH_PATTERNS: usize = 4096;
 const BATCH_BYTES: u64 = 1 << 20;
 
@@ -50,9 +50,14 @@ pub struct Patterns {
 
 impl Patterns {
     pub fn batches(self) -> impl Stream<Item = Result<Vec<InputPattern>>> {
-        read_ahead(move |send| {
+        // A typed pattern needs no thread to read it.
+        if let Some(typed) = &self.pattern {
+            let batch = self.reader.spelling.typed(typed).map(|pattern| vec![pattern]);
+            return stream::iter([batch]).left_stream();
+        }
+        let batches = read_ahead(move |send| {
             let (mut batch, mut bytes) = (Vec::new(), 0);
-            let outcome = self.reader.read(self.pattern.as_slice(), |input| {
+            let outcome = self.reader.read(&[], |input| {
                 bytes += input.len;
                 batch.push(input);
                 if batch.len() == BATCH_PATTERNS || bytes >= BATCH_BYTES {
@@ -63,7 +68,8 @@ impl Patterns {
             });
             // The patterns before a malformed one still get their answers.
             send(batch).and(outcome)
-        })
+        });
+        batches.right_stream()
     }
 
     pub fn one_by_one(self) -> impl Stream<Item = Result<InputPattern>> {
@@ -180,8 +186,9 @@ impl Spelling {
 
 #[derive(Args)]
 pub struct EncodingArg {
-    /// How the request is compressed; auto picks the fewest bytes
+    /// How the request is compressed; auto picks the fewest bytes, and with --dir the default is raw
     #[arg(long, default_value_t, value_parser = encodings())]
+    #[arg(default_value_if("dir", ArgPredicate::IsPresent, Encoding::Raw.name()))]
     pub encoding: Encoding,
 }
 

@@ -1,7 +1,7 @@
 //! Output for programs: one JSON object a line.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use lzseek::{Hit, IndexInfo};
+use lzseek::{Hit, IndexInfo, printable};
 use serde_json::{Value, json};
 
 use crate::input::InputPattern;
@@ -43,14 +43,18 @@ pub fn set_text(object: &mut Value, key: &str, bytes: &[u8]) {
     }
 }
 
-/// Also escapes DEL and the C1 controls, which JSON allows but terminals obey.
+/// Also escapes what JSON allows but terminals obey, such as DEL and a change of direction.
 pub fn line(object: &Value) -> String {
+    let json = object.to_string();
+    if printable(&json).to_string() == json {
+        return json;
+    }
     let mut line = String::new();
-    for character in object.to_string().chars() {
-        if character.is_control() {
-            line += &format!("\\u{:04x}", u32::from(character));
+    for character in json.chars().map(String::from) {
+        if printable(&character).to_string() == character {
+            line += &character;
         } else {
-            line.push(character);
+            line.extend(character.encode_utf16().map(|unit| format!("\\u{unit:04x}")));
         }
     }
     line
