@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from random import Random
 
@@ -30,14 +30,25 @@ def corpus() -> scan.Corpus:
     return scan.corpus(Random(1))
 
 
+@pytest.fixture(scope="session", params=["grpc", "local"])
+def create(
+    request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory
+) -> Callable[[], lzseek.Index]:
+    """Creates an empty index. A test that has one runs once with each backend."""
+    if request.param == "local":
+        return lambda: lzseek.build(tmp_path_factory.mktemp("local"), {}, timeout=PATIENCE_SECONDS)
+    client = request.getfixturevalue("client")
+    return lambda: client.index(client.create_index(f"index-{next(_numbers)}").name)
+
+
 @pytest.fixture(scope="session")
-def index(client: lzseek.Client, corpus: scan.Corpus) -> lzseek.Index:
+def index(create: Callable[[], lzseek.Index], corpus: scan.Corpus) -> lzseek.Index:
     """Holds the corpus, and is never changed."""
-    index = client.index(client.create_index("corpus").name)
+    index = create()
     index.add(corpus)
     return index
 
 
 @pytest.fixture
-def empty(client: lzseek.Client) -> lzseek.Index:
-    return client.index(client.create_index(f"empty-{next(_numbers)}").name)
+def empty(create: Callable[[], lzseek.Index]) -> lzseek.Index:
+    return create()

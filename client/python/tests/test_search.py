@@ -46,8 +46,14 @@ def test_a_batch_may_be_empty_or_past_the_servers_limits(index: Index, rng: Rand
     assert index.count_batch([]) == []
     assert index.count_batch(["deux", b"abcab"] * 50_001) == [1, 699] * 50_001
     assert index.count_batch([rng.randbytes(6 << 20), "deux"] * 3) == [0, 1] * 3
+
+
+def test_a_server_names_the_flag_of_a_limit(client: lzseek.Client) -> None:
+    index = client.index(client.create_index("limited").name)
     with pytest.raises(lzseek.LimitExceededError, match="max-request-size"):
         index.count_batch([bytes(17 << 20)], encoding="raw")
+    with pytest.raises(lzseek.LimitExceededError, match="max-context"):
+        index.locate("a", context=1 << 20)
 
 
 def test_threads_share_a_client(index: Index, corpus: Corpus, rng: Random) -> None:
@@ -157,7 +163,7 @@ def test_extract_reads_any_range(index: Index, corpus: Corpus) -> None:
         (lambda it: it.locate("a", globs=["[a"]), lzseek.InvalidInputError, "glob"),
         (lambda it: it.locate("a", limit=0), lzseek.InvalidInputError, "limit must be from 1"),
         (lambda it: it.locate("a", lines=2), TypeError, "pair"),
-        (lambda it: it.locate("a", context=1 << 20), lzseek.LimitExceededError, "max-context"),
+        (lambda it: it.locate("a", context=1 << 20), lzseek.LimitExceededError, "context of"),
         (lambda it: it.extract("period", length=-1), lzseek.InvalidInputError, "length"),
         (lambda it: it.extract("period", offset=2101), lzseek.OutOfRangeError, "2101"),
         (lambda it: it.extract("missing"), lzseek.NotFoundError, "missing"),

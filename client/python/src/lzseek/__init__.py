@@ -1,7 +1,10 @@
-"""A client for lzseek, an exact substring search service.
+"""Exact substring search with lzseek, on a server or in this process.
 
 with lzseek.Client("127.0.0.1:50051") as client:
     print(client.count("fn main"))
+
+with lzseek.open("data/code") as index:
+    print(index.count("fn main"))
 """
 
 from ._client import Client
@@ -20,6 +23,8 @@ from ._errors import (
     UnavailableError,
 )
 from ._index import Index
+from ._local import LocalIndex, build
+from ._local import open as open
 from ._results import (
     Added,
     DocumentInfo,
@@ -34,6 +39,7 @@ from ._results import (
 )
 from ._stream import Stream
 
+# `open` is left out, so that `import *` does not hide the built-in function.
 __all__ = [
     "Added",
     "AlreadyExistsError",
@@ -49,6 +55,7 @@ __all__ = [
     "InvalidInputError",
     "LimitExceededError",
     "Lines",
+    "LocalIndex",
     "NotFoundError",
     "NotWritableError",
     "OutOfRangeError",
@@ -60,9 +67,9 @@ __all__ = [
     "Stream",
     "UnauthenticatedError",
     "UnavailableError",
+    "build",
 ]
 
 # Tracebacks and pickles then use the public names.
-for _name in __all__:
-    if issubclass(globals()[_name], Error):
-        globals()[_name].__module__ = __name__
+for _error in (Error, *Error.__subclasses__()):
+    _error.__module__ = __name__

@@ -1,5 +1,6 @@
 """Checks of arguments that protobuf would misread, or refuse without naming them."""
 
+import os
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -8,9 +9,15 @@ from ._errors import InvalidInputError
 T = TypeVar("T")
 
 Text = str | bytes | bytearray | memoryview
+FilePath = str | os.PathLike[str]
+
+# A deadline further off than this counts as none.
+_LONGEST_TIMEOUT_SECONDS = 365 * 24 * 3600
 
 
 def to_bytes(text: Text) -> bytes:
+    if type(text) is bytes:
+        return text
     if isinstance(text, str):
         try:
             return text.encode()
@@ -56,6 +63,12 @@ def unsigned(name: str, value: int, *, bits: int = 32, least: int = 0) -> int:
     if not least <= value < 1 << bits:
         raise InvalidInputError(f"{name} must be from {least} to 2**{bits} - 1, not {value}")
     return value
+
+
+def seconds(timeout: float | None) -> float | None:
+    if timeout is not None and not timeout > 0:
+        raise InvalidInputError(f"timeout must be over 0 seconds, or None, not {timeout}")
+    return timeout if timeout and timeout <= _LONGEST_TIMEOUT_SECONDS else None
 
 
 def wire_limit(limit: int | None) -> int:

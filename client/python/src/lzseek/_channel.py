@@ -1,6 +1,5 @@
 """From an address and certificates to a gRPC channel."""
 
-import os
 import re
 import ssl
 from dataclasses import dataclass
@@ -8,9 +7,8 @@ from pathlib import Path
 
 import grpc
 
+from ._arguments import FilePath
 from ._errors import InvalidInputError
-
-FilePath = str | os.PathLike[str]
 
 _ADDRESS = re.compile(
     r"((?P<scheme>https?)://)?(?P<host>[\w.-]+|\[[\da-fA-F:.]+\])(:(?P<port>\d{1,5}))?/?", re.ASCII
@@ -52,15 +50,15 @@ class Tls:
 
 
 def open_channel(address: str, tls: Tls) -> grpc.Channel:
-    parts = _ADDRESS.fullmatch(address)
-    if not parts or not (parts["port"] or parts["scheme"]) or int(parts["port"] or 0) > 65535:
+    match = _ADDRESS.fullmatch(address)
+    if not match or not (match["port"] or match["scheme"]) or int(match["port"] or 0) > 65535:
         raise InvalidInputError(
             f"{address!r} is not an address like HOST:PORT or https://HOST:PORT"
         )
-    is_secure = parts["scheme"] == "https" or tls != Tls()
-    if is_secure and parts["scheme"] == "http":
+    is_secure = match["scheme"] == "https" or tls != Tls()
+    if is_secure and match["scheme"] == "http":
         raise InvalidInputError(f"{address!r} must start with https:// for TLS")
-    target = f"dns:///{parts['host']}:{parts['port'] or (443 if is_secure else 80)}"
+    target = f"dns:///{match['host']}:{match['port'] or (443 if is_secure else 80)}"
     if not is_secure:
         return grpc.insecure_channel(target, _OPTIONS)
     name = [("grpc.ssl_target_name_override", tls.server_name)] if tls.server_name else []

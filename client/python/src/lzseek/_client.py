@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from . import _results as results
 from . import _v1 as v1
-from ._channel import FilePath, Tls
+from ._arguments import FilePath
+from ._channel import Tls
 from ._connection import Connection
 from ._index import Index
 from ._results import IndexInfo
@@ -49,11 +50,11 @@ class Client(Index):
 
     def index(self, name: str) -> Index:
         """The index of that name, on this connection. Whether it exists shows at the first call."""
-        return Index(self._connection, name)
+        return Index(self._backend, name)
 
     def list_indexes(self) -> list[IndexInfo]:
         """Describes the indexes that the server has loaded, in order of name."""
-        reply = self._connection.call(v1.ListIndexesRequest(), v1.ListIndexesResponse)
+        reply = self._backend.call(v1.ListIndexesRequest(), v1.ListIndexesResponse)
         return [results.index_info(it) for it in reply.indexes]
 
     def create_index(
@@ -67,12 +68,12 @@ class Client(Index):
             fold_case: Has ASCII letters match in either case.
         """
         request = v1.CreateIndexRequest(name=name, kind=kind, fold_case=fold_case)
-        reply = self._connection.call(request, v1.CreateIndexResponse, is_change=True)
+        reply = self._backend.call(request, v1.CreateIndexResponse, is_change=True)
         return results.index_info(reply.index)
 
     def close(self) -> None:
         """Closes the connection, and ends the calls that are still on it."""
-        self._connection.close()
+        self._backend.close()
 
     def __enter__(self) -> "Self":
         return self

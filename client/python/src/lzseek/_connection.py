@@ -1,35 +1,29 @@
-"""What every call shares: its token, its deadline, its retries and its errors."""
+"""What every call to a server has: its token, its deadline, its retries and its errors."""
 
 import os
 import random
 import re
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from queue import SimpleQueue
 from threading import Semaphore
-from typing import TypeVar
 
 import grpc
 from google.protobuf.message import Message
 
-from . import _v1 as v1
-from ._arguments import unsigned
+from ._arguments import seconds, unsigned
+from ._backend import Backend, Reply, T, items, method_path, serialise
 from ._channel import Tls, open_channel
 from ._errors import BusyError, Error, InvalidInputError, UnavailableError
 from ._status import to_error
 from ._stream import Stream
 
-T = TypeVar("T")
-Reply = TypeVar("Reply", bound=Message)
-
 _TOKEN = re.compile(r"[A-Za-z0-9._~+/=-]{16,1024}")
 
 _FIRST_WAIT_SECONDS = 0.1
 _LONGEST_WAIT_SECONDS = 5.0
-# A deadline further off than this counts as none.
-_LONGEST_TIMEOUT_SECONDS = 365 * 24 * 3600
 
 _MAY_PASS = (BusyError, UnavailableError)
 # A busy server has done nothing, whereas a change may have been made after any other failure.
@@ -39,19 +33,17 @@ _SAFE_FOR_A_CHANGE = (BusyError,)
 _QUEUED_MESSAGES = 8
 
 
-class Connection:
-    """Each method tells which call to make by the type of its reply."""
+class Connection(Backend):
+    """The backend that calls a server over gRPC."""
 
     def __init__(
         self, address: str, tls: Tls, token: str | None, timeout: float | None, retries: int
     ) -> None:
         if token is not None and not _TOKEN.fullmatch(token := token.strip()):
             raise InvalidInputError("a token is 16 to 1,024 ASCII letters, digits and -._~+/=")
-        if timeout is not None and not timeout > 0:
-            raise InvalidInputError(f"timeout must be over 0 seconds, or None, not {timeout}")
         self.address = address
         self._metadata = (("authorization", f"Bearer {token}"),) if token else ()
-        self._timeout = timeout if timeout and timeout <= _LONGEST_TIMEOUT_SECONDS else None
+        self._timeout = seconds(timeout)
         self._retries = unsigned("retries", retries)
         self._process = os.getpid()
         self._is_closed = False
@@ -66,7 +58,7 @@ class Connection:
         self, request: Message | bytes, reply: type[Reply], *, is_change: bool = False
     ) -> Reply:
         def attempt(timeout: float | None) -> Reply:
-            send = self._usable_channel().unary_unary(_path(reply), _serialise, reply.FromString)
+            send = self._usable().unary_unary(method_path(reply), serialise, reply.FromString)
             with self._plain_errors(is_change=is_change):
                 return send(request, timeout, self._metadata)
 
@@ -78,7 +70,7 @@ class Connection:
         """Waits for the first message. Only that is tried again, so no answer can come twice."""
 
         def attempt(timeout: float | None) -> Stream[T]:
-            send = self._usable_channel().unary_stream(_path(reply), _serialise, reply.FromString)
+            send = self._usable().unary_stream(method_path(reply), serialise, reply.FromString)
             call = send(request, timeout, self._metadata)
             try:
                 with self._plain_errors():
@@ -86,13 +78,11 @@ class Connection:
             except BaseException:
                 call.cancel()
                 raise
-            return Stream(items(chain([first], call)), call.cancel)
+            return Stream(items(replies(first, call), unpack), call.cancel)
 
-        def items(parts: Iterator[Reply]) -> Generator[T, None, bool]:
+        def replies(first: Reply, rest: Iterator[Reply]) -> Iterator[Reply]:
             with self._plain_errors():
-                for part in parts:
-                    yield from unpack(part)
-            return getattr(part, "truncated", False)
+                yield from chain([first], rest)
 
         return self._retry(attempt, _MAY_PASS)
 
@@ -114,7 +104,7 @@ class Connection:
                     room.release()
                     yield request
 
-            send = self._usable_channel().stream_unary(_path(reply), _serialise, reply.FromString)
+            send = self._usable().stream_unary(method_path(reply), serialise, reply.FromString)
             call = send.future(queued(), timeout, self._metadata)
             try:
                 call.add_done_callback(lambda _: room.release())
@@ -132,7 +122,7 @@ class Connection:
 
         return self._retry(attempt, _SAFE_FOR_A_CHANGE if can_repeat else ())
 
-    def _usable_channel(self) -> grpc.Channel:
+    def _usable(self) -> grpc.Channel:
         if self._is_closed:
             raise Error("the client is closed")
         if self._process != os.getpid():
@@ -165,11 +155,3 @@ class Connection:
             time.sleep(pause)
             wait = min(2 * wait, _LONGEST_WAIT_SECONDS)
         return attempt(time_left())
-
-
-def _path(reply: type[Message]) -> str:
-    return v1.PATH_BY_REPLY[reply.DESCRIPTOR.full_name]
-
-
-def _serialise(request: Message | bytes) -> bytes:
-    return request if isinstance(request, bytes) else request.SerializeToString()

@@ -13,7 +13,7 @@ class InvalidInputError(Error, ValueError):
 
 
 class NotFoundError(Error):
-    """The server has no such index or document."""
+    """There is no such index or document."""
 
 
 class AlreadyExistsError(Error):
@@ -25,7 +25,7 @@ class OutOfRangeError(Error):
 
 
 class LimitExceededError(Error):
-    """The request is past one of the server's limits, or the server's disk is full."""
+    """The request is past a limit, or the index's disk is full."""
 
 
 class BusyError(Error):
@@ -33,7 +33,7 @@ class BusyError(Error):
 
 
 class DeadlineExceededError(Error):
-    """The call took longer than the client's timeout, or than the server allows."""
+    """The call took longer than its timeout, or than the server allows."""
 
 
 class UnauthenticatedError(Error):
@@ -45,8 +45,8 @@ class PermissionDeniedError(Error):
 
 
 class UnavailableError(Error):
-    """The server is out of reach, the connection broke, or the server cannot read the index."""
+    """The server is out of reach, the connection broke, or the index cannot be read."""
 
 
 class NotWritableError(Error):
-    """The server is read-only, or cannot write to this index."""
+    """The server is read-only, or this index cannot be written to."""

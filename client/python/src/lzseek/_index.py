@@ -7,7 +7,7 @@ from . import _strands as strands
 from . import _upload as upload
 from . import _v1 as v1
 from ._arguments import Text, document_name, several, unsigned, wire_limit
-from ._connection import Connection
+from ._backend import Backend
 from ._errors import Error
 from ._patterns import Encoding, batches, encode
 from ._results import Added, DocumentInfo, DocumentMatch, Hit, PrefixMatch, SearchStats, Span
@@ -15,28 +15,28 @@ from ._stream import Stream
 
 
 class Index:
-    """One of a server's indexes: a set of named documents.
+    """A set of named documents, on a server or in this process.
 
     A pattern is bytes, or a str that stands for its UTF-8. Offsets and lengths count bytes.
     Occurrences may overlap, and none crosses from one document into another.
 
     Every `encoding` gives the same answer. "auto" sends a pattern raw if it is under 256 bytes,
-    and otherwise as an LZ4 block if that is shorter.
+    and otherwise as an LZ4 block if that is shorter. In this process it never compresses.
     """
 
-    def __init__(self, connection: Connection, name: str) -> None:
-        """Not for callers: an index comes from `Client.index`."""
-        self._connection = connection
+    def __init__(self, backend: Backend, name: str) -> None:
+        """Not for callers: an index comes from `Client.index`, `open` or `build`."""
+        self._backend = backend
         self._name = name
 
     def __repr__(self) -> str:
         index = f"{self._name!r} " if self._name else ""
-        return f"<lzseek.{type(self).__name__} {index}at {self._connection.address}>"
+        return f"<lzseek.{type(self).__name__} {index}at {self._backend.address}>"
 
     def exists(self, pattern: Text, *, encoding: Encoding = "auto") -> bool:
         """Tells whether the pattern occurs."""
-        request = v1.ExistsRequest(index=self._name, pattern=encode(pattern, encoding))
-        return self._connection.call(request, v1.ExistsResponse).exists
+        request = v1.ExistsRequest(index=self._name, pattern=self._encode(pattern, encoding))
+        return self._backend.call(request, v1.ExistsResponse).exists
 
     def count(
         self, pattern: Text, *, both_strands: bool = False, encoding: Encoding = "auto"
@@ -45,13 +45,14 @@ class Index:
         if both_strands:
             pair = [pattern, strands.reverse_complement(pattern)]
             return sum(self.count_batch(pair, encoding=encoding))
-        request = v1.CountRequest(index=self._name, pattern=encode(pattern, encoding))
-        return self._connection.call(request, v1.CountResponse).count
+        return self._backend.count(self._name, pattern, encoding)
 
     def explain(self, pattern: Text, *, encoding: Encoding = "auto") -> tuple[int, SearchStats]:
         """Counts the pattern's occurrences, and reports the work that it took."""
-        request = v1.CountRequest(index=self._name, pattern=encode(pattern, encoding), explain=True)
-        reply = self._connection.call(request, v1.CountResponse)
+        request = v1.CountRequest(
+            index=self._name, pattern=self._encode(pattern, encoding), explain=True
+        )
+        reply = self._backend.call(request, v1.CountResponse)
         return reply.count, results.flat(SearchStats, reply.stats)
 
     def count_batch(
@@ -66,8 +67,8 @@ class Index:
             pairs = self.count_batch(strands.with_complements(patterns), encoding=encoding)
             return [plus + minus for plus, minus in zip(pairs[::2], pairs[1::2], strict=True)]
         counts: list[int] = []
-        for request, asked in batches(self._name, patterns, encoding):
-            answers = self._connection.call(request, v1.CountBatchResponse).counts
+        for request, asked in batches(self._name, patterns, self._backend.choose(encoding)):
+            answers = self._backend.call(request, v1.CountBatchResponse).counts
             if len(answers) != asked:
                 raise Error(f"the server sent {len(answers)} counts for {asked} patterns")
             counts += answers[:]
@@ -75,8 +76,8 @@ class Index:
 
     def longest_prefix(self, pattern: Text, *, encoding: Encoding = "auto") -> PrefixMatch:
         """Finds the longest prefix of the pattern that occurs."""
-        request = v1.LongestPrefixRequest(index=self._name, pattern=encode(pattern, encoding))
-        return results.flat(PrefixMatch, self._connection.call(request, v1.LongestPrefixResponse))
+        request = v1.LongestPrefixRequest(index=self._name, pattern=self._encode(pattern, encoding))
+        return results.flat(PrefixMatch, self._backend.call(request, v1.LongestPrefixResponse))
 
     def locate(
         self,
@@ -95,7 +96,7 @@ class Index:
         """Streams the pattern's occurrences.
 
         Args:
-            limit: At most so many: whichever the server finds first, even if it then orders them.
+            limit: At most so many: whichever are found first, even if they are then ordered.
             context: Bytes of text on each side of a hit, cut at the document's ends.
             globs: Only in the documents whose names match one; a leading `!` leaves names out.
             ordered: By document name, then offset. None arrives until all have been found.
@@ -106,7 +107,7 @@ class Index:
         """
         request = v1.LocateRequest(
             index=self._name,
-            pattern=encode(pattern, encoding),
+            pattern=self._encode(pattern, encoding),
             limit=wire_limit(limit),
             context=unsigned("context", context),
             globs=several("globs", globs),
@@ -116,14 +117,14 @@ class Index:
         )
         if not both_strands:
             return self._hits(request, "+")
-        complement = encode(strands.reverse_complement(pattern), encoding)
+        complement = self._encode(strands.reverse_complement(pattern), encoding)
         forward = self._hits(request, "+")
         request.pattern.CopyFrom(complement)
         return strands.merge(forward, self._hits(request, "-"), limit)
 
     def _hits(self, request: v1.LocateRequest, strand: results.Strand) -> Stream[Hit]:
-        return self._connection.stream(
-            request, v1.LocateResponse, lambda part: (results.hit(it, strand) for it in part.hits)
+        return self._backend.stream(
+            request, v1.LocateResponse, lambda reply: (results.hit(it, strand) for it in reply.hits)
         )
 
     def spans(
@@ -144,13 +145,13 @@ class Index:
         """
         request = v1.SpansRequest(
             index=self._name,
-            text=encode(text, encoding),
+            text=self._encode(text, encoding),
             min_length=unsigned("min_length", min_length),
             max_hits=unsigned("max_hits", max_hits),
             line_numbers=line_numbers,
         )
-        return self._connection.stream(
-            request, v1.SpansResponse, lambda part: map(results.span, part.spans)
+        return self._backend.stream(
+            request, v1.SpansResponse, lambda reply: map(results.span, reply.spans)
         )
 
     def documents(
@@ -166,14 +167,16 @@ class Index:
         """Streams, in order of name, the documents that meet every condition that is given."""
         request = v1.DocumentsRequest(
             index=self._name,
-            all_of=[encode(it, encoding) for it in several("all_of", all_of)],
-            any_of=[encode(it, encoding) for it in several("any_of", any_of)],
-            none_of=[encode(it, encoding) for it in several("none_of", none_of)],
+            all_of=[self._encode(it, encoding) for it in several("all_of", all_of)],
+            any_of=[self._encode(it, encoding) for it in several("any_of", any_of)],
+            none_of=[self._encode(it, encoding) for it in several("none_of", none_of)],
             globs=several("globs", globs),
             limit=wire_limit(limit),
         )
-        return self._connection.stream(
-            request, v1.DocumentsResponse, lambda part: map(results.document_match, part.documents)
+        return self._backend.stream(
+            request,
+            v1.DocumentsResponse,
+            lambda reply: map(results.document_match, reply.documents),
         )
 
     def list_documents(self, *, start: str = "") -> Iterator[DocumentInfo]:
@@ -183,7 +186,7 @@ class Index:
         """
         while True:
             request = v1.ListDocumentsRequest(index=self._name, page_token=start)
-            page = self._connection.call(request, v1.ListDocumentsResponse)
+            page = self._backend.call(request, v1.ListDocumentsResponse)
             yield from (results.flat(DocumentInfo, it) for it in page.documents)
             if not (start := page.next_page_token):
                 return
@@ -202,7 +205,7 @@ class Index:
             # On the wire 0 means "to the end", so an empty range asks for a byte and drops it.
             length=0 if length is None else max(1, unsigned("length", length, bits=64)),
         )
-        return self._connection.stream(
+        return self._backend.stream(
             request, v1.ExtractResponse, lambda it: [it.data] if it.data and length != 0 else []
         )
 
@@ -212,7 +215,7 @@ class Index:
         A str or bytes is the text itself. A `Path` or an open binary file is sent as it is read.
         If reading raises an exception, nothing is added and the exception is passed on.
         """
-        reply = self._connection.upload(
+        reply = self._backend.upload(
             lambda: upload.requests(self._name, documents),
             v1.AddDocumentsResponse,
             can_repeat=upload.can_repeat(documents),
@@ -223,7 +226,10 @@ class Index:
         """Deletes all of these documents, or none, and says how many of them there were."""
         names = [document_name(it) for it in several("documents", documents)]
         request = v1.DeleteDocumentsRequest(index=self._name, documents=names)
-        return self._connection.call(request, v1.DeleteDocumentsResponse, is_change=True).deleted
+        return self._backend.call(request, v1.DeleteDocumentsResponse, is_change=True).deleted
+
+    def _encode(self, pattern: Text, encoding: Encoding) -> v1.Pattern:
+        return encode(pattern, self._backend.choose(encoding))
 
 
 def _line_context(lines: tuple[int, int], max_bytes: int | None) -> v1.LineContext:

@@ -11,6 +11,7 @@ from ._errors import InvalidInputError
 
 Encoding = Literal["auto", "raw", "lz4", "lz78"]
 
+_ENCODINGS = get_args(Encoding)
 _SHORTEST_TO_COMPRESS = 256
 
 # What a server takes in one request by default.
@@ -19,8 +20,8 @@ _MAX_REQUEST_BYTES = (16 << 20) + (64 << 10)
 
 
 def encode(pattern: Text, encoding: Encoding) -> v1.Pattern:
-    if encoding not in get_args(Encoding):
-        raise InvalidInputError(f"encoding must be one of {get_args(Encoding)}, not {encoding!r}")
+    if encoding not in _ENCODINGS:
+        raise InvalidInputError(f"encoding must be one of {_ENCODINGS}, not {encoding!r}")
     raw = pattern_bytes(pattern)
     if encoding == "lz78":
         return v1.Pattern(lz78=_parse_lz78(raw))

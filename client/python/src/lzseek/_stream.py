@@ -7,7 +7,7 @@ T_co = TypeVar("T_co", covariant=True)
 
 
 class Stream(Iterator[T_co]):
-    """An iterator of answers, which the server finds as they are read. Nothing follows an error.
+    """An iterator of answers, which are found as they are read. Nothing follows an error.
 
     Closing it, leaving its `with` block or dropping it cancels the call.
     """
@@ -24,7 +24,7 @@ class Stream(Iterator[T_co]):
         return self._truncated
 
     def close(self) -> None:
-        """Ends the stream, and stops the server's work on it."""
+        """Ends the stream, and stops the work on it."""
         self._cancel()
         self._items.close()
 
