@@ -1,20 +1,15 @@
 """The connection to a server."""
 
-from typing import TYPE_CHECKING
-
 from . import _results as results
 from . import _v1 as v1
 from ._arguments import FilePath
 from ._channel import Tls
 from ._connection import Connection
-from ._index import Index
+from ._index import ClosableIndex, Index
 from ._results import IndexInfo
 
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
-
-class Client(Index):
+class Client(ClosableIndex):
     """A connection to a server, which is made at the first call and again if it breaks.
 
     Its searches and changes go to the server's only index; `index` chooses among several.
@@ -70,13 +65,3 @@ class Client(Index):
         request = v1.CreateIndexRequest(name=name, kind=kind, fold_case=fold_case)
         reply = self._backend.call(request, v1.CreateIndexResponse, is_change=True)
         return results.index_info(reply.index)
-
-    def close(self) -> None:
-        """Closes the connection, and ends the calls that are still on it."""
-        self._backend.close()
-
-    def __enter__(self) -> "Self":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()

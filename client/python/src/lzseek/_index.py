@@ -1,6 +1,7 @@
 """The questions that can be asked of an index, and the changes that can be made to it."""
 
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from . import _results as results
 from . import _strands as strands
@@ -12,6 +13,9 @@ from ._errors import Error
 from ._patterns import Encoding, batches, encode
 from ._results import Added, DocumentInfo, DocumentMatch, Hit, PrefixMatch, SearchStats, Span
 from ._stream import Stream
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 
 class Index:
@@ -230,6 +234,20 @@ class Index:
 
     def _encode(self, pattern: Text, encoding: Encoding) -> v1.Pattern:
         return encode(pattern, self._backend.choose(encoding))
+
+
+class ClosableIndex(Index):
+    """An index that owns its connection or its open folder, and can be used in a `with` block."""
+
+    def close(self) -> None:
+        """Makes later calls fail. Calls to a server end at once, and those in process go on."""
+        self._backend.close()
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
 
 def _line_context(lines: tuple[int, int], max_bytes: int | None) -> v1.LineContext:

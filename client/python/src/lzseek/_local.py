@@ -12,28 +12,17 @@ from . import _v1 as v1
 from ._arguments import FilePath, Text, pattern_bytes, seconds, unsigned
 from ._backend import Backend, Reply, T, items, method_path, serialise
 from ._errors import Error, InvalidInputError
-from ._index import Index
+from ._index import ClosableIndex
 from ._patterns import Encoding
 from ._results import Shard
 from ._stream import Stream
 
 if TYPE_CHECKING:
     import lzseek_native
-    from typing_extensions import Self
 
 
-class LocalIndex(Index):
+class LocalIndex(ClosableIndex):
     """An index folder that is open in this process. Threads may use it together."""
-
-    def close(self) -> None:
-        """Frees the index's memory, as soon as the searches and streams under way have ended."""
-        self._backend.close()
-
-    def __enter__(self) -> "Self":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
 
 def open(path: FilePath, *, mmap: bool = True, timeout: float | None = None) -> LocalIndex:
