@@ -96,11 +96,17 @@ pub(crate) fn check_turn(turn: usize) {
     }
 }
 
-/// Cuts `0..len` into ranges, and reports each as the work of so many bytes.
+/// Cuts `0..len` into ranges, and reports each as the work of so many bytes. The loop over one
+/// range then has no check in it.
 #[inline]
 pub(crate) fn chunks(len: usize) -> impl Iterator<Item = Range<usize>> {
-    let chunks = (0..len).step_by(CHUNK).map(move |start| start..len.min(start + CHUNK));
-    chunks.inspect(|chunk| check_bytes(chunk.len()))
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = Some(end).filter(|&start| start < len)?;
+        end = len.min(start + CHUNK);
+        check_bytes(end - start);
+        Some(start..end)
+    })
 }
 
 /// [`Vec::extend_from_slice`], for a slice that may be long.

@@ -16,29 +16,36 @@ const WIDE_COPY: usize = 16;
 /// The first `len` bytes that `steps` spell.
 pub(super) fn expand<'a>(steps: impl Iterator<Item = Step<'a>>, len: usize) -> Vec<u8> {
     let mut out = vec![0; len + WIDE_COPY];
-    let mut at = 0;
-    stop::check_bytes(len);
-    for (turn, step) in steps.enumerate() {
-        stop::check_turn(turn);
+    let (mut at, mut next_check) = (0, len.min(stop::CHUNK));
+    stop::check_bytes(next_check);
+    for step in steps {
         let copied = (step.copied as usize).min(len - at);
         copy_earlier(&mut out, at, step.distance as usize, copied);
         at += copied;
         match step.literals {
             [] => {}
             &[letter] => out[at] = letter,
-            literals => {
-                for chunk in stop::chunks(literals.len().min(len - at)) {
-                    out[at..][chunk.clone()].copy_from_slice(&literals[chunk]);
-                }
-            }
+            literals => copy_literals(&mut out[at..len], literals),
         }
         at += step.literals.len();
-        if at >= len {
-            break;
+        if at >= next_check {
+            if at >= len {
+                break;
+            }
+            stop::check_bytes(stop::CHUNK);
+            next_check = len.min(at + stop::CHUNK);
         }
     }
     out.truncate(len);
     out
+}
+
+/// As many as fit.
+#[inline(never)]
+fn copy_literals(out: &mut [u8], literals: &[u8]) {
+    for chunk in stop::chunks(literals.len().min(out.len())) {
+        out[chunk.clone()].copy_from_slice(&literals[chunk]);
+    }
 }
 
 #[inline]
@@ -48,6 +55,12 @@ fn copy_earlier(out: &mut [u8], at: usize, distance: usize, len: usize) {
         out.copy_within(source..source + WIDE_COPY, at);
         return;
     }
+    copy_in_rounds(out, at, distance, len);
+}
+
+#[inline(never)]
+fn copy_in_rounds(out: &mut [u8], at: usize, distance: usize, len: usize) {
+    let source = at - distance;
     // A copy that overlaps itself is periodic, so each round can move all that is written so far.
     let mut done = 0;
     while done < len {

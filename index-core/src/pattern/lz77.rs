@@ -29,16 +29,18 @@ impl<'a> Lz77Parse<'a> {
             });
         }
         let (mut available, mut taken) = (0u64, 0u64);
-        for (step, (&distance, &length)) in distances.iter().zip(lengths.iter()).enumerate() {
-            stop::check_turn(step);
-            if length == 0 {
-                return Err(PatternError::EmptyStep { step });
+        for chunk in stop::chunks(distances.len()) {
+            let steps = distances[chunk.clone()].iter().zip(&lengths[chunk.clone()]);
+            for (step, (&distance, &length)) in chunk.zip(steps) {
+                if length == 0 {
+                    return Err(PatternError::EmptyStep { step });
+                }
+                if u64::from(distance) > available {
+                    return Err(PatternError::CopyBeforeStart { step, distance, available });
+                }
+                taken += u64::from(length) * u64::from(distance == 0);
+                available += u64::from(length);
             }
-            if u64::from(distance) > available {
-                return Err(PatternError::CopyBeforeStart { step, distance, available });
-            }
-            taken += u64::from(length) * u64::from(distance == 0);
-            available += u64::from(length);
         }
         if taken != literals.len() as u64 {
             return Err(PatternError::LiteralCount { taken, given: literals.len() });

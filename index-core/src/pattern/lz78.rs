@@ -29,14 +29,15 @@ impl<'a> Lz78Parse<'a> {
         }
         let mut bounds = vec![0u64; prefixes.len() + 2];
         let mut end = 0;
-        for (phrase, &prefix) in (1..).zip(prefixes) {
-            stop::check_turn(phrase);
-            let earlier = prefix as usize;
-            if earlier >= phrase {
-                return Err(PatternError::PrefixNotEarlier { phrase, prefix });
+        for chunk in stop::chunks(prefixes.len()) {
+            for (phrase, &prefix) in (chunk.start + 1..).zip(&prefixes[chunk]) {
+                let earlier = prefix as usize;
+                if earlier >= phrase {
+                    return Err(PatternError::PrefixNotEarlier { phrase, prefix });
+                }
+                end += bounds[earlier + 1] - bounds[earlier] + 1;
+                bounds[phrase + 1] = end;
             }
-            end += bounds[earlier + 1] - bounds[earlier] + 1;
-            bounds[phrase + 1] = end;
         }
         Ok((Self { prefixes, letters, bounds: bounds.into() }, end))
     }

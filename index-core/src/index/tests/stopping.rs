@@ -112,8 +112,8 @@ fn reading_and_expanding_a_long_parse_stop() {
     let (zeros, ones, letters) = (vec![0; LEN], vec![1; LEN], vec![b'a'; LEN]);
     let lz4 = [&b"\x10a\x01\0".repeat(LEN / 5)[..], b"\x10a"].concat();
     let len = LEN as u64;
-    check_stops("lz77", 50, len, || Pattern::lz77(&letters, &zeros, &ones).unwrap().expanded_len());
-    check_stops("lz78", 50, len, || Pattern::lz78(&zeros, &letters).unwrap().expanded_len());
+    check_stops("lz77", 10, len, || Pattern::lz77(&letters, &zeros, &ones).unwrap().expanded_len());
+    check_stops("lz78", 10, len, || Pattern::lz78(&zeros, &letters).unwrap().expanded_len());
     check_stops("lz4", 50, len, || Pattern::lz4(&lz4).unwrap().expanded_len());
     let run = Pattern::lz77(b"a", &[0, 1], &[1, u32::MAX]).unwrap();
     check_stops("expanding", 50, 8 * len, || run.decode_prefix(8 * LEN).len() as u64);

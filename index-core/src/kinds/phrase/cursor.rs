@@ -146,33 +146,41 @@ impl<'a> Cursor<'a> for Lz77Cursor<'a> {
         let (text, limit, lengths) =
             (candidate.bytes, candidate.limit, &self.lengths[..distances.len()]);
         let mut at = matched;
-        while step < distances.len() {
-            let (is_copy, left) = (distances[step] != 0, lengths[step] - offset);
-            let (expected, source) =
-                select_unpredictable(is_copy, (text, at - distances[step]), (literals, literal));
-            let seen = vector_prefix(expected, source as usize, text, at as usize);
-            *copies += u64::from(is_copy);
-            let wanted = left.min(limit - at);
-            let agreed = match seen {
-                Some(seen) if (seen < VECTOR) | (wanted as usize <= VECTOR) => {
-                    wanted.min(seen as u32)
-                }
-                _ => self.long_step(
-                    candidate,
-                    at as usize,
-                    source as usize,
+        'steps: while step < distances.len() {
+            let last = distances.len().min(step + stop::CHUNK);
+            while step < last {
+                let (is_copy, left) = (distances[step] != 0, lengths[step] - offset);
+                let (expected, source) = select_unpredictable(
                     is_copy,
-                    wanted as usize,
-                ) as u32,
-            };
-            if agreed < left {
-                literal += select_unpredictable(is_copy, 0, agreed);
-                (at, offset) = (at + agreed, offset + agreed);
-                break;
+                    (text, at - distances[step]),
+                    (literals, literal),
+                );
+                let seen = vector_prefix(expected, source as usize, text, at as usize);
+                *copies += u64::from(is_copy);
+                let wanted = left.min(limit - at);
+                let agreed = match seen {
+                    Some(seen) if (seen < VECTOR) | (wanted as usize <= VECTOR) => {
+                        wanted.min(seen as u32)
+                    }
+                    _ => self.long_step(
+                        candidate,
+                        at as usize,
+                        source as usize,
+                        is_copy,
+                        wanted as usize,
+                    ) as u32,
+                };
+                if agreed < left {
+                    literal += select_unpredictable(is_copy, 0, agreed);
+                    (at, offset) = (at + agreed, offset + agreed);
+                    break 'steps;
+                }
+                literal += select_unpredictable(is_copy, 0, left);
+                (at, offset, step) = (at + left, 0, step + 1);
             }
-            literal += select_unpredictable(is_copy, 0, left);
-            (at, offset, step) = (at + left, 0, step + 1);
-            stop::check_turn(step);
+            if step < distances.len() {
+                stop::check_steps(stop::STEPS_PER_POLL);
+            }
         }
         (self.step, self.offset, self.literal) = (step, offset, literal);
         at
