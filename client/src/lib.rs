@@ -41,11 +41,7 @@ pub mod text_file;
 mod token;
 
 pub use backend::grpc::endpoint;
-pub use calls::{
-    Added, CreateOptions, DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents, Hit,
-    Hits, Index, Lines, LocateOptions, PrefixMatch, SearchStats, Span, Spans, SpansOptions, Text,
-    Upload,
-};
+pub use calls::*;
 pub use client::{Client, IndexInfo};
 pub use error::{Error, ErrorKind, Result};
 pub use items::Items;

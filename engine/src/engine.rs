@@ -7,14 +7,15 @@ use std::{fmt, fs};
 
 use bytes::Bytes;
 use lzseek_core::{IndexFiles, Shard};
-use lzseek_proto::{Method, v1};
+use lzseek_proto::Method;
 
 use crate::catalog::{Catalog, Root, Slot, Writes, lock};
 use crate::changes::Upload;
 use crate::error::{Error, Result};
-use crate::job::{Context, Job, Planner, Resources, planner};
+use crate::job::{Context, Job, Resources};
 use crate::limits::Limits;
 use crate::observer::Observer;
+use crate::queries::planner_of;
 
 /// How long an engine that [`Engine::open`] made goes without checking for changes on disk.
 const RELOAD_INTERVAL: Duration = Duration::from_secs(1);
@@ -123,24 +124,10 @@ impl Engine {
         request: Bytes,
         expected: Option<Shard>,
     ) -> Result<Job> {
-        let planner: Planner = match method {
-            Method::Exists => planner::<v1::ExistsRequest>,
-            Method::Count => planner::<v1::CountRequest>,
-            Method::CountBatch => planner::<v1::CountBatchRequest>,
-            Method::Locate => planner::<v1::LocateRequest>,
-            Method::LongestPrefix => planner::<v1::LongestPrefixRequest>,
-            Method::Extract => planner::<v1::ExtractRequest>,
-            Method::Spans => planner::<v1::SpansRequest>,
-            Method::Documents => planner::<v1::DocumentsRequest>,
-            Method::ListDocuments => planner::<v1::ListDocumentsRequest>,
-            Method::ListIndexes => planner::<v1::ListIndexesRequest>,
-            Method::CreateIndex => planner::<v1::CreateIndexRequest>,
-            Method::DeleteDocuments => planner::<v1::DeleteDocumentsRequest>,
-            Method::AddDocuments => {
-                let mut upload = self.upload()?;
-                upload.gather(request)?;
-                return Ok(upload.finish());
-            }
+        let Some(planner) = planner_of(method) else {
+            let mut upload = self.upload()?;
+            upload.gather(request)?;
+            return Ok(upload.finish());
         };
         Job::new(self.context(expected), planner, request, self.is_reload_due())
     }

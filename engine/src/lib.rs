@@ -30,3 +30,6 @@ pub use limits::Limits;
 pub use observer::{Observer, PatternTotals};
 pub use queries::{PAGE_BYTES, page_size};
 pub use quota::{Busy, Quota, Reservation};
+
+#[cfg(test)]
+mod tests;

@@ -11,4 +11,26 @@ mod pattern;
 mod spans;
 mod stream;
 
+use lzseek_proto::{Method, v1};
+
 pub use self::list::{PAGE_BYTES, page_size};
+use crate::job::{Planner, planner};
+
+/// What plans a method's request. An upload has many requests, and no plan.
+pub(crate) fn planner_of(method: Method) -> Option<Planner> {
+    Some(match method {
+        Method::Exists => planner::<v1::ExistsRequest>,
+        Method::Count => planner::<v1::CountRequest>,
+        Method::CountBatch => planner::<v1::CountBatchRequest>,
+        Method::Locate => planner::<v1::LocateRequest>,
+        Method::LongestPrefix => planner::<v1::LongestPrefixRequest>,
+        Method::Extract => planner::<v1::ExtractRequest>,
+        Method::Spans => planner::<v1::SpansRequest>,
+        Method::Documents => planner::<v1::DocumentsRequest>,
+        Method::ListDocuments => planner::<v1::ListDocumentsRequest>,
+        Method::ListIndexes => planner::<v1::ListIndexesRequest>,
+        Method::CreateIndex => planner::<v1::CreateIndexRequest>,
+        Method::DeleteDocuments => planner::<v1::DeleteDocumentsRequest>,
+        Method::AddDocuments => return None,
+    })
+}

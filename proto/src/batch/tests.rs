@@ -73,3 +73,20 @@ fn any_bytes_are_read_or_refused_as_generated_code_would() {
         assert_eq!(found, expected, "{bytes:?}");
     }
 }
+
+#[test]
+fn the_field_numbers_that_are_written_by_hand_are_those_of_the_proto_files() {
+    let descriptors = protox::prost_reflect::DescriptorPool::decode(crate::FILE_DESCRIPTOR_SET);
+    let descriptors = descriptors.unwrap();
+    let fields = |message: &str| {
+        let message = descriptors.get_message_by_name(&format!("lzseek.v1.{message}")).unwrap();
+        Vec::from_iter(message.fields().map(|field| format!("{} {}", field.number(), field.name())))
+    };
+    assert_eq!(
+        fields("CountBatchRequest"),
+        [format!("{INDEX} index"), format!("{PATTERNS} patterns")]
+    );
+    assert_eq!(fields("Pattern"), ["1 raw", "2 text", "3 lz77", "4 lz78", "5 lz4_block"]);
+    assert_eq!(fields("Lz77"), ["1 literals", "2 distances", "3 lengths"]);
+    assert_eq!(fields("Lz78"), ["1 prefixes", "2 letters"]);
+}

@@ -10,6 +10,16 @@ use lzseek_testkit::{rng, scan};
 
 use crate::fixture::{self, Fixture, lz77, pattern, text, wire};
 
+crate::fixture::on_both_backends!(
+    a_loaded_index_answers_every_call_in_every_encoding_as_a_scan_does,
+    a_mapped_index_answers_every_call_in_every_encoding_as_a_scan_does,
+    a_range_is_cut_at_the_end_of_the_document,
+    a_batch_past_the_limit_on_patterns_is_split_and_keeps_its_order,
+    a_batch_past_the_limit_on_bytes_is_split_and_a_16_mib_pattern_fits,
+    explain_reports_the_work_and_a_plain_count_does_not,
+    each_subfolder_with_an_index_is_listed_and_searched_by_its_name,
+);
+
 const CONTEXT: usize = 3;
 
 type Located = (String, u64, Vec<u8>, Vec<u8>);
@@ -80,12 +90,10 @@ async fn check_every_corpus(seed: u64, options: &ServeOptions) {
     }
 }
 
-#[tokio::test]
 async fn a_loaded_index_answers_every_call_in_every_encoding_as_a_scan_does() {
     check_every_corpus(1, &ServeOptions::default()).await;
 }
 
-#[tokio::test]
 async fn a_mapped_index_answers_every_call_in_every_encoding_as_a_scan_does() {
     let mut options = ServeOptions::default();
     options.mmap = true;
@@ -100,7 +108,6 @@ async fn a_text_pattern_is_its_utf8_bytes() {
     assert_eq!(parts.message().await.unwrap().unwrap().hits[0].offset, 2);
 }
 
-#[tokio::test]
 async fn a_range_is_cut_at_the_end_of_the_document() {
     let server = Fixture::of(&["sunset", "next"]).await;
     let ranges = [(1..4, "uns"), (3..99, "set"), (2..2, ""), (6..9, ""), (5..u64::MAX, "t")];
@@ -131,7 +138,6 @@ async fn a_small_request_that_expands_to_gigabytes_is_answered() {
     }
 }
 
-#[tokio::test]
 async fn a_batch_past_the_limit_on_patterns_is_split_and_keeps_its_order() {
     let server = Fixture::of(&["abbccc"]).await;
     let patterns: Vec<_> = ["a", "b", "c"].map(pattern).into_iter().cycle().take(100_001).collect();
@@ -140,7 +146,6 @@ async fn a_batch_past_the_limit_on_patterns_is_split_and_keeps_its_order() {
     assert!(server.index().count_batch(&[]).await.unwrap().is_empty());
 }
 
-#[tokio::test]
 async fn a_batch_past_the_limit_on_bytes_is_split_and_a_16_mib_pattern_fits() {
     let server = Fixture::of(&["abb"]).await;
     let large = pattern(vec![b'b'; 16 << 20]);
@@ -148,7 +153,6 @@ async fn a_batch_past_the_limit_on_bytes_is_split_and_a_16_mib_pattern_fits() {
     assert_eq!(server.index().count_batch(&patterns).await.unwrap(), [1, 0, 0, 2]);
 }
 
-#[tokio::test]
 async fn explain_reports_the_work_and_a_plain_count_does_not() {
     let server = Fixture::of(&["ab".repeat(2000)]).await;
     let compressed = Pattern::new("ab".repeat(30), Encoding::Lz77).unwrap();
@@ -160,7 +164,6 @@ async fn explain_reports_the_work_and_a_plain_count_does_not() {
     assert_eq!(server.stub().count(request).await.unwrap().into_inner().stats, None);
 }
 
-#[tokio::test]
 async fn each_subfolder_with_an_index_is_listed_and_searched_by_its_name() {
     let data_dir = fixture::data_dir();
     fixture::build(&data_dir.path().join("sun"), Kind::default(), &["sun", "sunset"]);

@@ -8,6 +8,14 @@ use lzseek_core::{BuildOptions, IndexBuilder, IndexWriter, Kind, WriterOptions};
 
 use crate::fixture::{self, Fixture, assert_error, eventually, pattern};
 
+crate::fixture::on_both_backends!(
+    every_kind_is_created_and_changed_whether_loaded_or_mapped,
+    a_name_that_is_not_one_plain_word_creates_nothing,
+    a_name_is_taken_by_an_index_a_file_or_a_folder_of_other_files,
+    no_index_is_created_through_a_symbolic_link,
+    a_build_holds_a_name_only_until_it_dies,
+);
+
 async fn create(server: &Fixture, name: &str) -> lzseek::Result<lzseek::IndexInfo> {
     server.client.create_index(name, &CreateOptions::default()).await
 }
@@ -16,7 +24,6 @@ fn entries(folder: impl AsRef<std::path::Path>) -> usize {
     fs::read_dir(folder).unwrap().count()
 }
 
-#[tokio::test]
 async fn every_kind_is_created_and_changed_whether_loaded_or_mapped() {
     for mmap in [false, true] {
         let server = Fixture::writable(|options| options.mmap = mmap).await;
@@ -85,7 +92,6 @@ async fn segments_that_were_left_unmerged_are_merged_at_the_start() {
     assert_eq!(server.count("", "sun").await, 11);
 }
 
-#[tokio::test]
 async fn a_name_that_is_not_one_plain_word_creates_nothing() {
     let server = Fixture::writable(|_| {}).await;
     let absolute = server.data_dir.path().join("absolute").display().to_string();
@@ -105,7 +111,6 @@ async fn a_name_that_is_not_one_plain_word_creates_nothing() {
     create(&server, &long[1..]).await.unwrap();
 }
 
-#[tokio::test]
 async fn a_name_is_taken_by_an_index_a_file_or_a_folder_of_other_files() {
     let server = Fixture::writable(|_| {}).await;
     let path = |name: &str| server.data_dir.path().join(name);
@@ -122,7 +127,6 @@ async fn a_name_is_taken_by_an_index_a_file_or_a_folder_of_other_files() {
 }
 
 #[cfg(unix)]
-#[tokio::test]
 async fn no_index_is_created_through_a_symbolic_link() {
     use std::os::unix::fs::symlink;
 
@@ -138,7 +142,6 @@ async fn no_index_is_created_through_a_symbolic_link() {
     assert_eq!(entries(&outside), 0);
 }
 
-#[tokio::test]
 async fn a_build_holds_a_name_only_until_it_dies() {
     let server = Fixture::writable(|_| {}).await;
     let folder = server.data_dir.path().join("new");

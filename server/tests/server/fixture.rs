@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use lzseek::{Client, ConnectOptions, Encoding, ErrorKind, Hits, LocateOptions, Pattern};
+use lzseek::{
+    Client, ConnectOptions, Encoding, ErrorKind, Hits, LocateOptions, OpenOptions, Pattern,
+};
 use lzseek_core::{BuildOptions, IndexBuilder, Kind};
 use lzseek_proto::v1;
 use lzseek_proto::v1::search_service_client::SearchServiceClient;
@@ -135,6 +137,29 @@ pub async fn endless_stream(index: &lzseek::Index) -> lzseek::Result<Hits> {
     index.locate(&pattern("a"), &LocateOptions::default().context(64 << 10)).await
 }
 
+tokio::task_local! {
+    /// Set while a fixture's client is to open the data folder itself, and leave the server out.
+    pub static IN_PROCESS: ();
+}
+
+/// Makes two tests of each of these functions: one over gRPC, and one with an engine in process.
+macro_rules! on_both_backends {
+    ($($test:ident),* $(,)?) => {$(
+        mod $test {
+            #[tokio::test]
+            async fn over_grpc() {
+                super::$test().await;
+            }
+
+            #[tokio::test]
+            async fn in_process() {
+                crate::fixture::IN_PROCESS.scope((), super::$test()).await;
+            }
+        }
+    )*};
+}
+pub(crate) use on_both_backends;
+
 pub struct Fixture {
     /// It never retries, so that no failure is hidden.
     pub client: Client,
@@ -185,8 +210,17 @@ impl Fixture {
 
     pub async fn serve(data_dir: TempDir, options: &ServeOptions) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let server = Server::start(&data_dir, listener, options).await.unwrap();
-        let client = Client::connect_with(&server.address().to_string(), &no_retries()).await;
+        let (is_in_process, mut options) = (IN_PROCESS.try_get().is_ok(), options.clone());
+        // It would hold the writer locks.
+        options.writable &= !is_in_process;
+        let server = Server::start(&data_dir, listener, &options).await.unwrap();
+        let client = if is_in_process {
+            let mut opening = OpenOptions::default();
+            opening.mmap = options.mmap;
+            Client::open_with(&data_dir, &opening).await
+        } else {
+            Client::connect_with(&server.address().to_string(), &no_retries()).await
+        };
         Self { client: client.unwrap(), channel: channel(server.address()), server, data_dir }
     }
 

@@ -1,10 +1,14 @@
 //! Callers that stall, flood or stray hold up nobody else.
 
+use std::io::{BufRead, BufReader};
 use std::num::NonZeroUsize;
+use std::process::Stdio;
 use std::time::Duration;
 
 use bytes::Bytes;
 use http::{Request, StatusCode};
+use lzseek::{Client, ErrorKind};
+use lzseek_core::Kind;
 use lzseek_proto::v1;
 use prost::Message;
 use tokio::time::timeout;
@@ -12,8 +16,9 @@ use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
-use crate::fixture::{self, Fixture, RUN, pattern, text};
+use crate::fixture::{self, Fixture, RUN, assert_error, pattern, text};
 use crate::raw::{self, RawCall, RawConnection};
+use crate::shell::Shell;
 
 /// Only a call that hangs comes near it.
 const FOREVER: Duration = Duration::from_secs(60);
@@ -125,4 +130,54 @@ async fn watching_an_unknown_service_says_so_and_stays_open_until_the_server_sto
     assert!(timeout(Duration::from_millis(100), changes.message()).await.is_err());
     server.server.stop().await.unwrap();
     assert_eq!(changes.message().await.unwrap(), None);
+}
+
+#[tokio::test]
+async fn a_batch_that_would_take_hours_frees_its_worker_at_its_deadline() {
+    let mut options = fixture::options();
+    options.limits.heavy_searches = NonZeroUsize::MIN;
+    let server = Fixture::with(&["ab".repeat(500_000)], Kind::Attractor, &options).await;
+    let mut hurried = fixture::no_retries();
+    hurried.timeout = Some(Duration::from_millis(200));
+    let index = server.connect(&hurried).await.unwrap();
+    let late = index.count_batch(&vec![pattern("ab"); 100_000]).await;
+    assert_error(late, ErrorKind::DeadlineExceeded, "deadline");
+
+    // It looks tiny, and so is given up and taken to the one heavy worker.
+    let later = timeout(FOREVER, server.count("", "ba")).await;
+    assert_eq!(later.expect("the batch still has the worker"), 499_999);
+    server.until("lzseek_heavy_searches", 0).await;
+}
+
+#[tokio::test]
+async fn a_log_that_nobody_reads_loses_lines_counts_them_and_stops_no_call() {
+    /// A pipe and the log's queue hold fewer lines than this.
+    const CALLS: usize = 14_000;
+    struct Killed(std::process::Child);
+    impl Drop for Killed {
+        fn drop(&mut self) {
+            let _ = (self.0.kill(), self.0.wait());
+        }
+    }
+
+    let shell = Shell::with_files(&[("a", "sun")]);
+    shell.succeeds("build data/main a");
+    let mut command = shell.command("serve data --log-level debug --log-format json");
+    let mut server = Killed(command.stderr(Stdio::piped()).spawn().unwrap());
+    let log = BufReader::new(server.0.stderr.take().unwrap()).lines();
+    let mut log =
+        log.map(|line| serde_json::from_str::<serde_json::Value>(&line.unwrap()).unwrap());
+    let listening = log.find(|line| line["message"] == "listening").unwrap();
+    let url = format!("http://{}", listening["address"].as_str().unwrap());
+    let index = Client::connect(&url).await.unwrap().only_index();
+
+    let call = async || {
+        for _ in 0..CALLS / 20 {
+            assert!(index.exists(&pattern("sun")).await.unwrap());
+        }
+    };
+    let calls = futures_util::future::join_all([(); 20].map(|()| call()));
+    timeout(5 * FOREVER, calls).await.expect("the server waits for its log");
+    let report = log.find(|line| line["level"] == "WARN").unwrap();
+    assert!(report["lines"].as_u64() > Some(0), "{report}");
 }

@@ -11,6 +11,19 @@ use tonic::Code;
 
 use crate::fixture::{self, Fixture, RUN, assert_error, assert_status, lz77, pattern, text};
 
+crate::fixture::on_both_backends!(
+    spans_are_those_of_a_scan_on_every_kind_and_in_every_encoding,
+    documents_are_chosen_by_and_or_not_and_name,
+    a_bad_query_is_refused_with_its_cause,
+    pages_list_every_document_once_and_any_name_is_a_token,
+    long_names_make_more_messages_and_not_larger_ones,
+    ordered_hits_come_by_name_and_offset_from_the_documents_that_pass,
+    a_hit_has_its_line_its_column_in_bytes_and_whole_lines,
+    a_very_long_line_is_cut_and_says_so,
+    a_hit_on_the_reverse_strand_is_marked,
+    both_strands_are_merged_in_order_under_one_limit,
+);
+
 async fn locate(server: &Fixture, bytes: &str, options: LocateOptions) -> lzseek::Result<Vec<Hit>> {
     server.index().locate(&pattern(bytes), &options).await?.read_all().await
 }
@@ -39,7 +52,6 @@ fn ordered() -> LocateOptions {
     LocateOptions::default().ordered(true)
 }
 
-#[tokio::test]
 async fn spans_are_those_of_a_scan_on_every_kind_and_in_every_encoding() {
     let mut rng = rng(1);
     let texts = corpora::versions(&mut rng, 60, 6);
@@ -89,7 +101,6 @@ async fn a_text_that_expands_past_the_limit_is_refused() {
     assert_status(ask(1, 101).await, Code::ResourceExhausted, "more than 100 hits");
 }
 
-#[tokio::test]
 async fn documents_are_chosen_by_and_or_not_and_name() {
     let server = Fixture::of(&["sun and sun", "", "sun or moon", "moon", "rain"]).await;
     let query = DocumentQuery::default;
@@ -110,7 +121,6 @@ async fn documents_are_chosen_by_and_or_not_and_name() {
     }
 }
 
-#[tokio::test]
 async fn a_bad_query_is_refused_with_its_cause() {
     let server = Fixture::of(&["sun"]).await;
     let ask = async |any_of: Vec<v1::Pattern>, globs: &[&str]| {
@@ -133,7 +143,6 @@ async fn a_bad_query_is_refused_with_its_cause() {
     );
 }
 
-#[tokio::test]
 async fn pages_list_every_document_once_and_any_name_is_a_token() {
     let index = Fixture::of(&Vec::from_iter((0..12).map(|len| "x".repeat(len)))).await;
     let page = async |from: &str, size| {
@@ -147,7 +156,6 @@ async fn pages_list_every_document_once_and_any_name_is_a_token() {
     assert_eq!(page("e", 1).await, (vec![], None));
 }
 
-#[tokio::test]
 async fn long_names_make_more_messages_and_not_larger_ones() {
     let names = Vec::from_iter((10..60).map(|number| format!("{number}{}", "n".repeat(100_000))));
     let server = Fixture::named(names.iter().map(|name| (name, "sun"))).await;
@@ -166,7 +174,6 @@ async fn long_names_make_more_messages_and_not_larger_ones() {
     assert_error(spans.await, ErrorKind::LimitExceeded, "does not fit in a message");
 }
 
-#[tokio::test]
 async fn ordered_hits_come_by_name_and_offset_from_the_documents_that_pass() {
     let texts = Vec::from_iter((0..12).map(|_| corpora::fibonacci(3000)));
     let server = Fixture::of(&texts).await;
@@ -178,7 +185,6 @@ async fn ordered_hits_come_by_name_and_offset_from_the_documents_that_pass() {
     );
 }
 
-#[tokio::test]
 async fn a_hit_has_its_line_its_column_in_bytes_and_whole_lines() {
     let server = Fixture::of(&["one\r\ntwo\néé key\nfour\nfive"]).await;
     let hit = async |bytes, options| locate(&server, bytes, options).await.unwrap().remove(0);
@@ -198,7 +204,6 @@ async fn a_hit_has_its_line_its_column_in_bytes_and_whole_lines() {
     }
 }
 
-#[tokio::test]
 async fn a_very_long_line_is_cut_and_says_so() {
     let side = "ACGT".repeat(25_000);
     let server = Fixture::of(&[format!("{side}NN{side}")]).await;
@@ -208,7 +213,6 @@ async fn a_very_long_line_is_cut_and_says_so() {
     assert!(lines.cut_start && lines.cut_end && lines.text.len() == 2 * 4096 + 2);
 }
 
-#[tokio::test]
 async fn a_hit_on_the_reverse_strand_is_marked() {
     let server = Fixture::named([("s", "TTACGG")]).await;
     let expected = vec![("s".to_owned(), 2, Strand::Reverse)];
@@ -217,7 +221,6 @@ async fn a_hit_on_the_reverse_strand_is_marked() {
     assert_error(refused, ErrorKind::InvalidInput, "'X' at offset 3");
 }
 
-#[tokio::test]
 async fn both_strands_are_merged_in_order_under_one_limit() {
     let server = Fixture::of(&["GTTAACGTT", "AAC"]).await;
     let (plus, minus) = (Strand::Forward, Strand::Reverse);

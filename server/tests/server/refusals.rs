@@ -12,6 +12,11 @@ use tonic::{Code, Request};
 use crate::fixture::{self, Fixture, assert_error, assert_status, lz77, pattern, text, wire};
 use crate::raw::{self, RawCall};
 
+crate::fixture::on_both_backends!(
+    what_is_not_there_is_named,
+    a_damaged_index_says_why_and_the_others_are_served,
+);
+
 #[tokio::test]
 async fn every_search_refuses_a_malformed_pattern() {
     let server = Fixture::of(&["aaaa"]).await;
@@ -50,7 +55,6 @@ async fn a_bad_pattern_in_a_batch_is_named_by_its_position() {
     }
 }
 
-#[tokio::test]
 async fn what_is_not_there_is_named() {
     let server = Fixture::of(&["sun"]).await;
     let index = server.index();
@@ -84,7 +88,6 @@ async fn an_empty_index_name_needs_exactly_one_index() {
     assert_error(outcome, ErrorKind::InvalidInput, r#"name one: "moon", "sun""#);
 }
 
-#[tokio::test]
 async fn a_damaged_index_says_why_and_the_others_are_served() {
     let data_dir = fixture::data_dir();
     for name in ["good", "bad"] {

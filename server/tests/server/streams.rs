@@ -12,6 +12,12 @@ use prost::Message;
 
 use crate::fixture::{Fixture, pattern, text};
 
+crate::fixture::on_both_backends!(
+    a_limit_says_whether_it_left_hits_out,
+    a_name_too_long_for_any_message_is_an_error_and_not_a_missing_hit,
+    streams_left_unread_or_dropped_half_way_hold_up_no_other_call,
+);
+
 async fn locate_parts(server: &Fixture, bytes: &str, context: u32) -> Vec<v1::LocateResponse> {
     let request = v1::LocateRequest { pattern: Some(text(bytes)), context, ..Default::default() };
     server.stub().locate(request).await.unwrap().into_inner().try_collect().await.unwrap()
@@ -26,7 +32,6 @@ async fn a_default_grpc_client_extracts_all_of_six_mebibytes() {
     assert!(parts.map_ok(|part| part.data.to_vec()).try_concat().await.unwrap() == document);
 }
 
-#[tokio::test]
 async fn a_limit_says_whether_it_left_hits_out() {
     let server = Fixture::of(&["ab".repeat(6000)]).await;
     let cases = [(100, 100, true), (5999, 5999, true), (6000, 6000, false), (0, 6000, false)];
@@ -55,14 +60,12 @@ async fn messages_stay_small_with_a_long_name_and_the_most_context() {
     assert!(parts.iter().all(|part| part.encoded_len() < 1 << 20));
 }
 
-#[tokio::test]
 async fn a_name_too_long_for_any_message_is_an_error_and_not_a_missing_hit() {
     let server = Fixture::named([("n".repeat(5 << 20), "x")]).await;
     let mut hits = server.index().locate(&pattern("x"), &LocateOptions::default()).await.unwrap();
     assert_eq!(hits.try_next().await.unwrap_err().kind(), ErrorKind::LimitExceeded);
 }
 
-#[tokio::test]
 async fn streams_left_unread_or_dropped_half_way_hold_up_no_other_call() {
     let mut options = ServeOptions::default();
     options.limits.heavy_searches = NonZeroUsize::MIN;

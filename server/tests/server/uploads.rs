@@ -17,6 +17,8 @@ use tonic::Code;
 use crate::fixture::{self, Fixture, assert_error, assert_status};
 use crate::raw::{self, RawCall};
 
+crate::fixture::on_both_backends!(a_document_larger_than_any_request_or_buffer_arrives_whole,);
+
 fn piece(index: &str, document: &str, data: &str) -> Vec<u8> {
     let (index, document, data) = (index.into(), document.into(), data.to_owned().into());
     raw::message(0, &v1::AddDocumentsRequest { index, document, data }.encode_to_vec())
@@ -54,7 +56,6 @@ impl AsyncRead for Broken {
     }
 }
 
-#[tokio::test]
 async fn a_document_larger_than_any_request_or_buffer_arrives_whole() {
     let server = Fixture::writable(|options| options.limits.request_bytes = 100_000).await;
     let text = corpora::random_text(&mut rng(1), b"acgt", 1_200_000);

@@ -7,6 +7,7 @@ use lzseek::{ErrorKind, LocateOptions};
 use lzseek_proto::v1;
 use lzseek_server::{Server, TlsOptions};
 use lzseek_testkit::certificates::Authority;
+use prost::Message;
 use tokio::net::TcpListener;
 use tonic::{Code, Request};
 
@@ -14,6 +15,7 @@ use super::{build, numbered, options, part, route, route_to, url};
 use crate::fixture::{
     self, Fixture, RUN, assert_error, assert_status, endless_stream, eventually, pattern, text,
 };
+use crate::raw::{self, RawConnection};
 
 #[tokio::test]
 async fn a_shards_refusal_keeps_its_status_and_its_retry_hint() {
@@ -104,4 +106,30 @@ async fn shards_are_reached_with_mutual_tls_and_a_token_that_is_read_again() {
 
     let misnamed = route_to(&[url(&[shard.address()])], &options).await;
     assert_status(count(&misnamed).await, Code::Unavailable, "certificate");
+}
+
+#[test]
+fn a_race_between_replicas_is_decided_though_the_caller_does_not_read() {
+    fixture::with_one_blocking_thread(async {
+        let replicas = [Fixture::limited(|_| {}).await, Fixture::limited(|_| {}).await];
+        let mut options = options();
+        options.hedge_after = Duration::from_millis(500);
+        let router = route_to(&[url(&replicas.each_ref().map(Fixture::address))], &options).await;
+        let open_streams = async || {
+            let each = replicas.iter().map(|replica| replica.metric("lzseek_streams"));
+            futures_util::future::join_all(each).await.into_iter().flatten().sum::<u64>()
+        };
+
+        // Both replicas give their first hits at once, and then wait for a worker.
+        let blocked = fixture::block_workers();
+        let connection = RawConnection::with_window(router.address(), 0).await;
+        let mut unread = connection.call("SearchService/Locate", &[]).await;
+        let wide =
+            v1::LocateRequest { pattern: Some(text("a")), context: 999, ..Default::default() };
+        unread.send(raw::message(0, &wide.encode_to_vec()), true);
+        let _unread = unread.reply().await;
+        eventually("a second replica is asked", async || open_streams().await == 2).await;
+        drop(blocked);
+        eventually("the loser is let go", async || open_streams().await == 1).await;
+    });
 }

@@ -64,7 +64,7 @@ async fn serve(shard: &str, documents: &[impl AsRef<[u8]>]) -> Fixture {
 }
 
 /// Quick to probe, and so patient that a busy machine changes nothing.
-fn options() -> RouteOptions {
+pub fn options() -> RouteOptions {
     let mut options = RouteOptions::default();
     options.serve = fixture::options();
     options.probe_interval = Duration::from_millis(50);
@@ -73,7 +73,7 @@ fn options() -> RouteOptions {
     options
 }
 
-async fn route_to(urls: &[String], options: &RouteOptions) -> Fixture {
+pub async fn route_to(urls: &[String], options: &RouteOptions) -> Fixture {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let server = Server::route(urls, listener, options).await.unwrap();
     let address = server.address();
