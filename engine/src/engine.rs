@@ -1,24 +1,20 @@
 //! The entry point: an [`Engine`] turns each request into a job.
 
 use std::path::{self, Path};
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 use std::{fmt, fs};
 
 use bytes::Bytes;
 use lzseek_core::{IndexFiles, Shard};
 use lzseek_proto::Method;
 
-use crate::catalog::{Catalog, Root, Slot, Writes, lock};
+use crate::catalog::{Catalog, Root, Slot, Writes};
 use crate::changes::Upload;
 use crate::error::{Error, Result};
 use crate::job::{Context, Job, Resources};
 use crate::limits::Limits;
 use crate::observer::Observer;
 use crate::queries::planner_of;
-
-/// How long an engine that [`Engine::open`] made goes without checking for changes on disk.
-const RELOAD_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Answers the calls of the `lzseek.v1` package on the indexes in a folder. Clones share them.
 ///
@@ -45,8 +41,6 @@ const RELOAD_INTERVAL: Duration = Duration::from_secs(1);
 #[derive(Clone)]
 pub struct Engine {
     resources: Arc<Resources>,
-    /// When a call should next reload the catalog, unless the engine's owner sees to that.
-    next_reload: Option<Arc<Mutex<Instant>>>,
 }
 
 /// How a server runs its engine.
@@ -95,16 +89,13 @@ impl Engine {
         match Vec::from_iter(engine.catalog().table.slots().into_values()).as_slice() {
             [] => Err(Error::CannotOpen(Arc::new(no_index))),
             [Slot::Unavailable(cause)] => Err(Error::CannotOpen(Arc::clone(cause))),
-            _ => {
-                let next_reload = Some(Arc::new(Mutex::new(Instant::now() + RELOAD_INTERVAL)));
-                Ok(Self { next_reload, ..engine })
-            }
+            _ => Ok(engine),
         }
     }
 
     fn at(root: Root, Options { mmap, writes, limits, observer }: Options) -> Self {
         let catalog = Catalog::new(root, mmap, writes, Arc::clone(&observer));
-        Self { resources: Arc::new(Resources { catalog, limits, observer }), next_reload: None }
+        Self { resources: Arc::new(Resources { catalog, limits, observer }) }
     }
 
     /// Its indexes.
@@ -129,7 +120,7 @@ impl Engine {
             upload.gather(request)?;
             return Ok(upload.finish());
         };
-        Job::new(self.context(expected), planner, request, self.is_reload_due())
+        Job::new(self.context(expected), planner, request)
     }
 
     /// Starts an AddDocuments call of any number of messages.
@@ -139,17 +130,6 @@ impl Engine {
 
     fn context(&self, expected_shard: Option<Shard>) -> Context {
         Context::new(Arc::clone(&self.resources), expected_shard)
-    }
-
-    /// Only one of the calls that come together is told so.
-    fn is_reload_due(&self) -> bool {
-        let Some(next_reload) = &self.next_reload else { return false };
-        let (mut next_reload, now) = (lock(next_reload), Instant::now());
-        let is_due = now >= *next_reload;
-        if is_due {
-            *next_reload = now + RELOAD_INTERVAL;
-        }
-        is_due
     }
 }
 

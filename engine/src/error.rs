@@ -80,7 +80,7 @@ pub enum PastLimit {
     Context { bytes: u32, limit: u32 },
     #[error("the text expands to {bytes} bytes, and the limit is {limit}")]
     SpansText { bytes: u64, limit: usize },
-    #[error("ask for less, since the search needs more than {limit} bytes of memory")]
+    #[error("the search needs more than {limit} bytes of memory; ask for less")]
     SearchMemory { limit: usize },
     #[error(
         "the upload is past the limit of {limit} bytes, which counts each document's text, \
@@ -88,8 +88,8 @@ pub enum PastLimit {
     )]
     Upload { limit: u64, overhead: usize },
     #[error(
-        "send fewer names or smaller messages, since the change needs more than the {limit} bytes \
-         that hold waiting changes"
+        "the change needs more than the {limit} bytes that hold waiting changes; \
+         send fewer names, or smaller messages"
     )]
     ChangeMemory { limit: usize },
     #[error("the server has reached its limit of {limit} indexes")]
@@ -123,7 +123,7 @@ pub enum ChangeError {
     Displaced,
     #[error("lzseek may not write there: {0}")]
     Forbidden(Core),
-    #[error("the index's disk is full, and nothing was changed: {0}")]
+    #[error("the data folder's disk is full, and nothing was changed: {0}")]
     DiskFull(Core),
     #[error("the index cannot be changed: {0}")]
     Damaged(Core),

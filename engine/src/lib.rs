@@ -25,7 +25,7 @@ pub use catalog::{Catalog, IndexStatus, NewName, Stamp, Writes, check_shard, loc
 pub use changes::Upload;
 pub use engine::{Engine, Options};
 pub use error::{ChangeError, Error, ErrorKind, PastLimit, Result, quoted};
-pub use job::{Cost, Job, Step};
+pub use job::{Cost, Job, Step, decode};
 pub use limits::Limits;
 pub use observer::{Observer, PatternTotals};
 pub use queries::{PAGE_BYTES, page_size};

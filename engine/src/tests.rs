@@ -110,3 +110,15 @@ fn a_job_takes_only_the_steps_that_are_asked_of_it() {
     assert!((1..20_000).contains(&hits) && job.cost() == Cost::Heavy, "{hits}");
     assert_eq!(*lock(&searched.0), 1);
 }
+
+#[test]
+fn a_small_batch_of_slow_patterns_takes_turns_once_it_has_started_again() {
+    let (engine, searched, _folder) = engine(Kind::Attractor);
+    let patterns = std::iter::repeat_n(&text("ab").unwrap(), 90).collect();
+    let mut job = start(&engine, v1::CountBatchRequest { index: String::new(), patterns });
+    assert!(job.cost() < Cost::Heavy);
+    while !job.has_begun() {
+        assert_eq!(job.step_within_cost(&mut Vec::new(), || false).unwrap(), Step::Working);
+    }
+    assert!((1..90).contains(&*lock(&searched.0)));
+}

@@ -129,6 +129,14 @@ impl Loader {
         self.reload(false);
     }
 
+    /// For a caller that cannot wait for a second scan to confirm that an index has gone.
+    pub fn reload_fully(&mut self) {
+        self.reload(false);
+        if !self.missing.is_empty() {
+            self.reload(false);
+        }
+    }
+
     /// The writer of an index in the table, which is opened now if there is none.
     pub fn writer(&mut self, name: &str) -> Result<Arc<Writer>, ChangeError> {
         let refusal = || self.shard_of(name).map_or(ChangeError::ReadOnly, ChangeError::Sharded);

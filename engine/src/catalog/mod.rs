@@ -9,7 +9,7 @@ mod table;
 mod writers;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use std::{io, iter};
 
 use lzseek_core::{BuildOptions, Change, Committed, IndexInfo, WriterOptions};
@@ -28,12 +28,17 @@ use self::writers::Writers;
 use crate::error::{ChangeError, PastLimit, Result};
 use crate::observer::Observer;
 
+/// How long a catalog whose writes are on demand goes without checking for changes on disk.
+const RELOAD_INTERVAL: Duration = Duration::from_secs(1);
+
 /// The indexes that an engine answers for. Every method but those that only describe them may
 /// wait for the disk.
 pub struct Catalog {
     pub(crate) table: Arc<Table>,
     root: Root,
     loader: Mutex<Loader>,
+    /// When a call last had it reloaded.
+    reloaded_at: Mutex<Instant>,
     writing: Writing,
     observer: Arc<dyn Observer>,
 }
@@ -85,7 +90,8 @@ impl Catalog {
             }
         };
         let loader = Loader::new(root.clone(), mmap, Arc::clone(&table), writing.held().cloned());
-        Self { table, root, loader: Mutex::new(loader), writing, observer }
+        let reloaded_at = Mutex::new(Instant::now());
+        Self { table, root, loader: Mutex::new(loader), reloaded_at, writing, observer }
     }
 
     /// Opens the indexes. One that fails is logged, and does not stop the others.
@@ -117,9 +123,22 @@ impl Catalog {
 
     /// Takes up the indexes that have been built, changed or removed since the last time.
     pub fn reload(&self) {
-        // Reading every byte is for a server, which does it in the background.
-        let verify = !matches!(self.writing, Writing::OnDemand(_));
-        lock(&self.loader).reload(verify);
+        lock(&self.loader).reload(true);
+    }
+
+    /// Whether a call must first have it reloaded. A server does that in the background instead.
+    pub(crate) fn is_stale(&self) -> bool {
+        matches!(self.writing, Writing::OnDemand(_))
+            && lock(&self.reloaded_at).elapsed() >= RELOAD_INTERVAL
+    }
+
+    /// Calls that come together all wait for the one reload.
+    pub(crate) fn reload_if_stale(&self) {
+        let mut loader = lock(&self.loader);
+        if self.is_stale() {
+            loader.reload_fully();
+            *lock(&self.reloaded_at) = Instant::now();
+        }
     }
 
     /// Starts the thread that merges, if writes are [exclusive](Writes::Exclusive).

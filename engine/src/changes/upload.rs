@@ -51,12 +51,12 @@ impl Upload {
     /// Checks an encoded `AddDocumentsRequest` and keeps it, without touching the disk. Returns
     /// whether it is time to spool.
     pub fn gather(&mut self, message: Bytes) -> Result<bool> {
-        let piece = Piece::decode(message)?;
+        let (bytes, piece) = (message.len(), Piece::decode(message)?);
         let contents = match &mut self.contents {
             Some(contents) => contents,
             None => self.contents.insert(Contents::new(&piece.index, &self.context)?),
         };
-        contents.gather(piece, self.context.limits().upload_bytes)?;
+        contents.gather(piece, bytes, self.context.limits().upload_bytes)?;
         // An index that cannot be written should say so before much is sent to it.
         Ok(contents.draft.is_none() || contents.gathered_bytes >= GATHERED_BYTES)
     }
@@ -91,8 +91,13 @@ impl fmt::Debug for Upload {
 
 impl Contents {
     fn new(index: &str, context: &Context) -> Result<Self> {
-        let index = context.catalog().table.get(index)?.name.clone();
-        let draft = context.catalog().held_writer(&index).map(Draft::new);
+        let catalog = context.catalog();
+        // Only an engine in its caller's process is ever stale, and this is the only wait for it.
+        if catalog.is_stale() && catalog.table.get(index).is_err() {
+            catalog.reload_if_stale();
+        }
+        let index = catalog.table.get(index)?.name.clone();
+        let draft = catalog.held_writer(&index).map(Draft::new);
         let mut memory = DraftMemory::new(context);
         memory.hold(BUFFER_BYTES)?;
         let (gathered, gathered_bytes, largest_piece, has_document, size) = Default::default();
@@ -108,7 +113,8 @@ impl Contents {
         })
     }
 
-    fn gather(&mut self, piece: Piece, limit: u64) -> Result<()> {
+    /// `bytes` is the size of its message, all of which its data keeps in memory.
+    fn gather(&mut self, piece: Piece, bytes: usize, limit: u64) -> Result<()> {
         let Piece { index, document, data } = &piece;
         let starts_document = !document.is_empty();
         self.has_document |= starts_document;
@@ -128,7 +134,6 @@ impl Contents {
             return Err(PastLimit::Upload { limit, overhead }.into());
         }
 
-        let bytes = piece.encoded_len();
         self.memory.hold(bytes.saturating_sub(self.largest_piece))?;
         self.largest_piece = self.largest_piece.max(bytes);
         if starts_document {

@@ -54,7 +54,7 @@ impl Cost {
     }
 
     /// Of decoding a request's protobuf.
-    pub(super) fn of_decoding(bytes: usize) -> Self {
+    pub fn of_decoding(bytes: usize) -> Self {
         if bytes <= DECODED_IN_PLACE_BYTES { Self::Tiny } else { Self::Heavy }
     }
 

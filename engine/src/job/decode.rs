@@ -2,7 +2,8 @@
 
 use bytes::{Buf, Bytes};
 use lzseek_core::stop;
-use lzseek_proto::{Request, Shape};
+use lzseek_proto::{Method, Shape};
+use prost::Message;
 use prost::encoding::{WireType, decode_key, decode_varint};
 
 use crate::error::{Error, Result};
@@ -10,8 +11,10 @@ use crate::error::{Error, Result};
 /// Well above the patterns and globs that a request for a stream may have.
 const MAX_FIELDS: usize = 10_000;
 
-pub(super) fn decode<R: Request>(message: Bytes) -> Result<R> {
-    if R::METHOD.shape() == Shape::ServerStream {
+/// Decodes a request of this method, or those of its fields that `R` has. See
+/// [`Cost::of_decoding`](super::Cost::of_decoding) for how long that takes.
+pub fn decode<R: Message + Default>(method: Method, message: Bytes) -> Result<R> {
+    if method.shape() == Shape::ServerStream {
         check_fields(&message)?;
     }
     Ok(R::decode(Stoppable(message))?)

@@ -23,6 +23,7 @@ use tracing::error;
 pub(crate) use self::context::{Context, Resources};
 pub use self::cost::Cost;
 pub(crate) use self::cost::TINY_BYTES;
+pub use self::decode::decode;
 pub(crate) use self::task::{Output, Query, Task, prepare, reply};
 use crate::error::{Error, Result};
 
@@ -58,17 +59,13 @@ pub(crate) fn planner<Q: Query>(
     request: Bytes,
     context: &mut Context,
 ) -> Result<Box<dyn EncodingTask>> {
-    Ok(Box::new(Encoding(decode::decode::<Q>(request)?.plan(context)?, PhantomData)))
+    Ok(Box::new(Encoding(decode::<Q>(Q::METHOD, request)?.plan(context)?, PhantomData)))
 }
 
 impl Job {
     /// Plans the job now, unless even that is heavy work.
-    pub(crate) fn new(
-        context: Context,
-        planner: Planner,
-        request: Bytes,
-        must_reload: bool,
-    ) -> Result<Self> {
+    pub(crate) fn new(context: Context, planner: Planner, request: Bytes) -> Result<Self> {
+        let must_reload = context.catalog().is_stale();
         let least_cost = if must_reload { Cost::Heavy } else { Cost::of_decoding(request.len()) };
         let request = Some((planner, request));
         let mut job =
@@ -145,7 +142,7 @@ impl Job {
         self.least_cost = self.cost();
         let guarded = || {
             if mem::take(&mut self.must_reload) {
-                self.context.catalog().reload();
+                self.context.catalog().reload_if_stale();
             }
             match self.least_cost {
                 Cost::Write | Cost::Commit => self.advance(out),

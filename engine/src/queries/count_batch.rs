@@ -13,16 +13,15 @@ use crate::catalog::OpenIndex;
 use crate::error::{Error, Result};
 use crate::job::{Context, Cost, Output, Query, Task};
 
-/// Patterns decoded at a time. These are still in the cache when they are searched for.
+/// The most patterns decoded at a time. These are still in the cache when they are searched for.
 const GROUP_PATTERNS: usize = 256;
-
-/// The same on a slow kind, where so many could keep other calls waiting for seconds.
-const SLOW_GROUP_PATTERNS: usize = 16;
 
 struct Batch {
     index: Arc<OpenIndex>,
     patterns: v1::Patterns,
     counts: Vec<u64>,
+    /// The patterns to count next.
+    group_size: usize,
     cost: Cost,
 }
 
@@ -37,7 +36,9 @@ impl Query for v1::CountBatchRequest {
             cost = cost.max(Cost::of_expanding(&index, &validate_all(&all, 0)?));
         }
         context.searched.add(&[], patterns.wire_bytes());
-        Ok(Batch { counts: Vec::with_capacity(patterns.len()), index, patterns, cost })
+        // On a slow kind, a whole group could keep other calls waiting for minutes.
+        let group_size = if index.core.info().kind.is_slow() { 1 } else { GROUP_PATTERNS };
+        Ok(Batch { counts: Vec::with_capacity(patterns.len()), index, patterns, group_size, cost })
     }
 }
 
@@ -47,12 +48,11 @@ impl Task<v1::CountBatchResponse> for Batch {
     }
 
     fn step(&mut self, context: &mut Context) -> Result<Output<v1::CountBatchResponse>> {
-        let is_slow = self.index.core.info().kind.is_slow();
-        let group_size = if is_slow { SLOW_GROUP_PATTERNS } else { GROUP_PATTERNS };
-        let until = Instant::now() + STEP_TIME;
+        let started = Instant::now();
+        let mut group_started = started;
         loop {
             let first = self.counts.len();
-            let group = self.patterns.decode(first..first + group_size);
+            let group = self.patterns.decode(first..first + self.group_size);
             let patterns = validate_all(&group, first)?;
             context.searched.add(&patterns, 0);
             self.counts.extend(self.index.core.count_batch(&patterns));
@@ -60,7 +60,11 @@ impl Task<v1::CountBatchResponse> for Batch {
                 let counts = mem::take(&mut self.counts);
                 return Ok(Output::LastReply(v1::CountBatchResponse { counts }));
             }
-            if self.cost == Cost::Heavy && Instant::now() >= until {
+            let now = Instant::now();
+            let was_quick = now - mem::replace(&mut group_started, now) < STEP_TIME;
+            let size = if was_quick { 2 * self.group_size } else { self.group_size / 2 };
+            self.group_size = size.clamp(1, GROUP_PATTERNS);
+            if now - started >= STEP_TIME {
                 return Ok(Output::Nothing);
             }
         }

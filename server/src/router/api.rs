@@ -22,6 +22,7 @@ use crate::rpc::reply::{self, framed};
 impl Handler<Method> for Router {
     fn answer(&self, method: Method, request: Request) -> Answering<'_> {
         async move {
+            // Before its messages, of which an upload has many.
             if AnyMethod::Api(method).access() == Access::Write {
                 return Err(CallError::RouterIsReadOnly.into());
             }
@@ -42,16 +43,17 @@ impl Router {
             Method::Count => only(merge::count(self.replies(call).await?)),
             Method::LongestPrefix => only(merge::longest_prefix(self.replies(call).await?)),
             Method::CountBatch => {
-                let patterns = call.fields::<wire::BatchRequest>()?.patterns.len();
+                let patterns = call.fields::<wire::BatchRequest>(&self.pool).await?.patterns.len();
                 self.limits.check_batch(patterns)?;
                 only(merge::counts(self.replies(call).await?, patterns)?)
             }
             Method::ListDocuments => {
-                let size = page_size(&call.fields()?);
+                let size = page_size(&call.fields(&self.pool).await?);
                 only(merge::page(self.replies(call).await?, size))
             }
             Method::Locate => {
-                let wire::LocateRequest { limit, context, ordered, lines } = call.fields()?;
+                let wire::LocateRequest { limit, context, ordered, lines } =
+                    call.fields(&self.pool).await?;
                 self.limits.check_context(context.max(lines.map_or(0, |it| it.max_bytes)))?;
                 let streams = self.streams(call).await?;
                 let hits =
@@ -59,15 +61,15 @@ impl Router {
                 pack(hits, limit)
             }
             Method::Documents => {
-                let wire::DocumentsRequest { limit } = call.fields()?;
+                let wire::DocumentsRequest { limit } = call.fields(&self.pool).await?;
                 pack(in_order(self.streams(call).await?, Place::decode), limit)
             }
             Method::Spans => {
-                let wire::SpansRequest { max_hits } = call.fields()?;
+                let wire::SpansRequest { max_hits } = call.fields(&self.pool).await?;
                 pack(spans::longest(self.streams(call).await?, max_hits), 0)
             }
             Method::Extract => {
-                let v1::ExtractRequest { document, .. } = call.fields()?;
+                let v1::ExtractRequest { document, .. } = call.fields(&self.pool).await?;
                 one_by_one(ShardStream::open(self.owner_of(&document), call).await?.1)
             }
             Method::ListIndexes => {

@@ -36,7 +36,7 @@ pub(crate) struct Router {
     shards: Vec<Arc<Replicas>>,
     dialer: Arc<Dialer>,
     limits: Limits,
-    /// Only to bound the calls that wait for shards. A router runs nothing in it.
+    /// It bounds the calls that wait for shards, and decodes large requests.
     pool: Pool,
 }
 

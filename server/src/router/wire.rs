@@ -5,6 +5,7 @@
 //! hold those numbers to the generated messages.
 
 use bytes::Bytes;
+use lzseek_engine::{Cost, decode};
 use lzseek_proto::Method;
 use prost::Message;
 use tokio::time::Instant;
@@ -12,7 +13,7 @@ use tonic::Status;
 
 use crate::call::Request;
 use crate::rpc::reply::PREFIX_BYTES;
-use crate::rpc::{CallError, SHARD_HEADER};
+use crate::rpc::{CallError, Pool, SHARD_HEADER};
 
 /// A call to make of the shards.
 #[derive(Clone)]
@@ -32,8 +33,13 @@ impl Call {
         Ok(Self { method, message: request.input.into_one()?, deadline: request.deadline })
     }
 
-    pub fn fields<M: Message + Default>(&self) -> Result<M, CallError> {
-        Ok(M::decode(&self.message[PREFIX_BYTES..])?)
+    /// The fields that `M` has. A large request is decoded in the pool.
+    pub async fn fields<M: Message + Default + 'static>(
+        &self,
+        pool: &Pool,
+    ) -> Result<M, CallError> {
+        let (method, message) = (self.method, self.message.slice(PREFIX_BYTES..));
+        pool.run(Cost::of_decoding(message.len()), move || Ok(decode(method, message)?)).await
     }
 
     pub fn is_late(&self) -> bool {

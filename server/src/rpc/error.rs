@@ -15,7 +15,7 @@ const RETRY_AFTER_MILLIS: &str = "100";
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum CallError {
-    #[error("{0}{flag}", flag = flag_of(.0).map(|flag| format!(" ({flag})")).unwrap_or_default())]
+    #[error("{}", in_servers_words(.0))]
     Engine(#[from] EngineError),
     #[error("the server has no method {}", quoted(.path))]
     UnknownMethod { path: String },
@@ -84,10 +84,25 @@ fn code_of(kind: ErrorKind) -> Code {
     }
 }
 
-/// The flag that sets the limit which a request is past.
-fn flag_of(error: &EngineError) -> Option<&'static str> {
-    let EngineError::PastLimit(limit) = error else { return None };
-    Some(match limit {
+/// A server's caller knows of no folder, and its operator wants the flag that sets a limit.
+fn in_servers_words(error: &EngineError) -> String {
+    let mut message = error.to_string();
+    if let Some(rest) = message.strip_prefix("the data folder") {
+        message = format!("the server{rest}");
+    }
+    match error {
+        EngineError::Panicked => return CallError::Panicked.to_string(),
+        EngineError::PastLimit(limit) => {
+            let before_advice = message.find(';').unwrap_or(message.len());
+            message.insert_str(before_advice, &format!(" ({})", flag_of(limit)));
+        }
+        _ => {}
+    }
+    message
+}
+
+fn flag_of(limit: &PastLimit) -> &'static str {
+    match limit {
         PastLimit::BatchPatterns { .. } => "--max-batch-patterns",
         PastLimit::Context { .. } => "--max-context",
         PastLimit::SpansText { .. } => "--max-spans-text",
@@ -95,7 +110,7 @@ fn flag_of(error: &EngineError) -> Option<&'static str> {
         PastLimit::Upload { .. } => "--max-upload-size",
         PastLimit::ChangeMemory { .. } => "--memory",
         PastLimit::Indexes { .. } => "--max-indexes",
-    })
+    }
 }
 
 impl From<Busy> for CallError {

@@ -121,3 +121,24 @@ fn a_search_that_would_take_hours_stops_at_its_timeout() {
         assert_eq!(count(&Client::open(&folder).await.unwrap(), "ba").await, 499_999);
     });
 }
+
+#[tokio::test]
+async fn after_a_pause_every_call_sees_the_folder_as_it_now_is() {
+    let parent = fixture::data_dir();
+    let path = |name: &str| parent.path().join(name);
+    for name in ["rebuilt", "removed"] {
+        fixture::build(&path(name), Kind::default(), &["sun"]);
+    }
+    let (searcher, uploader) = (Client::open(&parent).await, Client::open(&parent).await);
+    fixture::build(&path("rebuilt"), Kind::default(), &["sun sun"]);
+    fixture::build(&path("new"), Kind::default(), &["sun"]);
+    fs::remove_dir_all(path("removed")).unwrap();
+    tokio::time::sleep(Duration::from_secs(1)).await;
+
+    let count = async |index| searcher.as_ref().unwrap().index(index).count(&pattern("sun")).await;
+    let (removed, first, second) =
+        tokio::join!(count("removed"), count("rebuilt"), count("rebuilt"));
+    assert_error(removed, ErrorKind::NotFound, "removed");
+    assert_eq!((first.unwrap(), second.unwrap()), (2, 2));
+    uploader.unwrap().index("new").add(&[("a", "moon")]).await.unwrap();
+}

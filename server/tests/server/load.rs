@@ -181,3 +181,14 @@ async fn a_log_that_nobody_reads_loses_lines_counts_them_and_stops_no_call() {
     let report = log.find(|line| line["level"] == "WARN").unwrap();
     assert!(report["lines"].as_u64() > Some(0), "{report}");
 }
+
+#[tokio::test]
+async fn an_upload_is_charged_for_the_fields_that_the_server_does_not_know() {
+    let server = Fixture::writable(|_| {}).await;
+    let mut message = piece("new", b"moon").split_off(5);
+    prost::encoding::bytes::encode(99, &vec![0; 8 << 20], &mut message);
+    let mut upload = RawCall::start_at(server.address(), "IndexService/AddDocuments", &[]).await;
+    upload.send(raw::message(0, &message), false);
+    let is_charged = async || server.metric("lzseek_change_memory_bytes").await > Some(8 << 20);
+    fixture::eventually("the whole message is counted", is_charged).await;
+}

@@ -64,10 +64,10 @@ impl Soak {
         let mut options = fixture::writable();
         options.limits.heavy_searches = NonZeroUsize::MIN;
         let server = Fixture::serve(data_dir, &options).await;
-        let router =
-            router::route_to(&[format!("http://{}", server.address())], &router::options());
+        let url = format!("http://{}", server.address());
+        let router = router::route_to(&[url], &router::options()).await;
         let end = Instant::now() + Duration::from_secs(setting("LZSEEK_SOAK_SECONDS", 5));
-        Self { router: router.await, server, documents, patterns, seed, end }
+        Self { router, server, documents, patterns, seed, end }
     }
 
     fn is_on(&self) -> bool {
@@ -106,7 +106,7 @@ impl Soak {
                         assert!(text.read_all().await? == self.documents[number % 8]);
                     }
                 }
-                lzseek::Result::Ok(())
+                Ok::<_, lzseek::Error>(())
             };
             let started = Instant::now();
             timeout(STARVED, asking).await.expect("an ordinary call was starved").unwrap();
