@@ -45,7 +45,9 @@ fn the_rust_client_has_every_call() {
 
 #[test]
 fn the_command_line_makes_every_call() {
-    assert_each_method_is_in("client/src/bin", |method| format!(".{}(", function_of(method)));
+    // `lzseek exists` asks about all its patterns in one batch.
+    let call = |method| if method == Method::Exists { Method::CountBatch } else { method };
+    assert_each_method_is_in("client/src/bin", |method| format!(".{}(", function_of(call(method))));
 }
 
 #[test]

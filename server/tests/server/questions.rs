@@ -14,7 +14,6 @@ use crate::fixture::{self, Fixture, RUN, assert_error, assert_status, lz77, patt
 crate::fixture::on_both_backends!(
     spans_are_those_of_a_scan_on_every_kind_and_in_every_encoding,
     documents_are_chosen_by_and_or_not_and_name,
-    a_bad_query_is_refused_with_its_cause,
     pages_list_every_document_once_and_any_name_is_a_token,
     long_names_make_more_messages_and_not_larger_ones,
     ordered_hits_come_by_name_and_offset_from_the_documents_that_pass,
@@ -121,6 +120,7 @@ async fn documents_are_chosen_by_and_or_not_and_name() {
     }
 }
 
+#[tokio::test]
 async fn a_bad_query_is_refused_with_its_cause() {
     let server = Fixture::of(&["sun"]).await;
     let ask = async |any_of: Vec<v1::Pattern>, globs: &[&str]| {

@@ -4,6 +4,7 @@
 //! It runs for a few seconds. For longer, set `LZSEEK_SOAK_SECONDS`, and `LZSEEK_SOAK_SEED` for
 //! other choices.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
@@ -26,6 +27,9 @@ use crate::router;
 /// An ordinary call that takes this long has been starved, however busy the machine is.
 const STARVED: Duration = Duration::from_secs(60);
 
+/// On a busy machine it goes on until there have been this many ordinary calls.
+const LEAST_CALLS: u64 = 100;
+
 /// The streams that one caller leaves unread at a time.
 const UNREAD: usize = 6;
 
@@ -39,6 +43,7 @@ struct Soak {
     patterns: Vec<Vec<u8>>,
     seed: u64,
     end: Instant,
+    ordinary_calls: Cell<u64>,
 }
 
 fn setting(name: &str, default: u64) -> u64 {
@@ -67,11 +72,11 @@ impl Soak {
         let url = format!("http://{}", server.address());
         let router = router::route_to(&[url], &router::options()).await;
         let end = Instant::now() + Duration::from_secs(setting("LZSEEK_SOAK_SECONDS", 5));
-        Self { router, server, documents, patterns, seed, end }
+        Self { router, server, documents, patterns, seed, end, ordinary_calls: Cell::new(0) }
     }
 
     fn is_on(&self) -> bool {
-        Instant::now() < self.end
+        Instant::now() < self.end || self.ordinary_calls.get() < LEAST_CALLS
     }
 
     /// Callers go to the server and to the router, on connections that they all use.
@@ -90,7 +95,7 @@ impl Soak {
         let (counts, batch) =
             (Vec::from_iter(counts), Vec::from_iter(self.patterns.iter().map(pattern)));
         let (mut calls, mut longest) = (0, Duration::ZERO);
-        while self.is_on() || calls == 0 {
+        while self.is_on() {
             let index = Self::index(&self.front(&mut rng).client, &mut rng);
             let (choice, number) = (rng.random_range(0..4), rng.random_range(0..batch.len()));
             let asking = async {
@@ -110,6 +115,7 @@ impl Soak {
             };
             let started = Instant::now();
             timeout(STARVED, asking).await.expect("an ordinary call was starved").unwrap();
+            self.ordinary_calls.update(|calls| calls + 1);
             (calls, longest) = (calls + 1, longest.max(started.elapsed()));
         }
         (calls, longest)
