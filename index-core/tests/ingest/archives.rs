@@ -62,6 +62,7 @@ fn a_member_is_the_same_however_it_is_saved() {
 #[test]
 fn names_stay_names_and_only_files_are_documents() {
     let archive = raw(&[
+        (b'V', "label", b""),
         (b'5', "d/", b""),
         (b'0', "../../up", b"1"),
         (b'0', "/etc/passwd", b"2"),

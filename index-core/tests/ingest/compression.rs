@@ -136,9 +136,15 @@ fn the_memory_decides_how_large_a_window_may_be() {
 
 #[test]
 fn padding_and_other_bytes_may_follow_as_the_standard_commands_allow() {
+    let expected = || Documents::of(&[("a", "text")]);
+    for (codec, compress) in CODECS {
+        assert_eq!(
+            read("a", [compress(b"text"), vec![0; 200_000]].concat()),
+            Ok(expected()),
+            "{codec}"
+        );
+    }
     for file in [gzip(b"text"), bzip2(b"text")] {
-        let expected = || Documents::of(&[("a", "text")]);
-        assert_eq!(read("a", [&file[..], &[0; 100_001]].concat()), Ok(expected()));
         let warning = "read a: other bytes follow its compressed data, and were left out";
         assert_eq!(read("a", [&file[..], b"signature"].concat()), Ok(expected().warning(warning)));
     }

@@ -52,21 +52,26 @@ impl Archive {
         let mut extensions = Extensions::default();
         while let Some(header) = self.next_header(bytes)? {
             let kind = header.entry_type().as_byte();
-            let mut len = header.entry_size().map_err(|_| damaged("a size is no number"))?;
-            match kind {
-                b'L' | b'K' | b'x' | b'X' | b'g' | b'V' => {}
-                b'1'..=b'6' => len = 0,
-                _ => len = extensions.size.unwrap_or(len),
-            }
+            let len = match (kind, extensions.size) {
+                // Links, devices, folders and the volume's label have no data, whatever they say.
+                (b'1'..=b'6' | b'V', _) => 0,
+                (b'L' | b'K' | b'x' | b'X' | b'g', _) | (_, None) => {
+                    header.entry_size().map_err(|_| damaged("a size is no number"))?
+                }
+                (_, Some(len)) => len,
+            };
             if kind == b'S' {
                 extensions.sparse.read_gnu(&header, bytes, self.context.held_bytes())?;
             }
             let padded = len.checked_next_multiple_of(BLOCK_BYTES as u64);
             self.next = bytes.position().saturating_add(padded.unwrap_or(u64::MAX));
             match kind {
+                // A long name, or a pax header, for the next member.
                 b'L' => extensions.name = Some(take(bytes, len.min(MAX_NAME_BYTES as u64))?.into()),
                 b'x' | b'X' => extensions.read_pax(self.take_held(bytes, len)?)?,
+                // A link's long target, a pax header for all members, or the label.
                 b'K' | b'g' | b'V' => {}
+                // A folder.
                 b'5' | b'D' => extensions = Extensions::default(),
                 _ => return self.member(&header, extensions, len, bytes).map(Some),
             }

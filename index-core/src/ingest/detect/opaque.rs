@@ -9,6 +9,7 @@ pub(super) const PARQUET: Opaque = ("Parquet", "read it with --format auto or --
 
 const TO_PARQUET: &str = "save it as Parquet or JSON Lines, with pyarrow or the like";
 const ZIP: Opaque = ("zip", "unpack it with unzip");
+const CPIO: Opaque = ("cpio", "unpack it with cpio -i");
 const ARROW: Opaque = ("Arrow", TO_PARQUET);
 const LZ4: Opaque = ("LZ4", "unpack it with lz4 -d");
 const TWO_BIT: Opaque = ("2bit", "convert it with twoBitToFa");
@@ -21,6 +22,9 @@ const MARKS: &[(&[u8], Opaque)] = &[
     (b"7z\xbc\xaf\x27\x1c", ("7z", "unpack it with 7z x")),
     (b"Rar!\x1a\x07", ("RAR", "unpack it with unrar x")),
     (b"MSCF\0\0\0\0", ("a cabinet file", "unpack it with cabextract")),
+    (b"070701", CPIO),
+    (b"070702", CPIO),
+    (b"070707", CPIO),
     (b"xar!\0", ("xar", "unpack it with bsdtar -xf")),
     (b"\xed\xab\xee\xdb", ("RPM", "unpack it with bsdtar -xf")),
     (b"!<arch>\ndebian-binary", ("a Debian package", "unpack it with dpkg-deb -x")),

@@ -24,19 +24,17 @@ impl Stream {
     pub fn decompress(mut self, context: &mut Context) -> io::Result<Self> {
         for _ in 0..=MAX_LAYERS {
             self = match self.peek(10)? {
-                [0x1f, 0x8b, ..] => Members::stream(Member::gzip(self), "gzip", context),
+                [0x1f, 0x8b, ..] => Members::stream(Member::gzip(self), "gzip", 0, context),
                 // A block or the end follows, and starts with digits of pi or of its root.
                 [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, ..]
                 | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
-                    Members::stream(Member::bzip2(self), "bzip2", context)
+                    Members::stream(Member::bzip2(self), "bzip2", 0, context)
                 }
                 // The second is a skippable frame, with which pzstd starts.
                 [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                     let (min, max) = ZSTD_WINDOW_LOGS;
                     let log = context.take_half().max(1).ilog2().clamp(min, max);
-                    let mut decoder = zstd::Decoder::with_buffer(self)?;
-                    decoder.window_log_max(log)?;
-                    unpacked("zstd", decoder, 1 << log, context)
+                    Members::stream(Member::zstd(self, log)?, "zstd", 1 << log, context)
                 }
                 [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                     let window = context.take_half();
@@ -99,8 +97,8 @@ impl<D> Unpacker<D> {
     }
 }
 
-/// The members of a gzip or bzip2 file, one after another. The crates' own readers for several
-/// members refuse the padding and the trailing bytes that the standard commands accept.
+/// The members of a file, one after another. The crates' own readers for several members refuse the
+/// padding and the trailing bytes that the standard commands write or accept.
 struct Members {
     current: Option<Member>,
     is_current_empty: bool,
@@ -110,6 +108,7 @@ struct Members {
 enum Member {
     Gzip(Box<GzDecoder<Stream>>),
     Bzip2(Box<BzDecoder<Stream>>),
+    Zstd { decoder: Box<zstd::Decoder<'static, Stream>>, window_log: u32 },
 }
 
 impl Member {
@@ -120,13 +119,19 @@ impl Member {
     fn bzip2(packed: Stream) -> Self {
         Self::Bzip2(Box::new(BzDecoder::new(packed)))
     }
+
+    fn zstd(packed: Stream, window_log: u32) -> io::Result<Self> {
+        let mut decoder = Box::new(zstd::Decoder::with_buffer(packed)?.single_frame());
+        decoder.window_log_max(window_log)?;
+        Ok(Self::Zstd { decoder, window_log })
+    }
 }
 
 impl Members {
-    fn stream(first: Member, codec: &'static str, context: &Context) -> Stream {
+    fn stream(first: Member, codec: &'static str, window: u64, context: &Context) -> Stream {
         let members =
             Self { current: Some(first), is_current_empty: true, context: context.clone() };
-        unpacked(codec, members, 0, context)
+        unpacked(codec, members, window, context)
     }
 
     fn after(&self, ended: Member) -> io::Result<Option<Member>> {
@@ -137,12 +142,15 @@ impl Members {
                 (gzip.into_inner(), 0x1f, Member::gzip, is_bgzip)
             }
             Member::Bzip2(bzip2) => (bzip2.into_inner(), b'B', Member::bzip2, false),
+            Member::Zstd { decoder, window_log } => {
+                let mut packed = decoder.into_inner();
+                return skip_zeros(&mut packed)?
+                    .map(|_| Member::zstd(packed, window_log))
+                    .transpose();
+            }
         };
-        while let zeros @ 1.. = packed.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
-            packed.advance(zeros);
-        }
-        let problem = match packed.peek(1)?.first() {
-            Some(&byte) if byte == first_byte => return Ok(Some(open(packed))),
+        let problem = match skip_zeros(&mut packed)? {
+            Some(byte) if byte == first_byte => return Ok(Some(open(packed))),
             Some(_) => "other bytes follow its compressed data, and were left out",
             // bgzip ends a file with an empty member.
             None if is_bgzip && !self.is_current_empty => {
@@ -155,12 +163,21 @@ impl Members {
     }
 }
 
+/// Shows the byte after any padding.
+fn skip_zeros(packed: &mut Stream) -> io::Result<Option<u8>> {
+    while let zeros @ 1.. = packed.peek(1)?.iter().take_while(|&&byte| byte == 0).count() {
+        packed.advance(zeros);
+    }
+    Ok(packed.peek(1)?.first().copied())
+}
+
 impl Read for Members {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while let Some(mut member) = self.current.take_if(|_| !out.is_empty()) {
             let len = match &mut member {
                 Member::Gzip(gzip) => gzip.read(out)?,
                 Member::Bzip2(bzip2) => bzip2.read(out)?,
+                Member::Zstd { decoder, .. } => decoder.read(out)?,
             };
             if len > 0 {
                 (self.current, self.is_current_empty) = (Some(member), false);
