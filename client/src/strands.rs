@@ -36,6 +36,19 @@ pub(crate) fn reverse_complement(sequence: &[u8]) -> Result<Vec<u8>> {
     Ok(other)
 }
 
+/// The reverse complement and, if the sequence may be DNA or RNA and that matters, the same as RNA.
+/// They differ where A pairs with T or with U, so no place matches both.
+pub(crate) fn reverse_complements(sequence: &[u8]) -> Result<Vec<Vec<u8>>> {
+    let as_dna = reverse_complement(sequence)?;
+    let as_rna = Vec::from_iter(as_dna.iter().map(|&byte| match byte {
+        b'T' => b'U',
+        b't' => b'u',
+        other => other,
+    }));
+    let is_dna = sequence.iter().any(|byte| byte.eq_ignore_ascii_case(&b'T'));
+    Ok(if is_dna || as_rna == as_dna { vec![as_dna] } else { vec![as_dna, as_rna] })
+}
+
 #[cfg(test)]
 mod tests {
     use crate::{Encoding, Pattern};
@@ -51,6 +64,14 @@ mod tests {
     #[test]
     fn rna_stays_rna() {
         assert_eq!(reverse_complement(b"AaUG").unwrap(), b"CAuU");
+    }
+
+    #[test]
+    fn a_sequence_with_neither_t_nor_u_pairs_with_both() {
+        assert_eq!(reverse_complements(b"CCAa").unwrap(), [b"tTGG", b"uUGG"]);
+        for (sequence, only) in [(b"CCGG", b"CCGG"), (b"CCAT", b"ATGG"), (b"CCAU", b"AUGG")] {
+            assert_eq!(reverse_complements(sequence).unwrap(), [only]);
+        }
     }
 
     #[test]

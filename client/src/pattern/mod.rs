@@ -58,6 +58,14 @@ impl Pattern {
         Self::new(strands::reverse_complement(&bytes)?, self.encoding)
     }
 
+    /// All that the other strand may read: the [reverse complement](Self::reverse_complement) and,
+    /// for a pattern that has an A but neither T nor U, the same as RNA. Their counts add up.
+    pub fn reverse_complements(&self) -> Result<Vec<Self>> {
+        let bytes = self.decode().map_err(|error| Error::new(ErrorKind::InvalidInput, error))?;
+        let encode = |complement| Self::new(complement, self.encoding);
+        strands::reverse_complements(&bytes)?.into_iter().map(encode).collect()
+    }
+
     /// Its protobuf message. This is for `lzseek encode`, and no part of the API.
     #[doc(hidden)]
     pub fn wire(&self) -> &v1::Pattern {

@@ -109,6 +109,15 @@ fn globs_choose_documents() {
 }
 
 #[test]
+fn a_pattern_with_neither_t_nor_u_is_found_on_the_minus_strand_of_rna_too() {
+    let server = Fixture::folding_case(&[("d", "CCTTTGGGCC"), ("r", "CCUUUGGGCC")]);
+    let counts = server.pipe("CCCAAA\nCCUUU\nGGCC\n", "count -f - --both-strands");
+    counts.stdout("CCCAAA\t2\nCCUUU\t1\nGGCC\t4\n");
+    let hits = server.run("locate CCCAAA --both-strands --bed");
+    hits.stdout("d\t2\t8\tCCCAAA\t0\t-\nr\t2\t8\tCCCAAA\t0\t-\n");
+}
+
+#[test]
 fn dna_hits_have_a_strand_in_every_form() {
     let server = Fixture::folding_case(&[("s", "TTacggCCGT")]);
     server.run("locate CCGT --both-strands").stdout("s:1:3:-:TTacggCCGT\ns:1:7:+:TTacggCCGT\n");

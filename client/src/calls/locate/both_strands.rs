@@ -10,11 +10,11 @@ use crate::error::Result;
 use crate::items::Producer;
 use crate::strands::Strand;
 
-/// Merges two ordered streams into one of at most `limit` hits, where 0 means no limit.
-pub(super) fn merge(forward: Hits, reverse: Hits, limit: u64) -> Hits {
-    let side = |hits, strand| Side { hits, strand, next: None };
+/// Merges ordered streams into one of at most `limit` hits, where 0 means no limit.
+pub(super) fn merge(streams: Vec<(Strand, Hits)>, limit: u64) -> Hits {
+    let side = |(strand, hits)| Side { hits, strand, next: None };
     Hits::new(Merged {
-        sides: vec![side(forward, Strand::Forward), side(reverse, Strand::Reverse)],
+        sides: streams.into_iter().map(side).collect(),
         allowed: if limit == 0 { u64::MAX } else { limit },
         truncated: false,
     })

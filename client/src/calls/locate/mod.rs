@@ -19,10 +19,12 @@ impl Index {
         if !options.both_strands {
             return self.locate_one_strand(pattern, options).await;
         }
-        let complement = pattern.reverse_complement()?;
-        let forward = self.locate_one_strand(pattern, options).await?;
-        let reverse = self.locate_one_strand(&complement, options).await?;
-        Ok(both_strands::merge(forward, reverse, options.limit))
+        let complements = pattern.reverse_complements()?;
+        let mut streams = vec![(Strand::Forward, self.locate_one_strand(pattern, options).await?)];
+        for complement in &complements {
+            streams.push((Strand::Reverse, self.locate_one_strand(complement, options).await?));
+        }
+        Ok(both_strands::merge(streams, options.limit))
     }
 
     async fn locate_one_strand(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
@@ -102,7 +104,7 @@ impl LocateOptions {
         self
     }
 
-    /// Finds the pattern's [reverse complement](Pattern::reverse_complement) too, and orders the
+    /// Finds the pattern's [reverse complements](Pattern::reverse_complements) too, and orders the
     /// hits. A pattern that is its own reverse complement has two hits at each place.
     ///
     /// It takes two calls, so the index may change between them.

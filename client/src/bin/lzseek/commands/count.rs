@@ -52,9 +52,10 @@ async fn count_each(
 ) -> Result<Outcome> {
     let (mut batches, mut found) = (pin!(query.patterns.batches()), false);
     while let Some(batch) = batches.try_next().await? {
-        let counts = index.count_batch(&strands(&batch, both_strands)?).await?;
-        for (input, counts) in batch.iter().zip(counts.chunks(1 + usize::from(both_strands))) {
-            let count = counts.iter().sum();
+        let (patterns, lengths) = strands(&batch, both_strands)?;
+        let mut counts = index.count_batch(&patterns).await?.into_iter();
+        for (input, len) in batch.iter().zip(lengths) {
+            let count = counts.by_ref().take(len).sum();
             found |= count > 0;
             write_row(
                 &mut out,
@@ -67,16 +68,19 @@ async fn count_each(
     out.finish(found)
 }
 
-/// Each pattern, followed by its reverse complement if `both` are wanted.
-fn strands(batch: &[InputPattern], both: bool) -> Result<Vec<Pattern>> {
-    let mut patterns = Vec::new();
+/// Each pattern, followed by its reverse complements if `both` are wanted; and how many that makes
+/// for each.
+fn strands(batch: &[InputPattern], both: bool) -> Result<(Vec<Pattern>, Vec<usize>)> {
+    let (mut patterns, mut lengths) = (Vec::new(), Vec::new());
     for input in batch {
+        let start = patterns.len();
         patterns.push(input.pattern.clone());
         if both {
-            patterns.push(input.name_in_error(input.pattern.reverse_complement())?);
+            patterns.extend(input.name_in_error(input.pattern.reverse_complements())?);
         }
+        lengths.push(patterns.len() - start);
     }
-    Ok(patterns)
+    Ok((patterns, lengths))
 }
 
 pub async fn prefix(index: &Index, query: Query, mut out: Output) -> Result<Outcome> {
