@@ -62,6 +62,14 @@ fn an_array_without_the_field_is_never_text_in_silence() {
 }
 
 #[test]
+fn a_line_before_the_records_does_not_make_text_of_them_when_a_field_is_named() {
+    for (name, records) in [("a.json", "[{\"b\": \"x\"}]"), ("a.txt", "{\"b\": \"x\"}")] {
+        let error = read_with(name, format!("// exported\n{records}"), &field("b")).unwrap_err();
+        assert!(error.starts_with(&format!("{name} line 1: not ")), "{error}");
+    }
+}
+
+#[test]
 fn a_bad_item_of_an_array_is_skipped() {
     let documents = read_in_folder("a", r#"[{"text": "a"}, null, {"text": 1}, {"text": "d"}]"#);
     let expected = Documents::of(&[("d/a#1", "a"), ("d/a#4", "d")])

@@ -144,13 +144,13 @@ fn warnings_are_summed_up_by_cause() {
         add(line, &format!("no \"text\" field (found \"key {line}\")"));
     }
     add(7, "not UTF-8");
-    let places = r"a\x1b line 1, a\x1b line 2, a\x1b line 3 and 997 more";
+    let places = r"a\u{1b} line 1, a\u{1b} line 2, a\u{1b} line 3 and 997 more";
     assert_eq!(
         summary.lines(),
         [
             format!("skipped 1000 records ({places}): {NULL}"),
             format!("skipped 1000 records ({places}): no \"text\" field (found \"key 1\")"),
-            r"skipped a\x1b line 7: not UTF-8".to_owned(),
+            r"skipped a\u{1b} line 7: not UTF-8".to_owned(),
         ]
     );
 }

@@ -4,7 +4,7 @@ use std::io;
 
 use super::extensions::{Extensions, JSON, JSON_LINES};
 use crate::ingest::context::Context;
-use crate::ingest::records::{Likeness, Survey};
+use crate::ingest::records::{Likeness, Survey, filled_lines};
 use crate::ingest::stream::{BUFFER_BYTES, Stream};
 use crate::ingest::{Format, IngestOptions, Warning};
 
@@ -17,8 +17,25 @@ pub(super) fn format(
     options: &IngestOptions,
 ) -> io::Result<Format> {
     let is_named_lines = extensions.say(JSON_LINES);
-    if !may_start_records(text.sample(BUFFER_BYTES)?, options) {
-        return Ok(if is_named_lines { Format::JsonLines } else { Format::Text });
+    let names_a_field = options.names_a_field();
+    // The user has said twice over that this file holds records, so a fault must not hide that.
+    let must_be_json = names_a_field && is_named && extensions.say(JSON);
+    let sample = text.sample(BUFFER_BYTES)?;
+    if !may_start_records(sample, options) {
+        let has_records_later = || {
+            filled_lines(sample).nth(1).is_some_and(|line| line.starts_with(b"{"))
+                && matches!(
+                    Survey::of(sample, Format::JsonLines, context, options).records[..],
+                    [_, Likeness::Record] | [_, Likeness::Record, Likeness::Record, ..]
+                )
+        };
+        return Ok(if is_named_lines || (names_a_field && has_records_later()) {
+            Format::JsonLines
+        } else if must_be_json {
+            Format::Json
+        } else {
+            Format::Text
+        });
     }
     let (free, is_cut) = survey(text, Format::Json, context, options)?;
     let is_free = free.is_array || free.spans_lines;
@@ -36,7 +53,6 @@ pub(super) fn format(
         }
     };
 
-    let names_a_field = options.names_a_field();
     let objects = records.iter().filter(|it| !matches!(it, Likeness::NoObject)).count();
     let is_lone = !is_array && if format == Format::Json { objects < 2 } else { records.len() < 2 };
     let with_text = records.iter().filter(|it| matches!(it, Likeness::Record)).count();
@@ -50,7 +66,7 @@ pub(super) fn format(
         _ if with_text > 0 && 2 * with_text >= objects => true,
         Some(Likeness::OtherObject(_)) => names_a_field && (is_named || !is_lone),
         Some(Likeness::Broken { has_text: true }) if is_array || is_cut => true,
-        Some(_) => names_a_field && (is_cut || is_named && extensions.say(JSON)),
+        Some(_) => must_be_json || (names_a_field && is_cut),
     };
     if holds_records {
         return Ok(format);
