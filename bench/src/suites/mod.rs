@@ -7,6 +7,7 @@ mod build;
 mod choosing;
 mod encodings;
 mod fm;
+mod formats;
 mod ingest;
 mod live;
 mod local;
@@ -51,6 +52,8 @@ pub enum Suite {
     Glimpse,
     /// What each input format adds to the time of building `fm`, on `english` and `dna`
     Ingest,
+    /// Reading Parquet, JSON arrays and tar beside JSON Lines, at two sizes, on the first text
+    Formats,
     /// The LZ78 kinds part by part, and beside sdsl-lite and `fm` of a like size
     Lz78,
     /// `attractor` beside sdsl-lite, and Exists as its attractor grows
@@ -99,6 +102,7 @@ impl Suite {
             Self::Sampling => fm::sampling(corpora, server),
             Self::Glimpse => fm::glimpse(corpora, server),
             Self::Ingest => ingest::run(corpora, server),
+            Self::Formats => formats::run(&corpora[0]),
             Self::Lz78 => lz78::run(corpora, server),
             Self::Choosing => choosing::run(corpora, server),
             Self::Live => live::run(&corpora[0], server),
