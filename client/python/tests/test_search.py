@@ -132,6 +132,14 @@ def test_documents_meet_every_condition(index: Index, corpus: Corpus, rng: Rando
     assert ([it.name for it in first], first.truncated) == (["dna/one.fa"], True)
 
 
+def test_a_pattern_with_neither_t_nor_u_is_found_on_the_minus_strand_of_rna(empty: Index) -> None:
+    empty.add({"dna": "CCTTTGGGCC", "rna": "CCUUUGGGCC"})
+    assert empty.count("CCCAAA", both_strands=True) == 2
+    assert empty.count_batch(["CCCAAA", "CCUUU", "GGCC"], both_strands=True) == [2, 1, 4]
+    hits = [(it.document, it.offset, it.strand) for it in empty.locate("CCCAAA", both_strands=True)]
+    assert hits == [("dna", 2, "-"), ("rna", 2, "-")]
+
+
 def test_a_listing_goes_on_through_every_page(empty: Index) -> None:
     names = [f"{number:04}" for number in range(1100)]
     empty.add((name, "ab") for name in names)

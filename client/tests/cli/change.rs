@@ -47,6 +47,18 @@ fn a_bad_file_after_good_ones_adds_none_of_them() {
 }
 
 #[test]
+fn bad_records_are_skipped_on_request_and_summed_up_in_one_line() {
+    let server = Fixture::writable();
+    let records = format!("[{{\"text\":\"moon\"}}{}]", ",{\"text\":null}".repeat(60));
+    assert_error(server.pipe(&*records, "add - --memory 16M"), "record 2: null");
+    let added = server.pipe(&*records, "add - --skip-bad").code(0);
+    let warnings = String::from_utf8_lossy(&added.get_output().stderr);
+    assert!(warnings.starts_with("lzseek: warning: skipped 60 records (<stdin> line 1 record 2, "));
+    assert_eq!(warnings.lines().count(), 1);
+    server.pipe(&*records, "count -f - --field text --skip-bad").stdout("moon\t1\n");
+}
+
+#[test]
 fn add_with_fold_case_refuses_an_index_that_tells_case_apart() {
     let server = Fixture::writable();
     assert_error(server.pipe("moon", "add - --fold-case"), "\"words\" tells case apart");

@@ -47,8 +47,8 @@ class Index:
     ) -> int:
         """Counts the pattern's occurrences, and with `both_strands` its reverse complement's."""
         if both_strands:
-            pair = [pattern, strands.reverse_complement(pattern)]
-            return sum(self.count_batch(pair, encoding=encoding))
+            both = [pattern, *strands.reverse_complements(pattern)]
+            return sum(self.count_batch(both, encoding=encoding))
         return self._backend.count(self._name, pattern, encoding)
 
     def explain(self, pattern: Text, *, encoding: Encoding = "auto") -> tuple[int, SearchStats]:
@@ -68,8 +68,7 @@ class Index:
         """
         patterns = several("patterns", patterns)
         if both_strands:
-            pairs = self.count_batch(strands.with_complements(patterns), encoding=encoding)
-            return [plus + minus for plus, minus in zip(pairs[::2], pairs[1::2], strict=True)]
+            return strands.count_both(patterns, lambda it: self.count_batch(it, encoding=encoding))
         counts: list[int] = []
         for request, asked in batches(self._name, patterns, self._backend.choose(encoding)):
             answers = self._backend.call(request, v1.CountBatchResponse).counts
@@ -107,7 +106,7 @@ class Index:
             line_numbers: Gives each hit's line and column.
             lines: Gives those too, and the lines that it touches with so many before and after.
             max_line_bytes: Cuts those lines this far from the hit, by default 4,096 bytes.
-            both_strands: Finds the reverse complement too, in a second call, and orders the hits.
+            both_strands: Finds the reverse complement too, in further calls, and orders the hits.
         """
         request = v1.LocateRequest(
             index=self._name,
@@ -121,10 +120,12 @@ class Index:
         )
         if not both_strands:
             return self._hits(request, "+")
-        complement = self._encode(strands.reverse_complement(pattern), encoding)
-        forward = self._hits(request, "+")
-        request.pattern.CopyFrom(complement)
-        return strands.merge(forward, self._hits(request, "-"), limit)
+        complements = [self._encode(it, encoding) for it in strands.reverse_complements(pattern)]
+        streams = [self._hits(request, "+")]
+        for complement in complements:
+            request.pattern.CopyFrom(complement)
+            streams.append(self._hits(request, "-"))
+        return strands.merge(streams, limit)
 
     def _hits(self, request: v1.LocateRequest, strand: results.Strand) -> Stream[Hit]:
         return self._backend.stream(

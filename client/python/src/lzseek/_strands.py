@@ -1,7 +1,8 @@
 """Searching both strands of DNA, of which an index holds one."""
 
 import heapq
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from itertools import islice
 
 from ._arguments import Text, at_position, pattern_bytes
 from ._errors import InvalidInputError
@@ -12,7 +13,8 @@ from ._stream import Stream
 _LETTERS = b"ACGTURYSWKMBDHVNacgturyswkmbdhvn-."
 _PAIRING = b"TGCAAYRSWMKVHDBNtgcaayrswmkvhdbn-."
 _DNA = bytes.maketrans(_LETTERS, _PAIRING)
-_RNA = _DNA.translate(bytes.maketrans(b"Tt", b"Uu"))
+_T_TO_U = bytes.maketrans(b"Tt", b"Uu")
+_RNA = _DNA.translate(_T_TO_U)
 
 
 def reverse_complement(pattern: Text) -> bytes:
@@ -28,30 +30,47 @@ def reverse_complement(pattern: Text) -> bytes:
     return sequence.translate(_RNA if is_rna else _DNA)[::-1]
 
 
-def with_complements(patterns: Iterable[Text]) -> Iterator[Text]:
-    """Each pattern, and then its reverse complement."""
-    for number, pattern in enumerate(patterns):
-        try:
-            complement = reverse_complement(pattern)
-        except (InvalidInputError, TypeError) as cause:
-            raise at_position(number, cause) from None
-        yield pattern
-        yield complement
+def reverse_complements(pattern: Text) -> list[bytes]:
+    """Adds the same as RNA, if the pattern has neither T nor U and so may be either."""
+    complement = reverse_complement(pattern)
+    as_rna = complement.translate(_T_TO_U)
+    is_dna = b"T" in pattern_bytes(pattern).upper()
+    return [complement] if is_dna or as_rna == complement else [complement, as_rna]
 
 
-def merge(forward: Stream[Hit], reverse: Stream[Hit], limit: int | None) -> Stream[Hit]:
-    """Merges two ordered streams into one of at most `limit` hits."""
+def count_both(
+    patterns: Iterable[Text], count_batch: Callable[[Iterable[Text]], list[int]]
+) -> list[int]:
+    """Each pattern's count, with those of its reverse complements added."""
+    lengths: list[int] = []
+
+    def with_complements() -> Iterator[Text]:
+        for number, pattern in enumerate(patterns):
+            try:
+                complements = reverse_complements(pattern)
+            except (InvalidInputError, TypeError) as cause:
+                raise at_position(number, cause) from None
+            lengths.append(1 + len(complements))
+            yield pattern
+            yield from complements
+
+    counts = iter(count_batch(with_complements()))
+    return [sum(islice(counts, length)) for length in lengths]
+
+
+def merge(streams: list[Stream[Hit]], limit: int | None) -> Stream[Hit]:
+    """Merges ordered streams into one of at most `limit` hits."""
 
     def close() -> None:
-        forward.close()
-        reverse.close()
+        for stream in streams:
+            stream.close()
 
     def hits() -> Generator[Hit, None, bool]:
-        merged = heapq.merge(forward, reverse, key=lambda hit: (hit.document, hit.offset))
+        merged = heapq.merge(*streams, key=lambda hit: (hit.document, hit.offset))
         for number, hit in enumerate(merged):
             if number == limit:
                 return True
             yield hit
-        return forward.truncated or reverse.truncated
+        return any(stream.truncated for stream in streams)
 
     return Stream(hits(), close)

@@ -8,12 +8,13 @@ use std::task::{Context, Poll};
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
 use lzseek::{Added, Client, CreateOptions, Index, IndexInfo, Upload, printable};
-use lzseek_core::ingest::{self, InputArgs, Inputs};
+use lzseek_core::ingest::{self, Inputs};
 use serde_json::{Value, json};
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::runtime::Handle;
 
 use super::connection::Connection;
+use crate::input::Reading;
 use crate::output::{json, plural};
 use crate::report::{Outcome, note, warn};
 
@@ -68,7 +69,7 @@ pub struct Add {
     summary: Summary,
 
     #[command(flatten)]
-    input: InputArgs,
+    input: Reading,
 }
 
 #[derive(Args)]

@@ -8,10 +8,10 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use futures_util::{Stream, TryStreamExt};
 use lzseek::{Encoding, Index, Pattern, Span, SpansOptions};
-use lzseek_core::ingest::{self, IngestOptions, InputArgs};
+use lzseek_core::ingest::{self, IngestOptions};
 use serde_json::{Value, json};
 
-use crate::input::{EncodingArg, ask_each, read_ahead};
+use crate::input::{EncodingArg, Reading, ask_each, read_ahead};
 use crate::output::excerpt::Excerpt;
 use crate::output::{Output, json, plural};
 use crate::report::{Outcome, warn};
@@ -44,7 +44,7 @@ pub struct Spans {
     request: EncodingArg,
 
     #[command(flatten)]
-    input: InputArgs,
+    input: Reading,
 }
 
 struct Text {

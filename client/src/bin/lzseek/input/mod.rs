@@ -6,12 +6,35 @@ use std::thread;
 
 use anyhow::{Result, anyhow};
 use futures_util::{Stream, StreamExt, stream};
+use lzseek_core::ingest::{IngestOptions, InputArgs};
+use lzseek_engine::commands::Size;
 use tokio::sync::mpsc;
 
 pub use self::patterns::{EncodingArg, InputPattern, PatternReader, Patterns, Spelling};
 
 /// Enough to hide the round trips, and well under a server's limit for one connection.
 const CALLS_IN_FLIGHT: usize = 16;
+
+/// How `add` and `spans` read their files.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Reading {
+    /// The most memory for reading a file, such as 1G, for a decompressor's window or a page of
+    /// Parquet [default: half of the machine's, or of the control group's limit]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Size>,
+
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+impl Reading {
+    pub fn options(&self) -> IngestOptions {
+        let mut options = self.input.options();
+        options.memory = Some(self.memory.map_or_else(lzseek_core::default_memory, |size| size.0));
+        options
+    }
+}
 
 /// What `read` sends, and then its error if it fails. Reading stays only a little ahead.
 ///
