@@ -20,6 +20,8 @@ const MAX_HELD_BYTES: u64 = 64 << 20;
 /// Text shrinks 3 to 10 times, and many versions of one text some 100 times. Zeros shrink over
 /// 1,000 times.
 const MAX_EXPANSION: u64 = 200;
+/// This much is no threat, however small the file and the budget.
+pub(super) const HARMLESS_BYTES: u64 = 128 << 20;
 
 #[derive(Clone)]
 pub(super) struct Context {
@@ -118,13 +120,14 @@ impl Context {
         if !self.expands_too_much() {
             return Ok(());
         }
-        let budget = size(self.ledger.budget);
+        let budget = size(self.ledger.budget.max(HARMLESS_BYTES));
         let problem = format!("it expands over {MAX_EXPANSION} times, to more than {budget}");
         Err(Flaw::error(None, self.over_budget(problem)))
     }
 
     pub fn expands_too_much(&self) -> bool {
-        let allowed = self.ledger.budget.saturating_add(self.expansion_allowed());
+        let allowed =
+            self.ledger.budget.max(HARMLESS_BYTES).saturating_add(self.expansion_allowed());
         self.ledger.unpacked_bytes.load(Relaxed) > allowed
     }
 

@@ -171,7 +171,7 @@ fn an_archive_that_expands_hugely_is_refused_early() {
             Ok::<_, Box<dyn std::error::Error>>(())
         };
         let error = found.inputs.read(count, drop).unwrap_err().to_string();
-        assert!(error.contains(": it expands over 200 times, to more than 8 MiB"), "{error}");
-        assert!(given < 64 << 20, "{given}");
+        assert!(error.contains(": it expands over 200 times, to more than 128 MiB"), "{error}");
+        assert!(given < 256 << 20, "{given}");
     }
 }

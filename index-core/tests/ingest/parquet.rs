@@ -201,9 +201,9 @@ fn what_expands_hugely_or_nests_deeply_is_refused() {
         assert!(error.starts_with("a: its Parquet page needs more than 1 MiB; more"), "{error}");
     }
 
-    let repeated = texts(&[Some(&page[..10_000]); 1000], snappy());
+    let repeated = texts(&[Some(&page[..200_000]); 1000], snappy());
     let error = read_with("a", repeated, &little).unwrap_err();
-    assert!(error.starts_with("a: it expands over 200 times, to more than 2 MiB"), "{error}");
+    assert!(error.starts_with("a: it expands over 200 times, to more than 128 MiB"), "{error}");
 
     // The version, then a schema of 100,000 groups that each hold the next.
     let footer =

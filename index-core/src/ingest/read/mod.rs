@@ -47,6 +47,8 @@ impl Inputs {
             }
             let mut entries = Entries::new(raw, purpose(file));
             while let Some(Entry { context, contents }) = entries.next(&self.options) {
+                // Reading will tell of these.
+                context.take_warnings();
                 let Ok(Some(Contents { mut stream, format, .. })) = contents else { continue };
                 if stream.peek(1).is_ok_and(|start| !start.is_empty()) {
                     any |= format.holds_sequences();

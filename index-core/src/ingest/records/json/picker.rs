@@ -3,12 +3,11 @@
 use std::io;
 
 use super::scanner::Scanner;
+use crate::ingest::context::HARMLESS_BYTES;
 use crate::ingest::escape::{MAX_NAME_BYTES, to_utf8};
 use crate::ingest::records::fields::{CHARACTERS_SHOWN, FIELDS_SHOWN, FieldPath};
 use crate::ingest::stream::Spool;
 
-/// A record may always be this long, however well it compresses.
-const MIN_RECORD_LIMIT: u64 = 128 << 20;
 /// It parts the keys in a list of them, as UTF-8 never holds it.
 const SEPARATOR: u8 = 0xff;
 
@@ -238,7 +237,7 @@ impl Picker<'_> {
 
 /// A record of any length fits in a temporary file, but a tiny file must not fill the disk.
 fn check_length(len: u64, Scanner { context, lines, .. }: &Scanner) -> io::Result<()> {
-    let limit = context.half_the_budget().max(MIN_RECORD_LIMIT);
+    let limit = context.half_the_budget().max(HARMLESS_BYTES);
     if len <= limit || len <= context.expansion_allowed() {
         return Ok(());
     }

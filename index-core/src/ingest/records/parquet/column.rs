@@ -79,12 +79,8 @@ impl Column {
     }
 
     pub fn start(&mut self, file: &Arc<File>, group: &RowGroupMetaData) -> io::Result<()> {
-        let chunk = group.column(self.number);
-        if chunk.file_path().is_some_and(|path| !path.is_empty()) {
-            return Err(Flaw::error(None, "it only sums up other Parquet files"));
-        }
         let (sender, pages_of_levels) = mpsc::channel();
-        let pages = Pages::new(file, chunk, sender, &self.context)?;
+        let pages = Pages::new(file, group.column(self.number), sender, &self.context)?;
         let values = get_column_reader(self.flat.clone(), Box::new(pages));
         let (repetitions, definitions) = Default::default();
         self.chunk = Some(Chunk { values, pages_of_levels, repetitions, definitions });

@@ -60,6 +60,10 @@ impl Footer {
             .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll);
         let metadata = ParquetMetaDataReader::decode_metadata_with_options(&stored, Some(&options))
             .map_err(explain)?;
+        // A data set's `_metadata` file is a footer alone, about the rows of the files beside it.
+        if start == 4 && metadata.file_metadata().num_rows() > 0 {
+            return Err(Flaw::error(None, "it only sums up other Parquet files"));
+        }
         let left = context.memory.checked_sub(metadata.memory_size() as u64);
         context.memory = left.ok_or_else(|| too_large("footer", context))?;
         Ok(Self { file, metadata })
