@@ -17,8 +17,10 @@ use tar::{Builder, EntryType, Header};
 
 static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(samples);
 
-// Each change is a place, some bytes, and how many of them to put there.
-fuzz_target!(|input: (u8, bool, Vec<(u16, [u8; 5], u8)>)| {
+/// A place, some bytes, and how many of them to put there.
+type Change = (u16, [u8; 5], u8);
+
+fuzz_target!(|input: (u8, bool, Vec<Change>)| {
     let (sample, is_named, changes) = input;
     let mut file = SAMPLES[usize::from(sample) % SAMPLES.len()].clone();
     for (place, bytes, len) in changes {

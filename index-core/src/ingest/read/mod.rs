@@ -79,7 +79,8 @@ impl Inputs {
     ///
     /// A fault in a file that was named is an error, which may come after some of its documents. In
     /// a file that was met in a folder, the bad record or the rest of the file is skipped, and `warn`
-    /// is told. [`IngestOptions::strict`] and [`skip_bad`](IngestOptions::skip_bad) choose otherwise.
+    /// is told. The options [`strict`](super::IngestOptions::strict) and
+    /// [`skip_bad`](super::IngestOptions::skip_bad) choose otherwise.
     pub fn read<E: From<IngestError>>(
         self,
         mut each: impl FnMut(&str, &mut dyn Read) -> Result<(), E>,
