@@ -25,16 +25,21 @@ pub struct Build {
     pub index: BuildOptions,
     /// Takes the place of `index.fold_case`. `None` folds case if all input is FASTA or FASTQ.
     pub fold_case: Option<bool>,
-    /// Refuses to build from nothing. An unmounted share, a new ignore rule or a failed download
-    /// must not wipe out an index that [holds text](holds_text).
-    pub refuse_empty: bool,
     /// Whether the folder is only a working copy of an index that is kept elsewhere.
     pub is_working_copy: bool,
 }
 
 impl Build {
     /// Builds the index in `folder`. One that is there is replaced once the new one is whole.
-    pub fn run(mut self, folder: &Path, observer: &dyn Observer) -> Result<IndexInfo> {
+    ///
+    /// An unmounted share, a new ignore rule or a failed download must not wipe out an index. So a
+    /// build that finds no text asks `replaces_text`, which for a folder is [`holds_text`].
+    pub fn run(
+        mut self,
+        folder: &Path,
+        replaces_text: &dyn Fn() -> bool,
+        observer: &dyn Observer,
+    ) -> Result<IndexInfo> {
         let current = env::current_dir().map_err(CollectError::NoCurrentFolder)?;
         let provenance = Provenance::new(&current, &self.input);
         let mut plan = Plan::new(provenance, &self.paths, &[], &current, &|options| options)?;
@@ -44,7 +49,7 @@ impl Build {
 
         let mut warnings = Warnings::new(observer);
         let mut survey = Survey::take(&plan, &self.input, &mut warnings)?;
-        if survey.files.is_empty() && self.refuse_empty {
+        if survey.files.is_empty() && replaces_text() {
             return Err(CollectError::NothingToBuild { lacking: "files" });
         }
         // All the paths of a build have the same options, so there is at most one batch.
@@ -67,14 +72,14 @@ impl Build {
             Ok(())
         })?;
         drop(warnings);
-        if !has_text && self.refuse_empty {
+        if !has_text && replaces_text() {
             return Err(CollectError::NothingToBuild { lacking: "text" });
         }
 
         plan.provenance.names_clash = survey.names.have_clashed();
         plan.provenance.home = Home::of(folder).filter(|_| !self.is_working_copy);
         let provenance = plan.into_provenance(survey.into_files()).encode_to_vec();
-        Ok(builder.finish_with_provenance(Some(provenance))?)
+        Ok(builder.finish_with_provenance(provenance)?)
     }
 
     /// A file stays open while segments are built, so what reading it may take is kept from them.

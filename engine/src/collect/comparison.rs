@@ -17,6 +17,8 @@ pub(super) struct Comparison {
     /// The files that are remembered and were not met, but are to stay, each with its root.
     pub kept: Vec<(usize, File)>,
     pub dropped: Vec<Dropped>,
+    /// The sources that are not remembered, and lie outside the paths.
+    pub unknown: Vec<String>,
     /// Whether every file whose names may clash is read.
     pub settles_names: bool,
 }
@@ -86,7 +88,12 @@ impl Comparison {
                 && survey.is_unchanged(found, &old.file);
         }
 
-        let mut comparison = Self { kept: Vec::new(), dropped: Vec::new(), settles_names: true };
+        let mut comparison = Self {
+            kept: Vec::new(),
+            dropped: Vec::new(),
+            unknown: Vec::new(),
+            settles_names: true,
+        };
         for old in remembered.iter().filter(|old| !old.is_met) {
             comparison.add_unmet(old, plan, survey);
         }
@@ -143,8 +150,11 @@ impl Comparison {
             // A name with an escape in it is not the file's own, so that would always seem gone.
             let is_covered =
                 if name.contains("\\x") { plan.is_chosen(&real) } else { plan.covers_path(&real) };
-            let is_stream = || name == InputFile::STANDARD_INPUT || paths::is_stream(&path);
-            if is_covered && !is_stream() && is_in_sight(&real, survey) {
+            if name == InputFile::STANDARD_INPUT || paths::is_stream(&path) {
+                continue;
+            } else if !is_covered {
+                self.unknown.push(name);
+            } else if is_in_sight(&real, survey) {
                 // One that exists is most likely met under another spelling.
                 self.dropped.push(Dropped { name, documents, cause: Cause::Gone });
             }

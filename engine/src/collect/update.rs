@@ -121,13 +121,19 @@ impl Update<'_> {
         fixed.memory =
             Some(survey::reader_memory(self.memory.unwrap_or_else(lzseek_core::default_memory)));
         let mut survey = Survey::take(&plan, &fixed, warnings)?;
-        let Comparison { kept, dropped, settles_names } =
+        let Comparison { kept, dropped, unknown, settles_names } =
             Comparison::new(&mut plan, &mut survey, writer, read_all)?;
         // An unmounted share or a mistyped glob must not wipe out an index.
         if survey.files.is_empty()
             && dropped.iter().any(|it| it.cause != Cause::Forgotten && it.documents > 0)
         {
             return Err(CollectError::NothingToUpdate);
+        }
+        if let Some(example) = unknown.iter().min().filter(|_| self.paths.is_empty()) {
+            warnings.add_line(format!(
+                "files such as {example} lie outside the paths that the index remembers, and are \
+                 left as they were; name their paths once"
+            ));
         }
         if !info.fold_case {
             survey.batches.iter_mut().for_each(|inputs| inputs.warn_of_case());

@@ -79,10 +79,9 @@ impl BuildArgs {
             input: self.input.options(),
             index: self.index_options(),
             fold_case: (self.fold_case || self.no_fold_case).then_some(self.fold_case),
-            refuse_empty: location.holds_text(),
             is_working_copy: location.is_remote(),
         };
-        let info = build.run(location.folder(), &terminal.watch())?;
+        let info = build.run(location.folder(), &|| location.holds_text(), &terminal.watch())?;
         location.publish(terminal)?;
 
         let took = words::duration(started.elapsed());

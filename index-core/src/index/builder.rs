@@ -8,12 +8,12 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::budget::Budget;
-use super::factory::SegmentFactory;
+use super::factory::{SegmentFactory, release_pages};
 use super::listing::by_name;
 use super::live_segment::LiveSegment;
 use super::options::expect_attractor;
 use super::packer::Packer;
-use super::snapshot::Snapshot;
+use super::snapshot::publish_files;
 use super::{BuildOptions, IndexInfo, Progress};
 use crate::kinds::OwnPositions;
 use crate::layout::Access;
@@ -80,21 +80,22 @@ impl IndexBuilder {
     }
 
     /// Writes the last segment and publishes the index. It is on disk when this returns.
-    pub fn finish(self) -> Result<IndexInfo> {
-        self.finish_with_provenance(None)
+    pub fn finish(mut self) -> Result<IndexInfo> {
+        let segments = self.packer.finish()?;
+        refuse_repeated_names(&segments)?;
+        self.publish(&segments, None)
     }
 
     /// The same, and stores what [`IndexWriter::provenance`](crate::IndexWriter::provenance) gives.
+    ///
+    /// The caller has kept the names distinct, as `ingest` does. Checking that would take a page or
+    /// more of every segment at once.
     #[doc(hidden)]
-    pub fn finish_with_provenance(mut self, provenance: Option<Vec<u8>>) -> Result<IndexInfo> {
-        let provenance =
-            provenance.map(|it| Provenance::write(&self.packer.factory.folder, &it)).transpose()?;
+    pub fn finish_with_provenance(mut self, provenance: Vec<u8>) -> Result<IndexInfo> {
+        let written = Provenance::write(&self.packer.factory.folder, &provenance)?;
+        drop(provenance);
         let segments = self.packer.finish()?;
-        refuse_repeated_names(&segments)?;
-        let factory = &self.packer.factory;
-        let snapshot = Snapshot::publish(&factory.folder, &factory.recipe, segments, provenance)?;
-        factory.report("done", 0);
-        Ok(snapshot.info)
+        self.publish(&segments, Some(written))
     }
 
     /// Finishes an `attractor` index on your own positions, such as those of a macro scheme or a
@@ -130,6 +131,22 @@ impl IndexBuilder {
         });
         self.packer.factory.recipe.tuning.attractor.own = Some(own.collect());
         self.finish()
+    }
+
+    fn publish(
+        &self,
+        segments: &[Arc<LiveSegment>],
+        provenance: Option<Provenance>,
+    ) -> Result<IndexInfo> {
+        let factory = &self.packer.factory;
+        publish_files(&factory.folder, &factory.recipe, segments, provenance)?;
+        let mut info = IndexInfo::empty(&factory.recipe);
+        for live in segments {
+            info.add(live);
+            release_pages(live);
+        }
+        factory.report("done", 0);
+        Ok(info)
     }
 
     #[cfg(test)]

@@ -67,6 +67,7 @@ impl SegmentFactory {
         for overlap in overlaps {
             live.subtract_overlap(self.build_segment(overlap, &mut |_, _| {})?);
         }
+        release_pages(&live);
         begin_stage("reading", 1.0);
         Ok(live)
     }
@@ -79,6 +80,12 @@ impl SegmentFactory {
         let context = &mut BuildContext { tuning: &self.recipe.tuning, begin_stage };
         Segment::build(&self.folder, &self.recipe, contents, context, self.access).map(Arc::new)
     }
+}
+
+/// Reading a byte of a mapped file can bring in megabytes around it. Over hundreds of segments that
+/// would outweigh a small budget.
+pub(super) fn release_pages(live: &LiveSegment) {
+    live.files().for_each(|(_, segment)| segment.sections.release_pages());
 }
 
 /// For each piece that has an overlap, a segment's worth of just that.

@@ -53,17 +53,7 @@ impl Snapshot {
         provenance: Option<Provenance>,
     ) -> Result<Self> {
         let long = long_documents(&segments)?;
-        let files = || segments.iter().flat_map(|live| live.files());
-        let listed = files().map(|(role, segment)| (role, segment.id())).collect();
-        let manifest = Manifest {
-            recipe: recipe.clone(),
-            segments: listed,
-            provenance: provenance.as_ref().map(|it| it.id),
-        };
-        let drafts =
-            files().filter_map(|(_, it)| Some((it.draft.as_ref()?, segment_name(it.id()))));
-        let id = folder
-            .publish(&manifest, drafts.chain(provenance.iter().filter_map(Provenance::draft)))?;
+        let (manifest, id) = publish_files(folder, recipe, &segments, provenance)?;
         Ok(Self::new(manifest, segments, long, id))
     }
 
@@ -74,23 +64,8 @@ impl Snapshot {
         manifest: FileId,
     ) -> Self {
         let later_pieces = || long.values().flat_map(|document| &document.pieces()[1..]);
-        let members: u64 = segments.iter().map(|live| live.live_count()).sum();
-        let symbols: u64 = segments.iter().map(|live| live.live_symbols()).sum();
-        let overlaps: u64 = later_pieces().map(|member| member.piece().overlap).sum();
-        let files = || segments.iter().flat_map(|live| live.files()).map(|(_, segment)| segment);
-        let info = IndexInfo {
-            kind: recipe.kind,
-            documents: members.saturating_sub(later_pieces().count() as u64),
-            text_bytes: symbols.saturating_sub(members + overlaps),
-            index_bytes: files().map(|segment| segment.id().len).sum(),
-            segments: segments.len() as u32,
-            fold_case: recipe.fold_case,
-            attractor_size: (segments
-                .iter()
-                .filter_map(|live| live.segment.search.attractor_size()))
-            .reduce(u64::saturating_add),
-            shard: recipe.shard,
-        };
+        let mut info = IndexInfo::empty(&recipe);
+        segments.iter().for_each(|live| info.add(live));
         let least_overlap = later_pieces().map(|it| it.piece().overlap).min().unwrap_or(u64::MAX);
         Self { recipe, segments, info, manifest, provenance, long, least_overlap }
     }
@@ -148,6 +123,56 @@ impl Snapshot {
         long.filter(move |document| document.size() >= least_size)
             .flat_map(|document| Crossing::find_all(document, pattern, self.recipe.fold_case))
     }
+}
+
+impl IndexInfo {
+    pub(super) fn empty(recipe: &Recipe) -> Self {
+        let Recipe { kind, fold_case, shard, .. } = *recipe;
+        let (documents, text_bytes, index_bytes, segments, attractor_size) = Default::default();
+        Self {
+            kind,
+            documents,
+            text_bytes,
+            index_bytes,
+            segments,
+            fold_case,
+            attractor_size,
+            shard,
+        }
+    }
+
+    /// Counts one more segment. A document in pieces counts where its first piece is.
+    pub(super) fn add(&mut self, live: &LiveSegment) {
+        let catalog = &live.segment.catalog;
+        let numbers = catalog.pieces().iter().filter(|&&number| live.is_live(number));
+        let later = numbers.filter_map(|&number| catalog.piece(number)).filter(|it| it.offset > 0);
+        let overlaps = later.clone().map(|piece| piece.overlap).fold(0, u64::saturating_add);
+        self.documents += live.live_count().saturating_sub(later.count() as u64);
+        self.text_bytes +=
+            live.live_symbols().saturating_sub(live.live_count()).saturating_sub(overlaps);
+        self.index_bytes += live.files().map(|(_, segment)| segment.id().len).sum::<u64>();
+        self.segments += 1;
+        let sizes = self.attractor_size.into_iter().chain(live.segment.search.attractor_size());
+        self.attractor_size = sizes.reduce(u64::saturating_add);
+    }
+}
+
+/// Makes `segments` the folder's index, durably, and reads none of them.
+pub(super) fn publish_files(
+    folder: &Folder,
+    recipe: &Recipe,
+    segments: &[Arc<LiveSegment>],
+    provenance: Option<Provenance>,
+) -> Result<(Manifest, FileId)> {
+    let files = || segments.iter().flat_map(|live| live.files());
+    let manifest = Manifest {
+        recipe: recipe.clone(),
+        segments: files().map(|(role, segment)| (role, segment.id())).collect(),
+        provenance: provenance.as_ref().map(|it| it.id),
+    };
+    let drafts = files().filter_map(|(_, it)| Some((it.draft.as_ref()?, segment_name(it.id()))));
+    let drafts = drafts.chain(provenance.iter().filter_map(Provenance::draft));
+    folder.publish(&manifest, drafts).map(|id| (manifest, id))
 }
 
 fn open_segments(

@@ -65,10 +65,12 @@ impl Cause {
         if let more @ 1.. = count - self.places.len() as u64 {
             places += &format!(" and {more} more");
         }
-        match (count, verb) {
+        let line = match (count, verb) {
             (1, _) | (_, "") => self.first.to_string(),
             _ => format!("{verb} {count} {plural}{manner} ({places}): {reason}"),
-        }
+        };
+        let is_of_links = matches!(self.first, Warning::SymbolicLink { .. });
+        line + if is_of_links { ", or with --follow" } else { "" }
     }
 }
 

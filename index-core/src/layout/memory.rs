@@ -60,7 +60,13 @@ impl<T: Pod> DerefMut for Scratch<T> {
 #[derive(Clone)]
 pub(crate) struct Array<T> {
     items: NonNull<[T]>,
-    memory: Arc<Mmap>,
+    memory: Arc<Memory>,
+}
+
+struct Memory {
+    pages: Mmap,
+    /// Whether they are a file's own, and not a copy.
+    is_mapped_file: bool,
 }
 
 // SAFETY: an `Array` only ever reads, like the `&[T]` that it stands for.
@@ -73,19 +79,30 @@ impl Array<u8> {
     pub(super) fn load(mut file: &File, len: usize) -> io::Result<Self> {
         let mut memory = allocate(len)?;
         file.read_exact(&mut memory[..len])?;
-        Ok(Self::over(memory.make_read_only()?, len))
+        Ok(Self::over(Memory { pages: memory.make_read_only()?, is_mapped_file: false }, len))
     }
 
     pub(super) fn map(file: &File) -> io::Result<Self> {
         // SAFETY: a published file is never written again, only replaced or unlinked, and neither
         // changes a mapping. `OpenOptions::mmap` tells users not to edit one in place.
-        let memory = unsafe { Mmap::map(file)? };
-        let len = memory.len();
-        Ok(Self::over(memory, len))
+        let pages = unsafe { Mmap::map(file)? };
+        let len = pages.len();
+        Ok(Self::over(Memory { pages, is_mapped_file: true }, len))
     }
 
-    fn over(memory: Mmap, len: usize) -> Self {
-        Self { items: NonNull::from(&memory[..len]), memory: Arc::new(memory) }
+    /// Has the pages of a mapped file stop counting towards the process's size, until they are read.
+    pub(super) fn release_pages(&self) {
+        if self.memory.is_mapped_file {
+            #[cfg(unix)]
+            // SAFETY: the mapping is read-only and its file never changes, so a page that is read
+            // again has the same bytes.
+            let _ =
+                unsafe { self.memory.pages.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
+        }
+    }
+
+    fn over(memory: Memory, len: usize) -> Self {
+        Self { items: NonNull::from(&memory.pages[..len]), memory: Arc::new(memory) }
     }
 
     /// The bytes in `range` as items, unless they are out of bounds, misaligned or a broken number.

@@ -106,6 +106,11 @@ impl Sections {
         Ok(&self.table[at])
     }
 
+    /// See [`Array::release_pages`].
+    pub fn release_pages(&self) {
+        self.bytes.release_pages();
+    }
+
     /// Has errors name the file by the path that it is about to get.
     pub fn rename(&mut self, path: PathBuf) {
         self.path = path;

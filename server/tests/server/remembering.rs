@@ -262,6 +262,8 @@ fn an_index_with_no_provenance_learns_it_only_in_the_folder_of_its_build() {
     shell.fails("update index", "remembers no paths");
     shell.fails_in("sub", "update ../index .", "from the folder of its build");
 
+    shell.succeeds("update index ./sub");
+    assert!(shell.run_in("", "update index").contains("files such as ./a lie outside"));
     shell.remove("gone");
     assert!(shell.succeeds("update index .").contains("(0 new, 0 changed, 1 gone)"));
     shell.write("a", "new");

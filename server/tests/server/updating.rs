@@ -203,6 +203,7 @@ fn many_links_take_one_warning_and_are_followed_on_request() {
     }
     let warning = shell.run_in("", "build index d");
     assert_eq!((warning.lines().count(), shell.count("index", "kiwi")), (1, 0), "{warning}");
+    assert!(warning.contains("60 links") && warning.contains("--follow"), "{warning}");
     assert_eq!(shell.run_in("", "update index --follow"), "");
     shell.write("outside/7/file", "plum");
     shell.succeeds("update index outside/7");
