@@ -15,7 +15,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("cannot {action} {path:?}: {cause}")]
     Io { action: &'static str, path: PathBuf, cause: io::Error },
-    #[error("{folder:?} holds no index; build one with `lzseek-server build`")]
+    #[error("{folder:?} holds no index; build one with `lzseek build` or `lzseek-server build`")]
     NoIndex { folder: PathBuf },
     #[error("{path:?} is damaged: {problem}; restore it or build the index again")]
     Damaged { path: PathBuf, problem: String },

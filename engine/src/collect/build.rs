@@ -13,6 +13,7 @@ use super::observer::{Observer, Warnings};
 use super::plan::Plan;
 use super::provenance::{Home, Provenance};
 use super::survey::{self, LEAST_READER_MEMORY, Survey};
+use super::walk::Walk;
 
 /// What to index, and how.
 #[derive(Clone, Debug, Default)]
@@ -48,7 +49,7 @@ impl Build {
         self.share_memory();
 
         let mut warnings = Warnings::new(observer);
-        let mut survey = Survey::take(&plan, &self.input, &mut warnings)?;
+        let mut survey = Survey::new(Walk::new(&plan, &self.input, &mut warnings)?, &plan);
         if survey.files.is_empty() && replaces_text() {
             return Err(CollectError::NothingToBuild { lacking: "files" });
         }

@@ -2,8 +2,8 @@
 //!
 //! An index remembers its *roots*, which are the paths that it was given, how each is read, and a
 //! stamp of each file. That is its `provenance`. A build or an update makes a `plan` of the roots to
-//! walk, takes a `survey` of their files, and reads those that it must. An update first follows any
-//! `moves`, and makes a `comparison` of the survey with what the index holds.
+//! `walk`, takes a `survey` of their files, and reads those that it must. An update first follows
+//! any `moves`, and makes a `comparison` of the survey with what the index holds.
 //!
 //! Nothing here prints. An [`Observer`] is told of warnings and of progress.
 
@@ -17,6 +17,7 @@ mod plan;
 mod provenance;
 mod survey;
 mod update;
+mod walk;
 
 pub use build::{Build, holds_text};
 pub use error::CollectError;

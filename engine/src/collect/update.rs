@@ -2,19 +2,20 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
-use std::env;
 use std::path::{Path, PathBuf};
+use std::{env, thread};
 
-use lzseek_core::ingest::IngestOptions;
+use lzseek_core::ingest::{IngestOptions, InputFile};
 use lzseek_core::{Change, Committed, Error, IndexWriter};
 use prost::Message;
 
 use super::comparison::{Cause, Comparison, Dropped};
 use super::error::{CollectError, Result};
 use super::observer::{Observer, Warnings};
-use super::plan::Plan;
+use super::plan::{Plan, Step};
 use super::provenance::{Home, Provenance};
 use super::survey::{self, Survey};
+use super::walk::Walk;
 use super::{moves, paths};
 
 /// What to bring up to date, and how. The default repeats the build.
@@ -120,7 +121,14 @@ impl Update<'_> {
         (fixed.shard, fixed.exclude) = (info.shard, vec![current.join(folder)]);
         fixed.memory =
             Some(survey::reader_memory(self.memory.unwrap_or_else(lzseek_core::default_memory)));
-        let mut survey = Survey::take(&plan, &fixed, warnings)?;
+        let walk = Walk::new(&plan, &fixed, warnings)?;
+        if !read_all && has_nothing_to_do(&plan, &walk, writer, stored.as_deref()) {
+            // Freeing a large tree's names takes long enough to notice, and nobody has to wait.
+            let _ = thread::Builder::new().spawn(move || drop((walk, plan)));
+            let (dropped, files_read, changes_options) = Default::default();
+            return Ok(Prepared { change: writer.change(), dropped, files_read, changes_options });
+        }
+        let mut survey = Survey::new(walk, &plan);
         let Comparison { kept, dropped, unknown, settles_names } =
             Comparison::new(&mut plan, &mut survey, writer, read_all)?;
         // An unmounted share or a mistyped glob must not wipe out an index.
@@ -155,6 +163,26 @@ impl Update<'_> {
         }
         Ok(Prepared { change, dropped, files_read, changes_options })
     }
+}
+
+/// The usual case of a whole update, which is told without looking any name up.
+fn has_nothing_to_do(
+    plan: &Plan,
+    walk: &Walk,
+    writer: &IndexWriter,
+    stored: Option<&[u8]>,
+) -> bool {
+    // A change over gRPC can only take documents away from a file, so their total would differ.
+    let has_every_document = || {
+        let files = plan.provenance.roots.iter().flat_map(|root| &root.files);
+        let mut held = 0;
+        writer.for_each_source(|source| held += u64::from(source != InputFile::STANDARD_INPUT));
+        files.map(|file| file.documents).fold(0, u64::saturating_add) == held
+    };
+    plan.steps.iter().all(|step| matches!(step, Step::Walk | Step::Empty))
+        && walk.is_as_remembered(plan)
+        && has_every_document()
+        && stored == Some(&plan.provenance.encode_to_vec())
 }
 
 /// Reads the files that are not passed over, and works out which documents come and go.

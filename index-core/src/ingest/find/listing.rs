@@ -27,7 +27,6 @@ pub(super) struct Folder {
     rules_start: Arc<Path>,
 }
 
-#[derive(Default)]
 pub(super) struct Listing {
     /// In order of name.
     pub entries: Vec<Entry>,
@@ -100,7 +99,7 @@ impl<'a> Lister<'a> {
                 .unwrap_or(&folder.relative),
             holds_roots: self.named.has_any_in(&folder.real),
             matcher,
-            listing: Listing::default(),
+            listing: Listing { entries: Vec::with_capacity(entries.len()), folders: Vec::new() },
         };
         for (name, entry) in &entries {
             if let Err(cause) = visit.add(name, entry) {
