@@ -7,9 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
-use lzseek_core::IndexWriter;
 use lzseek_core::ingest::InputFile;
+use lzseek_core::{Index, IndexFiles, IndexWriter};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::error::{CollectError, Result};
@@ -109,6 +110,33 @@ pub(super) fn is_at(root: &mut Root, path: &Path) -> bool {
     Finds::of(&[root], |_| Some(path.to_owned())).is_most()
 }
 
+/// The roots that are missing because they have become one of the `typed` paths. Their files are
+/// about to be added under new names, and must not count twice.
+///
+/// A path that is typed as a root's own name takes over that root instead, and keeps its names.
+pub(super) fn renamed_roots(roots: &[Root], typed: &[PathBuf], index: &Index) -> Vec<PathBuf> {
+    let is_renamed_to = |root: &Root, typed: &PathBuf| {
+        let Ok(real) = typed.canonicalize() else { return false };
+        let sample = root.files.iter().step_by(root.files.len().div_ceil(SAMPLE).max(1));
+        let is_same = sample.map(|file| {
+            let path = paths::join(&real, from_bytes(&file.path));
+            let is_comparable = index.document(&file.name).is_some();
+            Evidence::of(&file.name, &path, index, None) == Evidence::Unchanged
+                // A file of records has no document of its name, so being there has to do.
+                || (!is_comparable && path.is_file())
+        });
+        let (sought, found) = (is_same.len(), is_same.filter(|&it| it).count());
+        Finds { sought, found }.is_most() && !roots.iter().any(|it| real.starts_with(it.real()))
+    };
+    let is_renamed = |root: &&Root| {
+        paths::is_gone(root.path())
+            && !root.is_file()
+            && !typed.iter().any(|typed| paths::plain(typed) == paths::plain(root.name()))
+            && typed.iter().any(|typed| is_renamed_to(root, typed))
+    };
+    roots.iter().filter(is_renamed).map(|root| root.real().to_owned()).collect()
+}
+
 /// How many of a sample of files were found.
 struct Finds {
     sought: usize,
@@ -149,33 +177,80 @@ pub(super) fn expect_folder_of_build(
             }
         }
     });
-    let names = sample.iter().map(|(_, name)| name.as_str());
-    let (present, absent): (Vec<_>, Vec<_>) = names.partition(|name| current.join(name).is_file());
-    let unchanged = present.iter().filter(|name| is_unchanged(writer, current, name)).count();
-    let has_its_folder = |name: &&str| {
+    let written_at = home
+        .and_then(|home| home.folder().join(IndexFiles::MANIFEST).metadata().ok()?.modified().ok());
+    let index = writer.index();
+    let found = sample
+        .iter()
+        .map(|(_, name)| (name, Evidence::of(name, &current.join(name), &index, written_at)));
+    let found = Vec::from_iter(found);
+    let count = |wanted| found.iter().filter(|(_, evidence)| *evidence == wanted).count();
+    let (unchanged, absent) = (count(Evidence::Unchanged), count(Evidence::Absent));
+    let present = unchanged + count(Evidence::Present);
+
+    let has_its_folder = |name: &String| {
         let folder = Path::new(name).parent().filter(|folder| folder.file_name().is_some());
         folder.is_some_and(|folder| current.join(folder).is_dir())
     };
     let holds_index = home.is_some_and(|home| home.folder().starts_with(current));
-    let is_right = present.len() > absent.len()
-        || 10 * unchanged >= sample.len()
-        || (holds_index && (!present.is_empty() || absent.iter().all(has_its_folder)));
-    match absent.first() {
-        Some(&example) if !is_right => Err(CollectError::OtherFolder { example: example.into() }),
-        _ => Ok(()),
+    let is_plausible = present > absent
+        || (holds_index && (present > 0 || found.iter().all(|(name, _)| has_its_folder(name))));
+    if 3 * unchanged >= found.len() || (is_plausible && count(Evidence::NeverHere) == 0) {
+        return Ok(());
+    }
+    let worst = found.iter().max_by_key(|(_, evidence)| evidence);
+    Err(CollectError::OtherFolder { example: worst.map(|it| it.0.clone()).unwrap_or_default() })
+}
+
+/// What one of an index's files says about whether a folder is that of the build, from best to worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    /// It has some text, and the size and the start of its document.
+    Unchanged,
+    /// It may have been edited, or it cannot be compared.
+    Present,
+    /// It may have been deleted.
+    Absent,
+    /// It differs or is missing, although nothing there has changed since the index was written.
+    NeverHere,
+}
+
+impl Evidence {
+    /// Of the file at `path`, if it is the one that the index knows by this name.
+    fn of(name: &str, path: &Path, index: &Index, written_at: Option<SystemTime>) -> Self {
+        let is_untouched = |path: &Path| {
+            changed_at(path).zip(written_at).is_some_and(|(changed, at)| changed < at)
+        };
+        if !path.is_file() {
+            let is_as_it_was = path.ancestors().find(|it| it.exists()).is_some_and(is_untouched);
+            return if is_as_it_was { Self::NeverHere } else { Self::Absent };
+        }
+        let (Some(document), Ok(file)) = (index.document(name), fs::File::open(path)) else {
+            return Self::Present;
+        };
+        let (mut indexed, mut start) = (Vec::new(), Vec::new());
+        document.read(0..COMPARED_BYTES, &mut indexed);
+        let has_its_size = file.metadata().is_ok_and(|it| it.len() == document.size());
+        let _ = file.take(COMPARED_BYTES).read_to_end(&mut start);
+        // Other bytes may have been decompressed or decoded on their way into the index.
+        let is_plain = start.iter().all(|it| it.is_ascii_graphic() || it.is_ascii_whitespace());
+        match start == indexed {
+            true if has_its_size && !start.is_empty() => Self::Unchanged,
+            false if is_plain && is_untouched(path) => Self::NeverHere,
+            _ => Self::Present,
+        }
     }
 }
 
-/// Whether a file has some text, and the size and the start of the document of its name.
-fn is_unchanged(writer: &IndexWriter, current: &Path, name: &str) -> bool {
-    let (Some(document), Ok(file)) =
-        (writer.index().document(name), fs::File::open(current.join(name)))
-    else {
-        return false;
-    };
-    let (mut indexed, mut start) = (Vec::new(), Vec::new());
-    document.read(0..COMPARED_BYTES, &mut indexed);
-    file.metadata().is_ok_and(|metadata| metadata.len() == document.size())
-        && file.take(COMPARED_BYTES).read_to_end(&mut start).is_ok_and(|len| len > 0)
-        && start == indexed
+/// When anything about a file or a folder last changed. Only Unix has a time that no tool sets back.
+fn changed_at(path: &Path) -> Option<SystemTime> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        let metadata = path.metadata().ok()?;
+        let (seconds, nanos) = (metadata.ctime().try_into().ok()?, metadata.ctime_nsec());
+        SystemTime::UNIX_EPOCH.checked_add(std::time::Duration::new(seconds, nanos as u32))
+    }
+    #[cfg(not(unix))]
+    path.metadata().ok()?.modified().ok()
 }

@@ -65,3 +65,8 @@ pub(super) fn is_stream(path: &Path) -> bool {
     let is_special = || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir());
     path.as_os_str() == "-" || is_descriptor || is_special()
 }
+
+/// Without `./` and a closing `/`.
+pub(super) fn plain(path: &Path) -> PathBuf {
+    path.components().filter(|&component| component != Component::CurDir).collect()
+}

@@ -4,13 +4,13 @@
 //! obey the rules that they would in a fresh build, however the path is spelt.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use lzseek_core::ingest::{self, IngestError, IngestOptions};
 
 use super::error::{CollectError, Result};
 use super::moves;
-use super::paths::{self, to_bytes};
+use super::paths::{self, plain, to_bytes};
 use super::provenance::{File, Options, Provenance, Root};
 
 /// Lays the options that were given over remembered ones.
@@ -112,6 +112,14 @@ impl Plan {
             }
         }
         Ok(plan)
+    }
+
+    /// The name of a remembered folder that is left alone, although it no longer exists.
+    pub fn missing_folder(&self) -> Option<&Path> {
+        let roots = self.provenance.roots.iter().zip(&self.steps);
+        let mut left = roots.filter(|(_, step)| **step == Step::Leave).map(|(root, _)| root);
+        left.find(|it| !it.files.is_empty() && !it.is_file() && paths::is_gone(it.path()))
+            .map(Root::name)
     }
 
     /// Whether the documents of a remembered file go unless the file is met again.
@@ -248,9 +256,4 @@ fn find_roots(provenance: &mut Provenance, typed: &[Typed], current: &Path) -> V
 
 fn replace(remembered: &Options, given: Given) -> Result<Options> {
     Ok(Options::from(&given(remembered.laid_over(IngestOptions::default())?)))
-}
-
-/// Without `./` and a closing `/`.
-fn plain(path: &Path) -> PathBuf {
-    path.components().filter(|&component| component != Component::CurDir).collect()
 }

@@ -115,7 +115,14 @@ impl Update<'_> {
             None => {}
         }
         provenance.home = home;
-        let mut plan = Plan::new(provenance, &self.paths, &self.forget, &current, self.input)?;
+        let renamed = moves::renamed_roots(&provenance.roots, &self.paths, &writer.index());
+        let forget = [&self.forget[..], &renamed].concat();
+        let mut plan = Plan::new(provenance, &self.paths, &forget, &current, self.input)?;
+        if let Some(name) = plan.missing_folder() {
+            warnings.add_line(format!(
+                "cannot find {name:?}, and its documents are kept; --forget drops them"
+            ));
+        }
 
         let mut fixed = IngestOptions::default();
         (fixed.shard, fixed.exclude) = (info.shard, vec![current.join(folder)]);

@@ -148,7 +148,7 @@ impl Entries {
             return Ok(Opened::File(None));
         }
         let mut bytes = bytes.decompress(context)?;
-        let is_archive = archive::is_tar(&mut bytes)?;
+        let is_archive = archive::is_tar(&mut bytes, &context.path)?;
         if bytes.decompressed && (is_archive || is_member) {
             bytes = bytes.limit_expansion(context);
         }

@@ -150,3 +150,25 @@ fn nesting_is_limited_by_the_memory() {
         "a.jsonl line 1: its JSON is nested more than 262144 deep; more --memory would allow it"
     );
 }
+
+#[test]
+fn what_may_be_records_is_never_text_in_silence() {
+    let named = [
+        ("one.json", r#"[{"content": "a"}]"#),
+        ("wrapped.json", r#"{"data": [{"text": "a"}, {"text": "b"}]}"#),
+        ("strings.json", r#"["a", "b"]"#),
+        ("part-0001", "xt\": \"a\"}\n{\"text\": \"b\"}\n{\"text\": \"c\"}\n"),
+    ];
+    for (name, file) in named {
+        let warned = format!("{:?}", read(name, file).unwrap());
+        assert!(warned.contains(&format!("took {name} as text: it is JSON")), "{warned}");
+    }
+    for file in
+        ["[[{\"text\": \"a\"}]]", "# one\n# two\n{\"text\": \"a\"}\n", "\x1e{\"text\": \"a\"}\n"]
+    {
+        let tree = Tree::with(&[]);
+        tree.write("d/a.json", file);
+        let warned = format!("{:?}", tree.read(tree.try_find(&["d"], &field("text")).unwrap()));
+        assert!(warned.contains("took d/a.json as text: it is JSON"), "{warned}");
+    }
+}

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
+use lzseek_core::IndexBuilder;
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 
@@ -202,5 +203,69 @@ fn random_changes_and_updates_give_what_a_fresh_build_does() {
                 ["index", "fresh"].map(|it| shell.documents(&format!("{top}/{it}")));
             assert_eq!(updated, fresh, "seed {seed}, round {round}: {line}");
         }
+    }
+}
+
+#[test]
+fn files_that_are_named_in_their_new_place_are_not_counted_twice() {
+    for (from, to, typed) in [("p/src", "p/lib", "p/lib"), ("p", "q", "q/src")] {
+        let shell = Shell::with_files(&FILES);
+        shell.succeeds("build index p/src");
+        shell.rename(from, to);
+        shell.succeeds(&format!("update index {typed}"));
+        shell.succeeds("update index");
+        assert_eq!(shell.documents("index"), format!("{typed}/a=1 {typed}/b=2"));
+    }
+}
+
+#[test]
+fn a_glob_does_not_match_the_folders_above_the_current_one() {
+    let shell = Shell::with_files(&[("build/p/a", "kiwi"), ("build/p/build/b", "plum")]);
+    let root = shell.path().canonicalize().unwrap().join("build/p");
+    for (glob, expected) in [("!build/**", [1, 0]), ("build/**", [0, 1]), ("build", [0, 1])] {
+        shell.run_in("build/p", &format!("build ../../index {} -g {glob}", root.display()));
+        assert_eq!(["kiwi", "plum"].map(|word| shell.count("index", word)), expected, "{glob}");
+    }
+}
+
+#[test]
+fn an_empty_archive_does_not_replace_an_index() {
+    let shell = Shell::with_files(&[("a", "plum"), ("empty.tar", &"\0".repeat(10_240))]);
+    shell.succeeds("build index a");
+    shell.fails("build index empty.tar", "left as it was");
+}
+
+#[test]
+fn a_missing_folder_is_not_taken_for_another_with_the_same_names() {
+    let shell = Shell::with_files(&[("one/a", "kiwi"), ("two/a", "plum")]);
+    shell.succeeds("build index one");
+    shell.rename("one", "unmounted");
+    assert!(shell.run_in("", "update index two").contains("cannot find \"one\""));
+    assert_eq!(shell.documents("index"), "one/a=kiwi two/a=plum");
+}
+
+#[test]
+fn an_index_with_no_provenance_refuses_a_folder_that_only_resembles_its_own() {
+    let ours = ["LICENSE", "src/a", "src/b", "src/c"];
+    let licence = [("LICENSE", "LICENSE")];
+    let namesakes = [("LICENSE", "other"), ("src/a", "other"), ("src/b", "other")];
+    for (strangers, index) in
+        [(&licence[..], "index"), (&licence, "q/index"), (&namesakes, "index")]
+    {
+        let shell = Shell::with_files(&[]);
+        strangers.iter().for_each(|(name, text)| shell.write(&format!("q/{name}"), text));
+        ours.iter().for_each(|name| shell.write(&format!("p/{name}"), name));
+        let mut builder =
+            IndexBuilder::create(shell.path().join(index), &Default::default()).unwrap();
+        for name in ours {
+            builder.set_source(name).add(name, name.as_bytes()).unwrap();
+        }
+        settle();
+        builder.finish().unwrap();
+        shell.fails_in("q", &format!("update ../{index} ."), "from the folder of its build");
+
+        ours.iter().for_each(|name| shell.write(&format!("p/{name}"), "edited"));
+        shell.run_in("p", &format!("update ../{index} LICENSE src"));
+        assert_eq!(shell.count(index, "edited"), 4);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::ops::Range;
+use std::path::Path;
 
 use crate::ingest::error::Flaw;
 use crate::ingest::stream::Stream;
@@ -9,11 +10,14 @@ use crate::ingest::stream::Stream;
 pub(super) const BLOCK_BYTES: usize = 512;
 const CHECKSUM: Range<usize> = 148..156;
 
-pub(in crate::ingest) fn is_tar(bytes: &mut Stream) -> io::Result<bool> {
+pub(in crate::ingest) fn is_tar(bytes: &mut Stream, path: &Path) -> io::Result<bool> {
     let Some(block) = bytes.peek(BLOCK_BYTES)?.get(..BLOCK_BYTES) else { return Ok(false) };
     // The oldest archives have no mark, and a damaged one has no right checksum.
     let is_marked = matches!(&block[257..265], b"ustar\x0000" | b"ustar  \0");
-    Ok(is_marked || is_header(block))
+    // An empty one is all zeros, so only its name tells.
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let is_named = name.split('.').skip(1).any(|it| ["tar", "tgz", "tbz2", "txz"].contains(&it));
+    Ok(is_marked || is_header(block) || (is_named && block.iter().all(|&byte| byte == 0)))
 }
 
 pub(super) fn is_header(block: &[u8]) -> bool {

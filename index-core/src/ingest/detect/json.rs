@@ -2,6 +2,8 @@
 
 use std::io;
 
+use memchr::memchr_iter;
+
 use super::extensions::{Extensions, JSON, JSON_LINES};
 use crate::ingest::context::Context;
 use crate::ingest::records::{Likeness, Survey, filled_lines};
@@ -34,6 +36,11 @@ pub(super) fn format(
         } else if must_be_json {
             Format::Json
         } else {
+            let is_json =
+                extensions.say(JSON) && (names_a_field || (is_named && has_a_list(sample)));
+            if is_json || has_records_later() {
+                warn_of_unread_records(context);
+            }
             Format::Text
         });
     }
@@ -71,15 +78,30 @@ pub(super) fn format(
     if holds_records {
         return Ok(format);
     }
+    let has_a_list = is_named && has_a_list(text.sample(BUFFER_BYTES)?);
     if let Some(Likeness::OtherObject(problem)) = records.into_iter().next()
-        && (objects > 1 || names_a_field)
+        && (objects > 1 || names_a_field || has_a_list)
     {
         context.warn(|path| match format {
             Format::JsonLines if !is_lone => Warning::NoTextField { path, problem },
             _ => Warning::JsonAsText { path, problem },
         });
+    } else if names_a_field && extensions.say(JSON) {
+        warn_of_unread_records(context);
     }
     Ok(Format::Text)
+}
+
+/// Whether JSON is an array, or holds an array of objects, as a data set does.
+fn has_a_list(sample: &[u8]) -> bool {
+    let opens_objects = |at: usize| sample[at + 1..].trim_ascii_start().starts_with(b"{");
+    sample.trim_ascii_start().starts_with(b"[") || memchr_iter(b'[', sample).any(opens_objects)
+}
+
+fn warn_of_unread_records(context: &Context) {
+    let problem = "no record at its start; say where the text is with --field, or take it whole \
+                   with --format text";
+    context.warn(|path| Warning::JsonAsText { path, problem: problem.to_owned() });
 }
 
 fn is_sound(likeness: &Likeness) -> bool {

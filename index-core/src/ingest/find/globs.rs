@@ -13,13 +13,14 @@ pub(super) struct Globs {
     set: GlobSet,
     /// One for each glob of the set.
     meanings: Vec<Meaning>,
-    /// A name that starts with this folder is also tried without it.
+    /// A name that starts with this folder is matched without it, unless a glob is tied to its start.
     base: PathBuf,
 }
 
 struct Meaning {
     includes: bool,
     only_folders: bool,
+    is_tied: bool,
     /// Whether its last component has no wildcard.
     is_exact: bool,
 }
@@ -38,6 +39,7 @@ impl Globs {
             meanings.push(Meaning {
                 includes: !typed.starts_with('!'),
                 only_folders: glob.ends_with('/'),
+                is_tied: glob.starts_with('/'),
                 is_exact: !components
                     .rsplit('/')
                     .next()
@@ -69,6 +71,14 @@ impl Globs {
         let starts = [Path::new("."), Path::new("/"), &self.base];
         let shortened = starts.into_iter().filter_map(|start| name.strip_prefix(start).ok());
         let matches = shortened.chain([name]).flat_map(|name| self.set.matches(name));
+        // `!build/**` is not about a folder that happens to hold the whole project.
+        let within_base = name.strip_prefix(&self.base).ok().map(|rest| self.set.matches(rest));
+        let is_above_base = self.base.starts_with(name);
+        let matches = matches.filter(|at| match &within_base {
+            _ if self.meanings[*at].is_tied => true,
+            Some(within_base) => within_base.contains(at),
+            None => !is_above_base,
+        });
         matches.filter(|&at| applies(&self.meanings[at])).max().map(|at| &self.meanings[at])
     }
 }

@@ -56,6 +56,9 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let (folder, source) = args.place()?;
+    if args.writable {
+        lzseek_engine::allocator::return_large_blocks();
+    }
     let mut options = args.listen.options();
     options.source = source;
     options.mmap = args.mmap;
