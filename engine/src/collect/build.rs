@@ -46,7 +46,7 @@ impl Build {
         let mut plan = Plan::new(provenance, &self.paths, &[], &current, &|options| options)?;
         self.input.shard = self.index.shard;
         self.input.exclude.push(current.join(folder));
-        self.share_memory();
+        self.divide_memory();
 
         let mut warnings = Warnings::new(observer);
         let mut survey = Survey::new(Walk::new(&plan, &self.input, &mut warnings)?, &plan);
@@ -84,7 +84,7 @@ impl Build {
     }
 
     /// A file stays open while segments are built, so what reading it may take is kept from them.
-    fn share_memory(&mut self) {
+    fn divide_memory(&mut self) {
         let budget = self.index.memory.unwrap_or_else(lzseek_core::default_memory);
         let for_reading = survey::reader_memory(budget);
         self.input.memory = Some(for_reading);

@@ -23,8 +23,8 @@ pub struct IngestOptions {
     pub name_field: Option<String>,
     /// The encoding of text that has no byte-order mark. By default its bytes stay as they are.
     pub encoding: Option<InputEncoding>,
-    /// Which files of a folder to take or, after a `!`, to leave out. They are written as in
-    /// `.gitignore`, and outrank every other rule. A later one outranks an earlier one.
+    /// Which files of a folder to take or, after a `!`, to leave out. They match names as the
+    /// globs of a search do, and outrank every other rule. A later one outranks an earlier one.
     pub globs: Vec<String>,
     /// Takes the hidden entries of a folder too.
     pub hidden: bool,

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use memchr::memchr_iter;
+use memchr::{memchr_iter, memmem};
 
 use super::extensions::{Extensions, JSON, JSON_LINES};
 use crate::ingest::context::Context;
@@ -36,8 +36,9 @@ pub(super) fn format(
         } else if must_be_json {
             Format::Json
         } else {
-            let is_json =
-                extensions.say(JSON) && (names_a_field || (is_named && has_a_list(sample)));
+            let is_json = extensions.say(JSON)
+                && ((names_a_field || is_named) && has_a_list(sample)
+                    || names_a_field && memmem::find(sample, b"{\"").is_some());
             if is_json || has_records_later() {
                 warn_of_unread_records(context);
             }
@@ -78,7 +79,7 @@ pub(super) fn format(
     if holds_records {
         return Ok(format);
     }
-    let has_a_list = is_named && has_a_list(text.sample(BUFFER_BYTES)?);
+    let has_a_list = (is_named || names_a_field) && has_a_list(text.sample(BUFFER_BYTES)?);
     if let Some(Likeness::OtherObject(problem)) = records.into_iter().next()
         && (objects > 1 || names_a_field || has_a_list)
     {
@@ -86,16 +87,17 @@ pub(super) fn format(
             Format::JsonLines if !is_lone => Warning::NoTextField { path, problem },
             _ => Warning::JsonAsText { path, problem },
         });
-    } else if names_a_field && extensions.say(JSON) {
+    } else if has_a_list && extensions.say(JSON) {
         warn_of_unread_records(context);
     }
     Ok(Format::Text)
 }
 
-/// Whether JSON is an array, or holds an array of objects, as a data set does.
+/// Whether JSON is an array with strings in it, or holds an array of objects, as a data set does.
 fn has_a_list(sample: &[u8]) -> bool {
     let opens_objects = |at: usize| sample[at + 1..].trim_ascii_start().starts_with(b"{");
-    sample.trim_ascii_start().starts_with(b"[") || memchr_iter(b'[', sample).any(opens_objects)
+    let is_array = sample.trim_ascii_start().starts_with(b"[");
+    (is_array && sample.contains(&b'"')) || memchr_iter(b'[', sample).any(opens_objects)
 }
 
 fn warn_of_unread_records(context: &Context) {
