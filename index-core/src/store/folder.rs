@@ -86,14 +86,12 @@ pub(crate) struct Folder {
     path: PathBuf,
     drafts: AtomicU64,
     lock: File,
-    /// The folders that were created for it, innermost first.
-    created: Vec<PathBuf>,
 }
 
 impl Folder {
     /// Creates the folder if need be, and clears away what a writer that was killed left in it.
     pub fn lock(path: &Path) -> Result<Self> {
-        let created = create_folder(path)?;
+        create_folder(path)?;
         refuse_foreign_files(path)?;
         let lock_path = path.join(LOCK);
         let lock = change_disk("create", &lock_path, || File::create(&lock_path))?;
@@ -101,7 +99,7 @@ impl Folder {
             TryLockError::WouldBlock => Error::Locked { folder: path.to_owned() },
             TryLockError::Error(cause) => Error::io("lock", &lock_path)(cause),
         })?;
-        let folder = Self { path: path.to_owned(), drafts: AtomicU64::new(0), lock, created };
+        let folder = Self { path: path.to_owned(), drafts: AtomicU64::new(0), lock };
         // A first build that failed just now has removed the file that was opened here.
         if !folder.is_in_place() {
             return Err(Error::Locked { folder: path.to_owned() });
@@ -201,10 +199,9 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        // A first build that fails leaves nothing behind.
+        // A first build that fails leaves its folder empty.
         if self.is_in_place() && matches!(self.path.join(MANIFEST).try_exists(), Ok(false)) {
             remove(&self.path.join(LOCK));
-            let _ = self.created.iter().try_for_each(fs::remove_dir);
         }
         // Closing the file is not enough while a child process, just forked, has it open too.
         let _ = self.lock.unlock();
@@ -237,13 +234,12 @@ fn copy_durably(from: &Path, to: &Path) -> std::io::Result<()> {
     File::options().write(true).open(to)?.sync_all()
 }
 
-/// Creates the folder and its missing parents, durably, and lists those.
-fn create_folder(folder: &Path) -> Result<Vec<PathBuf>> {
+/// Creates the folder and its missing parents, durably.
+fn create_folder(folder: &Path) -> Result<()> {
     let absolute = std::path::absolute(folder).map_err(Error::io("create the folder", folder))?;
     let missing = absolute.ancestors().take_while(|path| !path.exists()).count();
     change_disk("create the folder", folder, || fs::create_dir_all(folder))?;
-    absolute.ancestors().skip(1).take(missing).try_for_each(sync_folder)?;
-    Ok(absolute.ancestors().take(missing).map(Path::to_owned).collect())
+    absolute.ancestors().skip(1).take(missing).try_for_each(sync_folder)
 }
 
 /// Catches `build src docs`, where INDEX_DIR was forgotten, before it litters `src`.
