@@ -1,8 +1,8 @@
 //! Builds a new index from paths.
 
-use std::env;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use lzseek_core::ingest::{Format, IngestOptions};
 use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexFiles, IndexInfo, OpenOptions};
@@ -36,6 +36,18 @@ impl Build {
     /// An unmounted share, a new ignore rule or a failed download must not wipe out an index. So a
     /// build that finds no text asks `replaces_text`, which for a folder is [`holds_text`].
     pub fn run(
+        self,
+        folder: &Path,
+        replaces_text: &dyn Fn() -> bool,
+        observer: &dyn Observer,
+    ) -> Result<IndexInfo> {
+        let new_folders = Vec::from_iter(folder.ancestors().take_while(|path| !path.exists()));
+        // A first build that fails leaves nothing behind. Only an empty folder can be removed.
+        self.build(folder, replaces_text, observer)
+            .inspect_err(|_| _ = new_folders.iter().try_for_each(fs::remove_dir))
+    }
+
+    fn build(
         mut self,
         folder: &Path,
         replaces_text: &dyn Fn() -> bool,
