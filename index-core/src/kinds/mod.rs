@@ -20,7 +20,7 @@ pub(crate) use context::{BuildContext, Tuning};
 use costs::Costs;
 pub(crate) use fm::MAX_SAMPLE_RATE;
 pub use lz78::extraction_steps;
-pub(crate) use search::{Positions, Search};
+pub(crate) use search::{Located, Positions, Search};
 pub use search::{PrefixMatch, SearchStats};
 
 use crate::Result;

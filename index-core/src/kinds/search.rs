@@ -1,5 +1,7 @@
 //! The questions that every kind answers about one segment.
 
+use std::ops::Range;
+
 use crate::Result;
 use crate::pattern::Pattern;
 use crate::text::Position;
@@ -25,8 +27,34 @@ pub(crate) trait Search: Send + Sync {
 
     fn locate(&self, pattern: &Pattern) -> Positions;
 
+    /// Lists the occurrences of those patterns that have at most `most`, all at once.
+    fn locate_batch(&self, patterns: &[Pattern], most: usize) -> Located {
+        let mut located = Located::default();
+        for (pattern, number) in patterns.iter().zip(0..) {
+            let before = located.starts.len();
+            located.starts.extend(self.locate(pattern).take(most + 1).map(|start| (number, start)));
+            if located.starts.len() - before > most {
+                located.starts.truncate(before);
+                located.frequent.push(number);
+            }
+        }
+        located
+    }
+
     /// Appends the `len` bytes from `start`, which lie within one document.
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
+
+    /// Appends the bytes of each range in turn. Each lies within one document, and may be empty.
+    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
+        for range in ranges.iter().filter(|range| !range.is_empty()) {
+            self.extract(range.start, range.end.0 - range.start.0, out);
+        }
+    }
+
+    /// The whole text, if it is stored as it is. A separator may be any byte.
+    fn text(&self) -> Option<&[u8]> {
+        None
+    }
 
     /// Checks whatever opening left unchecked to be quick, besides checksums.
     fn verify(&self) -> Result<()> {
@@ -37,6 +65,15 @@ pub(crate) trait Search: Send + Sync {
     fn attractor_size(&self) -> Option<u64> {
         None
     }
+}
+
+/// What [`Search::locate_batch`] finds. Patterns are numbered by their places in the batch.
+#[derive(Debug, Default)]
+pub(crate) struct Located {
+    /// A pattern's number and the start of one of its occurrences, in any order.
+    pub starts: Vec<(u32, Position)>,
+    /// The patterns that have too many occurrences, and so none in `starts`, in any order.
+    pub frequent: Vec<u32>,
 }
 
 /// The longest prefix of a pattern that occurs.

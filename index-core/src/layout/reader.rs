@@ -106,6 +106,11 @@ impl Sections {
         Ok(&self.table[at])
     }
 
+    /// Whether the file has a section that only some files do.
+    pub fn has(&self, name: &str) -> bool {
+        self.entry(name).is_ok()
+    }
+
     /// See [`Array::release_pages`].
     pub fn release_pages(&self) {
         self.bytes.release_pages();
