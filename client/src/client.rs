@@ -45,6 +45,8 @@ pub struct IndexInfo {
     pub segments: u32,
     /// Whether ASCII letters match in either case.
     pub fold_case: bool,
+    /// The form in which it keeps a copy of its text, such as `plain` or `lz4`, if it does.
+    pub store_text: Option<String>,
     /// The part of a corpus that it holds, unless it holds all of it.
     pub shard: Option<Shard>,
 }
@@ -60,9 +62,21 @@ impl IndexInfo {
             segments,
             fold_case,
             shard,
+            store_text,
         } = info;
+        let store_text = Some(store_text).filter(|form| !form.is_empty());
         let shard = shard.and_then(|shard| Shard::new(shard.number, shard.count).ok());
-        Self { name, kind, documents, text_bytes, index_bytes, segments, fold_case, shard }
+        Self {
+            name,
+            kind,
+            documents,
+            text_bytes,
+            index_bytes,
+            segments,
+            fold_case,
+            store_text,
+            shard,
+        }
     }
 }
 

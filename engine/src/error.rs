@@ -113,6 +113,8 @@ pub enum ChangeError {
     BadName { most: usize },
     #[error("there is no such kind; choose from {}", kinds())]
     BadKind,
+    #[error("text is stored as plain or, in any kind but phrase, as lz4")]
+    BadTextStorage,
     #[error("the data folder already has an index, or a file, named \"{name}\"")]
     NameTaken { name: String },
     #[error("a document's name has {bytes} bytes, and the limit is {limit}")]
@@ -205,7 +207,7 @@ impl From<prost::DecodeError> for Error {
 impl ChangeError {
     fn kind(&self) -> ErrorKind {
         match self {
-            Self::BadName { .. } | Self::BadKind => ErrorKind::InvalidInput,
+            Self::BadName { .. } | Self::BadKind | Self::BadTextStorage => ErrorKind::InvalidInput,
             Self::NameTaken { .. } => ErrorKind::AlreadyExists,
             Self::DocumentNameTooLong { .. } | Self::DiskFull(_) => ErrorKind::LimitExceeded,
             Self::ReadOnly

@@ -67,6 +67,7 @@ pub use {
         WriterOptions, default_memory,
     },
     kinds::{AttractorSource, Kind, ParseKindError, PrefixMatch, SearchStats},
+    text::TextStorage,
 };
 
 #[cfg(feature = "index")]

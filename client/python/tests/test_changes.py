@@ -22,9 +22,17 @@ def test_an_index_is_created_as_asked_and_only_once(client: Client) -> None:
     created = client.create_index("folded", kind="fm", fold_case=True)
     assert (created.name, created.kind, created.fold_case) == ("folded", "fm", True)
     assert created.shard is None
+    assert created.store_text is None
     assert created in client.list_indexes()
     with pytest.raises(lzseek.AlreadyExistsError, match="folded"):
         client.create_index("folded")
+
+
+def test_an_index_stores_its_text_in_the_form_asked_for(client: Client) -> None:
+    assert client.create_index("plain", kind="fm", store_text=True).store_text == "plain"
+    assert client.create_index("packed", kind="fm", store_text="lz4").store_text == "lz4"
+    with pytest.raises(lzseek.InvalidInputError, match="lz4"):
+        client.create_index("zipped", kind="fm", store_text="zip")
 
 
 def test_a_shard_says_which_it_is(tmp_path: Path) -> None:

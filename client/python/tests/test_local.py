@@ -69,6 +69,8 @@ def ctrl_c() -> Iterator[threading.Timer]:
     [
         {"tau": 2},
         {"kind": "fm", "sample_rate": 4, "shortcuts": True, "mmap": False},
+        {"kind": "fm", "store_text": True},
+        {"kind": "fm-small", "store_text": "lz4"},
         {"kind": "lz78", "segment_size": 2000, "threads": 2, "memory": 1 << 30},
         {"kind": "attractor", "attractor": "lz77"},
     ],

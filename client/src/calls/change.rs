@@ -15,12 +15,16 @@ pub struct CreateOptions {
     pub kind: Option<String>,
     /// Has ASCII letters match in either case. The default is off.
     pub fold_case: bool,
+    /// Keeps a copy of the text, which makes lines and extracts faster: `"plain"` or `"lz4"`. The
+    /// default is none, but `phrase` always keeps a plain one.
+    pub store_text: Option<String>,
 }
 
 impl CreateOptions {
     pub(crate) fn request(&self, name: &str) -> v1::CreateIndexRequest {
         let (kind, fold_case) = (self.kind.clone().unwrap_or_default(), self.fold_case);
-        v1::CreateIndexRequest { name: name.to_owned(), kind, fold_case }
+        let store_text = self.store_text.clone().unwrap_or_default();
+        v1::CreateIndexRequest { name: name.to_owned(), kind, fold_case, store_text }
     }
 }
 

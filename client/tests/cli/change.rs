@@ -19,6 +19,9 @@ fn documents_are_added_under_their_paths_and_deleted_by_name() {
     };
 
     run("create sky --kind fm --fold-case").code(0).stdout("Created sky, of kind fm\n");
+    let created = run("create packed --kind fm --store-text=lz4 --json").code(0);
+    assert!(String::from_utf8_lossy(&created.get_output().stdout).contains(r#"_text":"lz4""#));
+    assert_error(run("create other --store-text=lz4"), "phrase");
     assert_error(run("create sky"), "already has");
     run("add notes b.jsonl --field body").code(0).stdout("Added 3 documents, replacing 0\n");
     run("add notes --json --fold-case").code(0).stdout("{\"added\":1,\"replaced\":1}\n");

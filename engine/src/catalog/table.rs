@@ -35,11 +35,30 @@ pub(crate) struct OpenIndex {
 impl OpenIndex {
     pub fn describe(&self) -> v1::IndexInfo {
         let IndexInfo {
-            kind, documents, text_bytes, index_bytes, segments, fold_case, shard, ..
+            kind,
+            documents,
+            text_bytes,
+            index_bytes,
+            segments,
+            fold_case,
+            shard,
+            store_text,
+            ..
         } = self.core.info();
         let (name, kind) = (self.name.clone(), kind.to_string());
         let shard = shard.map(|shard| v1::Shard { number: shard.number(), count: shard.count() });
-        v1::IndexInfo { name, kind, documents, text_bytes, index_bytes, segments, fold_case, shard }
+        let store_text = store_text.map(|form| form.to_string()).unwrap_or_default();
+        v1::IndexInfo {
+            name,
+            kind,
+            documents,
+            text_bytes,
+            index_bytes,
+            segments,
+            fold_case,
+            shard,
+            store_text,
+        }
     }
 }
 

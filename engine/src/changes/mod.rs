@@ -6,7 +6,7 @@
 mod draft;
 mod upload;
 
-use lzseek_core::BuildOptions;
+use lzseek_core::{BuildOptions, Kind, TextStorage};
 use lzseek_proto::v1;
 
 use self::draft::{Draft, DraftMemory};
@@ -22,6 +22,12 @@ impl Query for v1::CreateIndexRequest {
         options.fold_case = self.fold_case;
         if !self.kind.is_empty() {
             options.kind = self.kind.parse().map_err(|_| ChangeError::BadKind)?;
+        }
+        if !self.store_text.is_empty() {
+            let is_possible =
+                |&form: &_| form == TextStorage::Plain || options.kind != Kind::Phrase;
+            let form = self.store_text.parse().ok().filter(is_possible);
+            options.store_text = Some(form.ok_or(ChangeError::BadTextStorage)?);
         }
         let name = NewName::check(self.name)?;
         Ok(job::reply(Cost::Write, move |context| {

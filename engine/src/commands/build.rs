@@ -9,7 +9,7 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lzseek_core::ingest::InputArgs;
-use lzseek_core::{AttractorSource, BuildOptions, IndexInfo, Kind, Shard};
+use lzseek_core::{AttractorSource, BuildOptions, IndexInfo, Kind, Shard, TextStorage};
 
 use super::location::Location;
 use super::size::{Resources, Size};
@@ -41,6 +41,11 @@ pub struct BuildArgs {
     /// For `fm`: locate by steps of several bytes; a lower --sample-rate does better for its size
     #[arg(long)]
     shortcuts: bool,
+
+    /// Keep a copy of the text, for faster lines and extracts; `phrase` always has a plain one
+    #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "plain", value_parser = one_of(TextStorage::ALL, TextStorage::name))]
+    store_text: Option<TextStorage>,
 
     /// For `attractor`: the compressor that its positions come from [default: lz77]
     #[arg(long, value_name = "SOURCE", value_parser = one_of(AttractorSource::ALL, AttractorSource::name))]
@@ -98,6 +103,7 @@ impl BuildArgs {
         options.tau = self.tau;
         options.sample_rate = self.sample_rate;
         options.shortcuts = self.shortcuts;
+        options.store_text = self.store_text;
         options.attractor = self.attractor;
         options.segment_bytes = self.segment_size.map_or(options.segment_bytes, |size| size.0);
         options.shard = self.shard;
@@ -111,10 +117,12 @@ impl BuildArgs {
 /// text, and one fifth of a text that is a few copies of one.
 fn advice(info: &IndexInfo) -> Option<&'static str> {
     let is_large = info.text_bytes > 0 && info.index_bytes > info.text_bytes / 5;
-    (info.kind == Kind::Attractor && is_large).then_some(match info.segments {
-        1 => "this text is not highly repetitive",
-        _ => "repetition is shared only within a segment, and more --memory gives larger ones",
-    })
+    (info.kind == Kind::Attractor && info.store_text.is_none() && is_large).then_some(
+        match info.segments {
+            1 => "this text is not highly repetitive",
+            _ => "repetition is shared only within a segment, and more --memory gives larger ones",
+        },
+    )
 }
 
 fn one_of<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>

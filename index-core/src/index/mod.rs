@@ -35,7 +35,7 @@ use crate::kinds::{Kind, PrefixMatch, SearchStats};
 use crate::layout::Access;
 use crate::pattern::Pattern;
 use crate::store::read_manifest;
-use crate::text::Case;
+use crate::text::{Case, TextStorage};
 use crate::{Result, Shard, stop};
 
 /// A set of named documents, indexed for exact substring search.
@@ -61,6 +61,8 @@ pub struct IndexInfo {
     pub segments: u32,
     /// Whether ASCII letters match in either case.
     pub fold_case: bool,
+    /// The form in which it keeps a copy of its text, if it does. `phrase` always does.
+    pub store_text: Option<TextStorage>,
     /// For `attractor`: the positions in its segments' attractors, a measure of what is new in the
     /// text.
     pub attractor_size: Option<u64>,

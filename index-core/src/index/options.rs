@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 
 use crate::kinds::{AttractorSource, AttractorTuning, Kind, MAX_SAMPLE_RATE, Tuning};
 use crate::store::Recipe;
+use crate::text::TextStorage;
 use crate::{Error, Result, Shard};
 
 /// How to build an index. Start from the default and set fields.
@@ -30,6 +31,10 @@ pub struct BuildOptions {
     /// the logarithm of the sample rate. One above 4 is rounded up to a power of 4. A lower sample rate
     /// is faster for the same space. The default is off.
     pub shortcuts: bool,
+    /// Keeps a copy of the text beside the index, so that lines and extracts are read from it and
+    /// not worked out from the index. `phrase` always keeps a plain copy, and takes no other form.
+    /// The default, `None`, is to keep none.
+    pub store_text: Option<TextStorage>,
     /// For `attractor` alone: where its positions come from. The default, `None`, is
     /// [`AttractorSource::Lz77`]. To give your own, see
     /// [`IndexBuilder::finish_with_attractor`](crate::IndexBuilder::finish_with_attractor).
@@ -60,6 +65,7 @@ impl Default for BuildOptions {
             tau: None,
             sample_rate: None,
             shortcuts: false,
+            store_text: None,
             attractor: None,
             fold_case: false,
             shard: None,
@@ -89,6 +95,10 @@ impl BuildOptions {
         if self.shortcuts && self.kind != Kind::Fm {
             return Err(Error::build(format!("shortcuts need the kind fm, not {}", self.kind)));
         }
+        let store_text = self.store_text.filter(|_| self.kind != Kind::Phrase);
+        if self.kind == Kind::Phrase && self.store_text == Some(TextStorage::Lz4) {
+            return Err(Error::build("the kind phrase always stores its text plain, never as lz4"));
+        }
         if self.attractor.is_some() {
             expect_attractor(self.kind)?;
         }
@@ -98,6 +108,7 @@ impl BuildOptions {
             tau: self.tau,
             sample_rate: self.sample_rate,
             shortcuts: self.shortcuts,
+            store_text,
             ..Tuning::default()
         };
         let Self { kind, fold_case, segment_bytes, shard, .. } = *self;

@@ -136,6 +136,7 @@ impl IndexInfo {
             index_bytes,
             segments,
             fold_case,
+            store_text: recipe.store_text(),
             attractor_size,
             shard,
         }

@@ -3,6 +3,10 @@
 use super::{AttractorTuning, MAX_SAMPLE_RATE};
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
+use crate::text::TextStorage;
+
+/// Only a manifest whose index stores its text has this.
+const STORE_TEXT: &str = "tuning.store_text";
 
 /// The options that trade a kind's size for its speed. Each kind reads the ones that it has.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +20,8 @@ pub(crate) struct Tuning {
     pub sample_rate: Option<u32>,
     /// See `BuildOptions::shortcuts`.
     pub shortcuts: bool,
+    /// See `BuildOptions::store_text`. It is `None` for `phrase`, whose own build stores the text.
+    pub store_text: Option<TextStorage>,
     /// The length of the `glimpse` kind's blocks, so that tests can have many in a short text.
     pub block_len: Option<u32>,
     pub attractor: AttractorTuning,
@@ -27,6 +33,9 @@ impl Tuning {
         out.value("tuning.tau", self.tau.unwrap_or(0))?;
         out.value("tuning.sample_rate", self.sample_rate.unwrap_or(0))?;
         out.value("tuning.shortcuts", u32::from(self.shortcuts))?;
+        if let Some(storage) = self.store_text {
+            out.array(STORE_TEXT, storage.name().as_bytes())?;
+        }
         out.array("tuning.attractor", self.attractor.source.name().as_bytes())
     }
 
@@ -34,11 +43,16 @@ impl Tuning {
         let optional = |name, most| Ok(Some(sections.value_in(name, 0..=most)?).filter(|&n| n > 0));
         let source = String::from_utf8_lossy(&sections.array("tuning.attractor")?).parse();
         let source = source.map_err(|_| sections.malformed("tuning.attractor"))?;
+        let storage = || {
+            let name = sections.array(STORE_TEXT)?;
+            String::from_utf8_lossy(&name).parse().map_err(|_| sections.malformed(STORE_TEXT))
+        };
         Ok(Self {
             attractor: AttractorTuning { source, ..AttractorTuning::DEFAULT },
             tau: optional("tuning.tau", u32::MAX)?,
             sample_rate: optional("tuning.sample_rate", MAX_SAMPLE_RATE)?,
             shortcuts: sections.value_in("tuning.shortcuts", 0..=1)? == 1,
+            store_text: sections.has(STORE_TEXT).then(storage).transpose()?,
             ..Self::default()
         })
     }
@@ -60,6 +74,7 @@ impl Tuning {
         uncapped: false,
         sample_rate: None,
         shortcuts: false,
+        store_text: None,
         block_len: None,
         attractor: AttractorTuning::DEFAULT,
     };

@@ -7,6 +7,7 @@ mod fm;
 mod glimpse;
 mod lz78;
 mod phrase;
+mod prices;
 mod search;
 mod self_index;
 
@@ -20,12 +21,13 @@ pub(crate) use context::{BuildContext, Tuning};
 use costs::Costs;
 pub(crate) use fm::MAX_SAMPLE_RATE;
 pub use lz78::extraction_steps;
+pub(crate) use prices::Prices;
 pub(crate) use search::{Located, Positions, Search};
 pub use search::{PrefixMatch, SearchStats};
 
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
-use crate::text::{Borders, Collection};
+use crate::text::{Borders, Collection, StoredText};
 
 macro_rules! kinds {
     ($($(#[$attribute:meta])* $variant:ident($name:literal, $build:path, $open:path, $costs:expr),)*) => {
@@ -59,6 +61,9 @@ macro_rules! kinds {
                 context: &mut BuildContext,
                 out: &mut SectionWriter,
             ) -> Result<()> {
+                if let Some(storage) = context.tuning.store_text {
+                    StoredText::write(storage, &collection, out)?;
+                }
                 match self {
                     $(Self::$variant => $build(collection, context, out),)*
                 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Prices;
 use crate::Result;
 use crate::pattern::Pattern;
 use crate::text::Position;
@@ -42,19 +43,18 @@ pub(crate) trait Search: Send + Sync {
     }
 
     /// Appends the `len` bytes from `start`, which lie within one document.
-    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
+    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
+        self.extract_batch(std::slice::from_ref(&(start..start + len)), out);
+    }
 
     /// Appends the bytes of each range in turn. Each lies within one document, and may be empty.
-    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
-        for range in ranges.iter().filter(|range| !range.is_empty()) {
-            self.extract(range.start, range.end.0 - range.start.0, out);
-        }
-    }
+    /// Even a damaged file gives as many bytes as are asked for.
+    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>);
 
     /// The whole text, if it is stored as it is. A separator may be any byte.
-    fn text(&self) -> Option<&[u8]> {
-        None
-    }
+    fn text(&self) -> Option<&[u8]>;
+
+    fn prices(&self) -> Prices;
 
     /// Checks whatever opening left unchecked to be quick, besides checksums.
     fn verify(&self) -> Result<()> {

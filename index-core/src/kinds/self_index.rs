@@ -1,15 +1,18 @@
-//! Serves the kinds that keep no text and search for plain bytes.
+//! Serves the kinds that need no text and search for plain bytes. If a copy of the text is stored
+//! beside one, reading uses that.
 //!
 //! A compressed pattern is decoded in prefixes of doubling length, and given up at the first that
 //! does not occur. So a few bytes that expand to a tebibyte cost no more than the text can match.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Positions, PrefixMatch, Search, SearchStats};
+use super::{Positions, PrefixMatch, Prices, Search, SearchStats};
 use crate::cpu::common_prefix;
+use crate::layout::Sections;
 use crate::pattern::{Parse, Pattern};
-use crate::text::{Borders, Position};
+use crate::text::{Borders, Position, StoredText, Text};
 use crate::{Result, stop};
 
 /// A pattern up to this long is decoded at once.
@@ -52,6 +55,23 @@ pub(super) trait SelfIndex: Send + Sync + 'static {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
 
+    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
+        for range in ranges {
+            let len = range.end.0.saturating_sub(range.start.0);
+            let end = out.len() + len as usize;
+            stop::check();
+            for done in (0..len).step_by(EXTRACTED_AT_ONCE as usize) {
+                stop::check();
+                self.extract(range.start + done, EXTRACTED_AT_ONCE.min(len - done), out);
+            }
+            // A damaged file may give another length.
+            out.resize(end, 0);
+        }
+    }
+
+    /// Those of the index alone, whether or not the text is stored.
+    fn prices(&self) -> Prices;
+
     fn verify(&self) -> Result<()> {
         Ok(())
     }
@@ -65,11 +85,12 @@ pub(super) trait SelfIndex: Send + Sync + 'static {
 pub(super) struct Decoding<I> {
     index: Arc<I>,
     borders: Borders,
+    text: Option<StoredText>,
 }
 
 impl<I: SelfIndex> Decoding<I> {
-    pub fn new(index: I, borders: &Borders) -> Self {
-        Self { index: Arc::new(index), borders: borders.clone() }
+    pub fn open(index: I, sections: &Sections, borders: Borders) -> Result<Self> {
+        Ok(Self { index: Arc::new(index), text: StoredText::open(sections, &borders)?, borders })
     }
 
     /// A pattern longer than the text does not occur, whatever a damaged index says.
@@ -180,11 +201,20 @@ impl<I: SelfIndex> Search for Decoding<I> {
         }
     }
 
-    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
-        for done in (0..len).step_by(EXTRACTED_AT_ONCE as usize) {
-            stop::check();
-            self.index.extract(start + done, EXTRACTED_AT_ONCE.min(len - done), out);
+    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
+        match &self.text {
+            Some(text) => text.extract_batch(ranges, out),
+            None => self.index.extract_batch(ranges, out),
         }
+    }
+
+    fn text(&self) -> Option<&[u8]> {
+        self.text.as_ref()?.plain().map(Text::bytes)
+    }
+
+    fn prices(&self) -> Prices {
+        let prices = self.index.prices();
+        self.text.as_ref().map_or(prices, |text| prices.reading(text))
     }
 
     fn verify(&self) -> Result<()> {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::kinds::{Kind, Tuning};
 use crate::layout::{Access, FileId, FileType, SectionWriter, Sections};
+use crate::text::TextStorage;
 use crate::{Error, Result, Shard};
 
 /// The choices made when an index was created, which every later segment follows.
@@ -18,6 +19,11 @@ pub(crate) struct Recipe {
 }
 
 impl Recipe {
+    /// The form in which new segments hold their text, if they do.
+    pub fn store_text(&self) -> Option<TextStorage> {
+        if self.kind == Kind::Phrase { Some(TextStorage::Plain) } else { self.tuning.store_text }
+    }
+
     /// Whether the document of this name belongs to another shard.
     pub fn excludes(&self, name: &str) -> bool {
         self.shard.is_some_and(|shard| !shard.holds(name))

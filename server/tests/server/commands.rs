@@ -181,6 +181,22 @@ fn the_demo_shows_a_given_pattern_with_its_line_and_escaped_context() {
 }
 
 #[tokio::test]
+async fn stored_text_is_remembered_by_updates_and_reported_to_the_client() {
+    let shell = Shell::with_files(&[("a.txt", "moon"), ("b.txt", "star")]);
+    shell.succeeds("build data/bare a.txt --kind fm");
+    shell.succeeds("build data/lz4 a.txt --kind fm --store-text=lz4");
+    shell.succeeds("build data/phrase a.txt --store-text");
+    shell.succeeds("build data/plain --kind fm --store-text a.txt");
+    shell.succeeds("update data/lz4 b.txt");
+    shell.fails("build data/other a.txt --store-text=lz4", "always stores its text plain");
+    let mut server = Serving::start(&mut shell.command("serve data"));
+
+    let indexes = server.connect().await.list_indexes().await.unwrap();
+    let forms = Vec::from_iter(indexes.iter().map(|index| index.store_text.as_deref()));
+    assert_eq!(forms, [None, Some("lz4"), Some("plain"), Some("plain")]);
+}
+
+#[tokio::test]
 async fn the_sample_rate_reaches_the_index_and_the_blocks_searched_reach_the_client() {
     let text = "some common words ".repeat(5000) + "zebra";
     let shell = Shell::with_files(&[("notes.txt", &text)]);

@@ -35,6 +35,7 @@ pub struct Options {
     tau: Option<u32>,
     sample_rate: Option<u32>,
     shortcuts: bool,
+    store_text: Option<String>,
     attractor: Option<String>,
     shard: Option<String>,
     segment_size: Option<u64>,
@@ -50,6 +51,7 @@ impl Options {
         options.tau = self.tau;
         options.sample_rate = self.sample_rate;
         options.shortcuts = self.shortcuts;
+        options.store_text = parse(self.store_text)?;
         options.attractor = parse(self.attractor)?;
         options.shard = parse(self.shard)?;
         options.segment_bytes = self.segment_size.unwrap_or(options.segment_bytes);

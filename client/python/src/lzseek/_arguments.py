@@ -74,3 +74,10 @@ def seconds(timeout: float | None) -> float | None:
 def wire_limit(limit: int | None) -> int:
     """On the wire 0 means no limit, which a caller who passes 0 hardly wants."""
     return 0 if limit is None else unsigned("limit", limit, bits=64, least=1)
+
+
+def text_storage(store_text: bool | str) -> str | None:
+    """The name of the form that is asked for, if any."""
+    if isinstance(store_text, str):
+        return store_text or None
+    return "plain" if store_text else None

@@ -2,7 +2,7 @@
 
 from . import _results as results
 from . import _v1 as v1
-from ._arguments import FilePath
+from ._arguments import FilePath, text_storage
 from ._channel import Tls
 from ._connection import Connection
 from ._index import ClosableIndex, Index
@@ -53,7 +53,12 @@ class Client(ClosableIndex):
         return [results.index_info(it) for it in reply.indexes]
 
     def create_index(
-        self, name: str, *, kind: str | None = None, fold_case: bool = False
+        self,
+        name: str,
+        *,
+        kind: str | None = None,
+        fold_case: bool = False,
+        store_text: bool | str = False,
     ) -> IndexInfo:
         """Creates an empty index on a writable server.
 
@@ -61,7 +66,11 @@ class Client(ClosableIndex):
             name: 1 to 64 ASCII letters, digits and `-_.`, with a letter or digit at each end.
             kind: The data structure, as `lzseek-server build --kind` spells it.
             fold_case: Has ASCII letters match in either case.
+            store_text: Keeps a copy of the text, which makes lines and extracts faster. `True`
+                means `"plain"`, and `"lz4"` is smaller.
         """
-        request = v1.CreateIndexRequest(name=name, kind=kind, fold_case=fold_case)
+        request = v1.CreateIndexRequest(
+            name=name, kind=kind, fold_case=fold_case, store_text=text_storage(store_text)
+        )
         reply = self._backend.call(request, v1.CreateIndexResponse, is_change=True)
         return results.index_info(reply.index)

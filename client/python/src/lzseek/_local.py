@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 
 from . import _upload as upload
 from . import _v1 as v1
-from ._arguments import FilePath, Text, pattern_bytes, seconds, unsigned
+from ._arguments import FilePath, Text, pattern_bytes, seconds, text_storage, unsigned
 from ._backend import Backend, Reply, T, items, method_path, serialise
 from ._errors import Error, InvalidInputError
 from ._index import ClosableIndex
@@ -49,6 +49,7 @@ def build(
     *,
     kind: str | None = None,
     fold_case: bool = False,
+    store_text: bool | str = False,
     tau: int | None = None,
     sample_rate: int | None = None,
     shortcuts: bool = False,
@@ -80,6 +81,7 @@ def build(
         {
             "kind": kind,
             "fold_case": bool(fold_case),
+            "store_text": text_storage(store_text),
             "tau": positive("tau", tau),
             "sample_rate": positive("sample_rate", sample_rate),
             "shortcuts": bool(shortcuts),

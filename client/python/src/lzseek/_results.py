@@ -121,6 +121,8 @@ class IndexInfo:
     segments: int
     fold_case: bool
     shard: Shard | None
+    store_text: str | None = None
+    """The form in which it keeps a copy of its text, `"plain"` or `"lz4"`, if it does."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -140,7 +142,7 @@ def flat(result: type[Flat], message: Message) -> Flat:
 
 def index_info(message: v1.IndexInfo) -> IndexInfo:
     shard = flat(Shard, message.shard) if message.HasField("shard") else None
-    return replace(flat(IndexInfo, message), shard=shard)
+    return replace(flat(IndexInfo, message), shard=shard, store_text=message.store_text or None)
 
 
 def hit(message: v1.Hit, strand: Strand = "+") -> Hit:

@@ -5,7 +5,7 @@ use lzseek_testkit::{Rng, parses, scan};
 use rand::Rng as _;
 
 use super::*;
-use crate::AttractorSource;
+use crate::{AttractorSource, TextStorage};
 
 const PATTERNS_PER_CORPUS: usize = 120;
 
@@ -24,6 +24,16 @@ fn many_segments_and_documents_in_pieces_answer_as_one() {
     for &kind in Kind::ALL {
         let options = BuildOptions { kind, segment_bytes: 3000, ..BuildOptions::default() };
         check_all_corpora(2, &options, QUICK);
+    }
+}
+
+#[test]
+fn every_self_index_answers_as_a_scan_does_with_its_text_stored() {
+    for &kind in Kind::ALL.iter().filter(|&&kind| kind != Kind::Phrase) {
+        for (&storage, segment_bytes) in TextStorage::ALL.iter().zip([3000, u64::MAX]) {
+            let options = BuildOptions { kind, segment_bytes, ..BuildOptions::default() };
+            check_all_corpora(7, &options, Tuning { store_text: Some(storage), ..QUICK });
+        }
     }
 }
 

@@ -65,3 +65,38 @@ fn a_sample_rate_out_of_range_and_shortcuts_on_another_kind_are_refused() {
     let options = BuildOptions { shortcuts: true, ..of_kind(Kind::FmSmall) };
     assert!(refusal(options).contains("not fm-small"));
 }
+
+#[test]
+fn every_segment_that_a_writer_adds_or_merges_stores_its_text() {
+    let plain = Some(TextStorage::Plain);
+    for (kind, store_text) in [(Kind::Phrase, None), (Kind::Phrase, plain), (Kind::Lz78, plain)] {
+        let folder = tempfile::tempdir().unwrap();
+        let options = BuildOptions { store_text, fold_case: true, ..of_kind(kind) };
+        start_build(folder.path(), &options, &["one"]).finish().unwrap();
+        let writer = IndexWriter::open(&folder, &WriterOptions::default()).unwrap();
+        let texts = || {
+            let index = Index::open(&folder).unwrap();
+            assert_eq!(index.info().store_text, plain);
+            Vec::from_iter(index.0.files().map(|segment| segment.search.text().unwrap().to_vec()))
+        };
+        let mut change = writer.change();
+        change.add("second", &b"Two"[..]).unwrap();
+        writer.commit(change).unwrap();
+        assert_eq!(texts(), [b"ONE\0", b"TWO\0"]);
+        writer.compact().unwrap();
+        assert_eq!(texts(), [b"ONE\0TWO\0"]);
+    }
+}
+
+#[test]
+fn text_in_lz4_blocks_is_smaller_and_cannot_be_borrowed() {
+    let text = "the same words again\n".repeat(1000);
+    let [bare, packed, plain] = [None, Some(TextStorage::Lz4), Some(TextStorage::Plain)]
+        .map(|store_text| open(&BuildOptions { store_text, ..of_kind(Kind::Fm) }, None, &[&text]));
+    let added = |index: &Index| index.info().index_bytes - bare.info().index_bytes;
+    assert!(added(&packed) < added(&plain) / 10);
+    let search = |index: &Index| Arc::clone(&index.0.segments[0].segment.search);
+    assert!(search(&packed).text().is_none() && search(&bare).text().is_none());
+    let byte_prices = [&plain, &packed, &bare].map(|index| search(index).prices().read_byte);
+    assert!(byte_prices.is_sorted_by(|a, b| a < b));
+}

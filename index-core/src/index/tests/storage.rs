@@ -145,6 +145,8 @@ fn a_damaged_mapped_index_fails_to_verify_and_never_panics() {
         Tuning { tau: Some(4), sample_rate: Some(4), block_len: Some(4000), ..Tuning::DEFAULT };
     let shortcuts = Tuning { sample_rate: Some(64), shortcuts: true, ..Tuning::DEFAULT };
     let settings = Kind::ALL.iter().map(|&kind| (kind, tuning.clone()));
+    let stored = |&form| (Kind::Fm, Tuning { store_text: Some(form), ..tuning.clone() });
+    let settings = settings.chain(TextStorage::ALL.iter().map(stored));
     for (kind, tuning) in settings.chain([(Kind::Fm, shortcuts)]) {
         let folder = tempfile::tempdir().unwrap();
         let options = BuildOptions { kind, fold_case: true, ..BuildOptions::default() };

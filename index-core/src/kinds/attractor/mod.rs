@@ -30,7 +30,7 @@ use tree::{GammaTree, Shape, Stranded};
 pub(crate) use tuning::{AttractorTuning, OwnPositions};
 
 use super::self_index::{Decoding, SelfIndex};
-use super::{BuildContext, Positions, SearchStats};
+use super::{BuildContext, Positions, Prices, SearchStats};
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Borders, Collection, Position, SortedSuffixes};
@@ -88,7 +88,7 @@ pub(super) fn build(
 }
 
 pub(super) fn open(sections: &Sections, borders: Borders) -> Result<Decoding<AttractorIndex>> {
-    Ok(Decoding::new(AttractorIndex::open(sections, borders.clone())?, &borders))
+    Decoding::open(AttractorIndex::open(sections, borders.clone())?, sections, borders)
 }
 
 impl AttractorIndex {
@@ -142,6 +142,10 @@ impl SelfIndex for AttractorIndex {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.structures.tree.extract(start.index()..start.index() + len as usize, out);
+    }
+
+    fn prices(&self) -> Prices {
+        Prices { locate_hit: 1000.0, start_range: 2000.0, read_byte: 50.0 }
     }
 
     fn attractor_size(&self) -> Option<u64> {

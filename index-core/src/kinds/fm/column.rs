@@ -19,6 +19,8 @@ pub(in crate::kinds) trait LastColumn: Sized + Send + Sync + 'static {
     const SAMPLE_RATE: u32;
     /// What one step through the column counts for, towards a [stop](crate::stop).
     const STEP_COST: usize;
+    /// About how long a step takes among others, for [`Prices`](crate::kinds::Prices).
+    const STEP_NANOS: f64;
 
     fn write(
         name: &str,

@@ -58,6 +58,11 @@ impl Anchors {
         Ok(Self { stride, text_len, rows })
     }
 
+    /// The steps from an anchor to the end of a range, on average.
+    pub fn steps_to_start(&self) -> f64 {
+        self.stride as f64 / 2.0
+    }
+
     /// Appends the bytes in `range`, with a zero for each separator.
     pub fn extract<C: LastColumn>(
         &self,

@@ -71,6 +71,12 @@ impl MarkedRows {
         })
     }
 
+    /// The steps through the column that take as long as locating a row does, on average.
+    pub fn steps_per_hit(&self) -> f64 {
+        // Looking for a mark takes about half as long as a step.
+        2.0 + 0.75 * f64::from(self.stride) + self.shortcuts.steps_per_hit()
+    }
+
     /// The positions of at most [`MAX_LANES`] rows, in any order.
     pub fn locate(&self, column: &impl LastColumn, rows: Rows) -> Vec<Position> {
         accelerated(

@@ -27,7 +27,7 @@ use locate::MarkedRows;
 pub(super) use wavelet::WaveletBlocks;
 
 use super::self_index::{Decoding, SelfIndex};
-use super::{BuildContext, Positions, SearchStats};
+use super::{BuildContext, Positions, Prices, SearchStats};
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Borders, Collection, Position, Rows, suffix_array};
@@ -60,7 +60,7 @@ impl<C: LastColumn> FmIndex<C> {
     }
 
     pub fn open(sections: &Sections, borders: Borders) -> Result<Decoding<Self>> {
-        Ok(Decoding::new(Self::open_named(NAME, sections, borders.symbols())?, &borders))
+        Decoding::open(Self::open_named(NAME, sections, borders.symbols())?, sections, borders)
     }
 
     /// Writes sections whose names start with `name`.
@@ -109,6 +109,14 @@ impl<C: LastColumn> SelfIndex for FmIndex<C> {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.anchors.extract(&self.counter, start.index()..start.index() + len as usize, out);
+    }
+
+    fn prices(&self) -> Prices {
+        Prices {
+            locate_hit: self.marks.steps_per_hit() * C::STEP_NANOS,
+            start_range: self.anchors.steps_to_start() * C::STEP_NANOS,
+            read_byte: C::STEP_NANOS,
+        }
     }
 }
 

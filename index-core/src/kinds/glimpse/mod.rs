@@ -19,7 +19,7 @@ use seams::{Crossings, Seams};
 use vocabulary::Vocabulary;
 
 use super::self_index::{Decoding, SelfIndex};
-use super::{BuildContext, Positions, SearchStats, fm};
+use super::{BuildContext, Positions, Prices, SearchStats, fm};
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Borders, Collection, Position};
 use crate::{Result, stop};
@@ -90,7 +90,7 @@ impl Glimpse {
             blocks: vec![OnceLock::new(); blocks],
             sections: sections.clone(),
         };
-        Ok(Decoding::new(index, &borders))
+        Decoding::open(index, sections, borders)
     }
 
     fn open_block(&self, number: usize) -> Result<Arc<fm::Small>> {
@@ -155,6 +155,11 @@ impl SelfIndex for Glimpse {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.read(start.index()..start.index() + len as usize, out);
+    }
+
+    fn prices(&self) -> Prices {
+        // All blocks are built alike. Without one there is nothing to locate or read.
+        self.block(0).map_or(Prices::with_plain_text(0.0), |block| block.prices())
     }
 
     fn verify(&self) -> Result<()> {

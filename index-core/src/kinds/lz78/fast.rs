@@ -15,7 +15,7 @@ use crate::Result;
 use crate::cpu::{for_each_ahead, prefetch};
 use crate::kinds::fm::{Counter, WaveletBlocks};
 use crate::kinds::self_index::{Decoding, SelfIndex};
-use crate::kinds::{BuildContext, Positions, SearchStats};
+use crate::kinds::{BuildContext, Positions, Prices, SearchStats};
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::{EliasFano, Report, WaveletMatrix, low_bits};
 use crate::text::{Borders, Collection, Position, Row, suffix_array};
@@ -54,7 +54,7 @@ impl Fast {
     }
 
     pub fn open(sections: &Sections, borders: Borders) -> Result<Decoding<Self>> {
-        Ok(Decoding::new(Self::open_bare(sections, borders.symbols())?, &borders))
+        Decoding::open(Self::open_bare(sections, borders.symbols())?, sections, borders)
     }
 
     /// `symbols` is the length of the text, separators included.
@@ -123,6 +123,10 @@ impl SelfIndex for Fast {
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.tries.extract(start, len, out);
+    }
+
+    fn prices(&self) -> Prices {
+        Prices { locate_hit: 300.0, start_range: 2000.0, read_byte: 50.0 }
     }
 }
 

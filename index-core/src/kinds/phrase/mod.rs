@@ -25,6 +25,8 @@ mod slices;
 mod suffix_tree;
 mod trie;
 
+use std::ops::Range;
+
 pub(super) use build::build;
 use descent::{Goal, Match};
 use scheme::Scheme;
@@ -32,12 +34,12 @@ use slices::SliceTree;
 use suffix_tree::SuffixTree;
 use trie::PhraseTrie;
 
-use super::{Positions, PrefixMatch, Search, SearchStats};
+use super::{Positions, PrefixMatch, Prices, Search, SearchStats};
+use crate::Result;
 use crate::cpu::{Alone, Interleaved};
 use crate::layout::{Array, Sections};
 use crate::pattern::{Parse, Pattern};
 use crate::text::{Borders, Lce, Position, Text};
-use crate::{Result, stop};
 
 const SUFFIX_ARRAY: &str = "suffix_array";
 const LZ77_TRIE: &str = "trie.lz77";
@@ -131,9 +133,16 @@ impl Search for PhraseIndex {
         Box::new(rows.indices().map_while(move |row| suffixes.get(row).copied()))
     }
 
-    fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
-        stop::check_bytes(len as usize);
-        stop::extend(out, self.text.slice(start, len));
+    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
+        self.text.extract_batch(ranges, out);
+    }
+
+    fn text(&self) -> Option<&[u8]> {
+        Some(self.text.bytes())
+    }
+
+    fn prices(&self) -> Prices {
+        Prices::with_plain_text(2.0)
     }
 }
 

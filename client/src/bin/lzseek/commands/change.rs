@@ -51,6 +51,11 @@ pub struct Create {
     #[arg(long)]
     fold_case: bool,
 
+    /// Keep a copy of the text, plain or as lz4, for faster lines and extracts
+    #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "plain")]
+    store_text: Option<String>,
+
     #[command(flatten)]
     summary: Summary,
 }
@@ -112,7 +117,11 @@ async fn create(client: &Client, args: Create) -> Result<Outcome> {
     let mut options = CreateOptions::default();
     options.kind = args.kind;
     options.fold_case = args.fold_case;
+    options.store_text = args.store_text;
     let info = client.create_index(&args.name, &options).await?;
+    if options.store_text.is_some() && info.store_text.is_none() {
+        note("warning: this server is too old for --store-text, and keeps no copy of the text");
+    }
     let line = format!("Created {}, of kind {}", printable(&info.name), printable(&info.kind));
     Ok(args.summary.print(line, &json::index(&info), true))
 }

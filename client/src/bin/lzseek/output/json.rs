@@ -29,6 +29,9 @@ pub fn index(info: &IndexInfo) -> Value {
         "segments": info.segments,
         "fold_case": info.fold_case,
     });
+    if let Some(form) = &info.store_text {
+        object["store_text"] = form.as_str().into();
+    }
     if let Some(shard) = info.shard {
         object["shard"] = json!({ "number": shard.number(), "count": shard.count() });
     }

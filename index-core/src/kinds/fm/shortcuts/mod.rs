@@ -70,6 +70,11 @@ impl Shortcuts {
         Ok(Self { levels: (1..=levels).map(level).collect::<Result<_>>()? })
     }
 
+    /// The steps through the column that take as long as [`follow`](Self::follow) does.
+    pub fn steps_per_hit(&self) -> f64 {
+        100.0 * self.levels.len() as f64
+    }
+
     /// From a row of the first level: the mark of the last that it meets, and how many bytes back.
     #[inline(always)]
     pub fn follow(&self, mut row: usize) -> (usize, u32) {

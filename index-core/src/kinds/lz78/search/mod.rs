@@ -20,7 +20,7 @@ use super::alphabet::Symbol;
 use super::endings::Endings;
 use super::numbers::ReverseRank;
 use crate::kinds::self_index::{Decoding, SelfIndex};
-use crate::kinds::{BuildContext, Positions, SearchStats};
+use crate::kinds::{BuildContext, Positions, Prices, SearchStats};
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Borders, Collection, Position};
 use crate::{Result, stop};
@@ -57,7 +57,7 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> LzIndex<E, P, SAMPLE_RATE> {
     }
 
     pub fn open(sections: &Sections, borders: Borders) -> Result<Decoding<Self>> {
-        Ok(Decoding::new(Self::open_bare(sections, borders.symbols())?, &borders))
+        Decoding::open(Self::open_bare(sections, borders.symbols())?, sections, borders)
     }
 
     /// `symbols` is the length of the text, separators included.
@@ -126,5 +126,9 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> SelfIndex for LzIndex<E, P, S
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
         self.tries.extract(start, len, out);
+    }
+
+    fn prices(&self) -> Prices {
+        Prices { locate_hit: 500.0, start_range: 2000.0, read_byte: 50.0 }
     }
 }
