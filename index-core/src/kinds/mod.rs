@@ -140,3 +140,6 @@ impl FromStr for Kind {
         kind.copied().ok_or_else(|| ParseKindError(name.to_owned()))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -29,18 +29,7 @@ pub(crate) trait Search: Send + Sync {
     fn locate(&self, pattern: &Pattern) -> Positions;
 
     /// Lists the occurrences of those patterns that have at most `most`, all at once.
-    fn locate_batch(&self, patterns: &[Pattern], most: usize) -> Located {
-        let mut located = Located::default();
-        for (pattern, number) in patterns.iter().zip(0..) {
-            let before = located.starts.len();
-            located.starts.extend(self.locate(pattern).take(most + 1).map(|start| (number, start)));
-            if located.starts.len() - before > most {
-                located.starts.truncate(before);
-                located.frequent.push(number);
-            }
-        }
-        located
-    }
+    fn locate_batch(&self, patterns: &[Pattern], most: usize) -> Located;
 
     /// Appends the `len` bytes from `start`, which lie within one document.
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
@@ -74,6 +63,18 @@ pub(crate) struct Located {
     pub starts: Vec<(u32, Position)>,
     /// The patterns that have too many occurrences, and so none in `starts`, in any order.
     pub frequent: Vec<u32>,
+}
+
+impl Located {
+    /// Adds the occurrences of one pattern, unless it has over `most`.
+    pub(super) fn add(&mut self, number: u32, starts: Positions, most: usize) {
+        let before = self.starts.len();
+        self.starts.extend(starts.take(most.saturating_add(1)).map(|start| (number, start)));
+        if self.starts.len() - before > most {
+            self.starts.truncate(before);
+            self.frequent.push(number);
+        }
+    }
 }
 
 /// The longest prefix of a pattern that occurs.

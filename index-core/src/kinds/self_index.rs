@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Positions, PrefixMatch, Prices, Search, SearchStats};
+use super::{Located, Positions, PrefixMatch, Prices, Search, SearchStats};
 use crate::cpu::common_prefix;
 use crate::layout::Sections;
 use crate::pattern::{Parse, Pattern};
@@ -52,6 +52,15 @@ pub(super) trait SelfIndex: Send + Sync + 'static {
     }
 
     fn locate(self: Arc<Self>, pattern: &[u8]) -> Positions;
+
+    fn locate_batch(self: &Arc<Self>, patterns: &[&[u8]], most: usize) -> Located {
+        let mut located = Located::default();
+        for (pattern, number) in patterns.iter().zip(0..) {
+            stop::check();
+            located.add(number, Arc::clone(self).locate(pattern), most);
+        }
+        located
+    }
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>);
 
@@ -149,23 +158,45 @@ impl<I: SelfIndex> Decoding<I> {
         };
         if starts.len() > FEW_PLACES { None } else { starts.iter().map(matched).max() }
     }
+}
 
-    fn count_group(&self, patterns: &[Pattern], counts: &mut [u64]) {
-        let mut short = Vec::with_capacity(patterns.len());
-        for (pattern, count) in patterns.iter().zip(counts) {
-            match pattern.parse() {
-                Parse::Raw(bytes) => short.push((Cow::Borrowed(*bytes), count)),
+/// Some patterns of a batch, by their places in it.
+struct Group<'a> {
+    /// Those that are raw or short, and their bytes.
+    short: Vec<u32>,
+    bytes: Vec<Cow<'a, [u8]>>,
+    /// Those that must be decoded a prefix at a time.
+    long: Vec<u32>,
+}
+
+impl<'a> Group<'a> {
+    fn all_of(patterns: &[Pattern<'a>]) -> impl Iterator<Item = Self> {
+        let firsts = (0..).step_by(BATCH_GROUP);
+        patterns.chunks(BATCH_GROUP).zip(firsts).map(|(patterns, first)| Self::new(patterns, first))
+    }
+
+    fn new(patterns: &[Pattern<'a>], first: u32) -> Self {
+        let (short, bytes) =
+            (Vec::with_capacity(patterns.len()), Vec::with_capacity(patterns.len()));
+        let mut group = Self { short, bytes, long: Vec::new() };
+        for (pattern, place) in patterns.iter().zip(first..) {
+            group.bytes.push(match pattern.parse() {
+                Parse::Raw(bytes) => Cow::Borrowed(bytes),
                 _ if pattern.expanded_len() <= FIRST_PREFIX as u64 => {
-                    short.push((Cow::Owned(pattern.decode_prefix(FIRST_PREFIX)), count));
+                    Cow::Owned(pattern.decode_prefix(FIRST_PREFIX))
                 }
-                _ => *count += self.count(pattern, &mut SearchStats::default()),
-            }
+                _ => {
+                    group.long.push(place);
+                    continue;
+                }
+            });
+            group.short.push(place);
         }
-        let found =
-            self.index.count_batch(&Vec::from_iter(short.iter().map(|(bytes, _)| &**bytes)));
-        for ((_, count), found) in short.into_iter().zip(found) {
-            *count += found;
-        }
+        group
+    }
+
+    fn slices(&self) -> Vec<&[u8]> {
+        self.bytes.iter().map(|bytes| &**bytes).collect()
     }
 }
 
@@ -180,8 +211,13 @@ impl<I: SelfIndex> Search for Decoding<I> {
     }
 
     fn count_batch(&self, patterns: &[Pattern], counts: &mut [u64]) {
-        for (patterns, counts) in patterns.chunks(BATCH_GROUP).zip(counts.chunks_mut(BATCH_GROUP)) {
-            self.count_group(patterns, counts);
+        for group in Group::all_of(patterns) {
+            for (&place, found) in group.short.iter().zip(self.index.count_batch(&group.slices())) {
+                counts[place as usize] += found;
+            }
+            for place in group.long.into_iter().map(|place| place as usize) {
+                counts[place] += self.count(&patterns[place], &mut SearchStats::default());
+            }
         }
     }
 
@@ -199,6 +235,20 @@ impl<I: SelfIndex> Search for Decoding<I> {
             Some(bytes) => Arc::clone(&self.index).locate(&bytes),
             None => Box::new(std::iter::empty()),
         }
+    }
+
+    fn locate_batch(&self, patterns: &[Pattern], most: usize) -> Located {
+        let mut located = Located::default();
+        for group in Group::all_of(patterns) {
+            let Located { starts, frequent } = self.index.locate_batch(&group.slices(), most);
+            let place = |number: u32| group.short[number as usize];
+            located.starts.extend(starts.into_iter().map(|(number, start)| (place(number), start)));
+            located.frequent.extend(frequent.into_iter().map(place));
+            for place in group.long {
+                located.add(place, self.locate(&patterns[place as usize]), most);
+            }
+        }
+        located
     }
 
     fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {

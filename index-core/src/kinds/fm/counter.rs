@@ -12,6 +12,37 @@ use crate::{Result, stop};
 /// A step is too short to pay for a check of its own.
 const BYTES_A_CHECK: usize = 64;
 
+/// How far a search has come: `rows` start with its pattern, less the first `unread` bytes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Partial {
+    pub unread: usize,
+    pub rows: Rows,
+}
+
+impl Partial {
+    /// Whether its rows are the pattern's own.
+    #[inline(always)]
+    pub fn is_over(self) -> bool {
+        self.unread == 0 || self.rows.len() == 0
+    }
+}
+
+/// Says when a search should end before its pattern does.
+pub(super) trait Exit: Copy {
+    fn is_due(self, pattern_len: usize, so_far: Partial) -> bool;
+}
+
+/// Has every search run to its end.
+#[derive(Clone, Copy)]
+pub(super) struct Never;
+
+impl Exit for Never {
+    #[inline(always)]
+    fn is_due(self, _: usize, _: Partial) -> bool {
+        false
+    }
+}
+
 pub(in crate::kinds) struct Counter<C> {
     pub(super) alphabet: Alphabet,
     pub(super) column: C,
@@ -43,20 +74,26 @@ impl<C: LastColumn> Counter<C> {
 
     /// The rows of the suffix array that start with `pattern`.
     pub fn rows(&self, pattern: &[u8]) -> Rows {
+        self.search(pattern, Never).rows
+    }
+
+    /// Steps until the pattern is read, no row is left, or `exit` is due.
+    pub(super) fn search(&self, pattern: &[u8], exit: impl Exit) -> Partial {
         accelerated(
             #[inline(always)]
             || {
-                let (unread, mut rows) = self.begin(pattern);
-                'search: for chunk in unread.rchunks(BYTES_A_CHECK) {
+                let mut so_far = self.begin(pattern, self.kmers.entry(&self.alphabet, pattern));
+                'search: for chunk in pattern[..so_far.unread].rchunks(BYTES_A_CHECK) {
                     stop::check_steps(chunk.len() * C::STEP_COST);
                     for &byte in chunk.iter().rev() {
-                        if rows.len() == 0 {
+                        if so_far.rows.len() == 0 || exit.is_due(pattern.len(), so_far) {
                             break 'search;
                         }
-                        rows = self.column.prepend(self.alphabet.symbol(byte), rows);
+                        so_far.rows = self.column.prepend(self.alphabet.symbol(byte), so_far.rows);
+                        so_far.unread -= 1;
                     }
                 }
-                self.checked(rows)
+                Partial { rows: self.checked(so_far.rows), ..so_far }
             },
         )
     }
@@ -79,52 +116,77 @@ impl<C: LastColumn> Counter<C> {
         )
     }
 
-    /// The number of rows for each pattern. The searches take their steps together.
+    /// The number of rows for each pattern.
     pub fn count_batch(&self, patterns: &[&[u8]]) -> Vec<u64> {
+        self.search_batch(patterns, Never).iter().map(|found| found.rows.len().into()).collect()
+    }
+
+    /// [`search`](Self::search) for each pattern. The searches take their steps together.
+    pub(super) fn search_batch(&self, patterns: &[&[u8]], exit: impl Exit) -> Vec<Partial> {
         accelerated(
             #[inline(always)]
-            || self.count_in_lanes(patterns),
+            || {
+                let mut searches = self.begin_all(patterns);
+                self.search_in_lanes(patterns, &mut searches, exit);
+                searches
+            },
         )
     }
 
     #[inline(always)]
-    fn count_in_lanes(&self, patterns: &[&[u8]]) -> Vec<u64> {
-        let mut counts = vec![0; patterns.len()];
-        let mut waiting = patterns.iter().copied().enumerate();
+    fn search_in_lanes(&self, patterns: &[&[u8]], searches: &mut [Partial], exit: impl Exit) {
+        let mut waiting = 0..patterns.len();
         // For each lane: its pattern's number and unread bytes, its rows, and its next symbol.
-        let mut searches: [(usize, &[u8]); MAX_LANES] = [(0, &[]); MAX_LANES];
+        let mut lanes: [(usize, usize); MAX_LANES] = [(0, 0); MAX_LANES];
         let mut rows = [Rows::default(); MAX_LANES];
         let mut symbols = [Symbol::default(); MAX_LANES];
         let mut busy = 0;
         loop {
-            for (number, pattern) in waiting.by_ref().take(C::LANES - busy) {
-                let (unread, found) = self.begin(pattern);
-                (searches[busy], rows[busy]) = ((number, unread), found);
+            for number in waiting.by_ref().take(C::LANES - busy) {
+                (lanes[busy], rows[busy]) =
+                    ((number, searches[number].unread), searches[number].rows);
                 busy += 1;
             }
             if busy == 0 {
-                return counts;
+                return;
             }
             stop::check_steps(busy * C::STEP_COST);
             for lane in 0..std::mem::take(&mut busy) {
-                let (number, unread) = searches[lane];
-                match unread.split_last() {
-                    Some((&byte, rest)) if rows[lane].len() > 0 => {
-                        (searches[busy], rows[busy]) = ((number, rest), rows[lane]);
+                let (number, unread) = lanes[lane];
+                let (pattern, so_far) = (patterns[number], Partial { unread, rows: rows[lane] });
+                match pattern.get(unread.wrapping_sub(1)) {
+                    Some(&byte) if so_far.rows.len() > 0 && !exit.is_due(pattern.len(), so_far) => {
+                        (lanes[busy], rows[busy]) = ((number, unread - 1), so_far.rows);
                         symbols[busy] = self.alphabet.symbol(byte);
                         busy += 1;
                     }
-                    _ => counts[number] = self.checked(rows[lane]).len().into(),
+                    _ => searches[number] = Partial { unread, rows: self.checked(so_far.rows) },
                 }
             }
             self.column.prepend_all(&symbols[..busy], &mut rows[..busy]);
         }
     }
 
-    /// The bytes that a search must step through, and the rows that it starts from.
+    /// All the entries are fetched before the first is read.
     #[inline(always)]
-    fn begin<'a>(&self, pattern: &'a [u8]) -> (&'a [u8], Rows) {
-        self.kmers.look_up(&self.alphabet, pattern).unwrap_or((pattern, self.all_rows))
+    fn begin_all(&self, patterns: &[&[u8]]) -> Vec<Partial> {
+        let mut entries = vec![None; patterns.len()];
+        for (entry, pattern) in entries.iter_mut().zip(patterns) {
+            *entry = self.kmers.entry(&self.alphabet, pattern);
+            self.kmers.prefetch(entry.unwrap_or(0));
+        }
+        patterns.iter().zip(entries).map(|(pattern, entry)| self.begin(pattern, entry)).collect()
+    }
+
+    /// Where a search starts, given the pattern's entry in the table of k-mers.
+    #[inline(always)]
+    fn begin(&self, pattern: &[u8], entry: Option<usize>) -> Partial {
+        match entry {
+            Some(entry) => {
+                Partial { unread: pattern.len() - self.kmers.k, rows: self.kmers.rows(entry) }
+            }
+            None => Partial { unread: pattern.len(), rows: self.all_rows },
+        }
     }
 
     /// Keeps a damaged file from reporting more rows than there are.

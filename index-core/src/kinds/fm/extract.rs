@@ -1,8 +1,9 @@
 //! Reads the text back.
 //!
 //! Every `stride`-th position is an anchor, whose row is kept. Stepping back from one spells the
-//! piece of text before it, and the pieces of one range are read together.
+//! piece of text before it, and the pieces of all the ranges of a batch are read together.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::MAX_SAMPLE_RATE;
@@ -18,6 +19,29 @@ use crate::{Result, stop};
 /// Anchors lie this many times as far apart as the marks for locating. The steps to the nearest one
 /// are paid once for a whole range.
 const SPARSENESS: u32 = 4;
+
+/// A group of pieces is read once it has this many sets of lanes, or this many bytes.
+const SETS_OF_LANES: usize = 4;
+const GROUP_BYTES: usize = 256 << 10;
+
+/// Pieces that are to be read together, into one buffer.
+#[derive(Default)]
+struct Group {
+    pieces: Vec<Piece>,
+    /// The length of the buffer.
+    len: usize,
+    /// The text with which the buffer ends. A range that starts in it needs no new piece there.
+    last_stretch: Range<usize>,
+    /// The parts of the buffer that were asked for.
+    wanted: Vec<Range<usize>>,
+}
+
+/// The `len` bytes before an anchor, which go before `end` in the buffer.
+struct Piece {
+    anchor: u32,
+    len: u32,
+    end: u32,
+}
 
 pub(super) struct Anchors {
     stride: usize,
@@ -63,48 +87,86 @@ impl Anchors {
         self.stride as f64 / 2.0
     }
 
-    /// Appends the bytes in `range`, with a zero for each separator.
+    /// Appends the bytes of each range in turn, with a zero for each separator.
     pub fn extract<C: LastColumn>(
         &self,
         counter: &Counter<C>,
-        range: Range<usize>,
+        ranges: &[Range<Position>],
         out: &mut Vec<u8>,
     ) {
-        let (mut start, end) = (range.start, range.end.min(self.text_len));
-        while start < end {
-            // The last piece of the text is shorter than the others, so it is read alone.
-            let piece = start / self.stride;
-            let whole_pieces = self.text_len / self.stride - piece;
-            let lanes = whole_pieces.clamp(1, C::LANES);
-            let stop = end.min((piece + lanes) * self.stride);
-            let filled = out.len();
-            out.resize(filled + stop - start, 0);
+        let mut group = Group::default();
+        for range in ranges {
+            stop::check();
+            let (mut start, end) = (range.start.index(), range.end.index().min(self.text_len));
+            while start < end {
+                if !group.last_stretch.contains(&start) {
+                    if group.pieces.len() >= SETS_OF_LANES * C::LANES || group.len >= GROUP_BYTES {
+                        self.read(counter, std::mem::take(&mut group), out);
+                    }
+                    self.add_piece(&mut group, start);
+                }
+                let len = end.min(group.last_stretch.end) - start;
+                let first = group.len - (group.last_stretch.end - start);
+                match group.wanted.last_mut() {
+                    Some(last) if last.end == first => last.end += len,
+                    _ => group.wanted.push(first..first + len),
+                }
+                start += len;
+            }
+        }
+        self.read(counter, group, out);
+    }
+
+    /// Adds the text from `start` to the next anchor.
+    fn add_piece(&self, group: &mut Group, start: usize) {
+        let anchor = start / self.stride;
+        let end = self.text_len.min((anchor + 1) * self.stride);
+        self.rows.prefetch(anchor);
+        group.len += end - start;
+        let (anchor, len) = (anchor as u32, (end - start) as u32);
+        group.pieces.push(Piece { anchor, len, end: group.len as u32 });
+        let goes_on = group.last_stretch.end == start;
+        group.last_stretch = if goes_on { group.last_stretch.start..end } else { start..end };
+    }
+
+    fn read<C: LastColumn>(&self, counter: &Counter<C>, mut group: Group, out: &mut Vec<u8>) {
+        // The pieces that share the lanes then end at about the same step, and the last lane first.
+        group.pieces.sort_unstable_by_key(|piece| Reverse(piece.len));
+        let mut buffer = vec![0; group.len];
+        for pieces in group.pieces.chunks(C::LANES) {
             accelerated(
                 #[inline(always)]
-                || self.read_pieces(counter, start, &mut out[filled..]),
+                || self.read_pieces(counter, pieces, &mut buffer),
             );
-            start = stop;
+        }
+        for wanted in group.wanted {
+            stop::check_bytes(wanted.len());
+            out.extend_from_slice(&buffer[wanted]);
         }
     }
 
-    /// Fills `out` with the text from `start`, which lies in pieces of one length.
+    /// The longest piece must be first.
     #[inline(always)]
-    fn read_pieces<C: LastColumn>(&self, counter: &Counter<C>, start: usize, out: &mut [u8]) {
-        let pieces = start / self.stride..(start + out.len()).div_ceil(self.stride);
-        let first = pieces.start * self.stride;
-        let mut rows: Vec<Row> = pieces.map(|piece| Row(self.rows.get(piece))).collect();
-        let mut symbols = [Symbol::default(); MAX_LANES];
-        for position in (first..self.text_len.min(first + self.stride)).rev() {
-            // The first piece is needed only down to `start`.
-            let done = usize::from(position < start);
-            if done == rows.len() {
-                break;
-            }
-            stop::check_steps(rows.len() * C::STEP_COST);
-            counter.column.step_back_all(&mut symbols, &mut rows[done..]);
-            let slots = out.iter_mut().skip(position + done * self.stride - start);
-            for (slot, &symbol) in slots.step_by(self.stride).zip(&symbols) {
-                *slot = counter.alphabet.letter(symbol).unwrap_or(0);
+    fn read_pieces<C: LastColumn>(
+        &self,
+        counter: &Counter<C>,
+        pieces: &[Piece],
+        buffer: &mut [u8],
+    ) {
+        let (mut rows, mut symbols) = ([Row(0); MAX_LANES], [Symbol::default(); MAX_LANES]);
+        for (row, piece) in rows.iter_mut().zip(pieces) {
+            *row = Row(self.rows.get(piece.anchor as usize));
+        }
+        let mut steps = 0;
+        for (last, shortest) in pieces.iter().enumerate().rev() {
+            while steps < shortest.len {
+                steps += 1;
+                stop::check_steps((last + 1) * C::STEP_COST);
+                counter.column.step_back_all(&mut symbols, &mut rows[..=last]);
+                for (piece, &symbol) in pieces[..=last].iter().zip(&symbols) {
+                    buffer[(piece.end - steps) as usize] =
+                        counter.alphabet.letter(symbol).unwrap_or(0);
+                }
             }
         }
     }

@@ -3,6 +3,7 @@
 
 use super::alphabet::{Alphabet, Census};
 use crate::Result;
+use crate::cpu::prefetch;
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::text::{Collection, Position, Rows};
 
@@ -15,7 +16,7 @@ pub(super) struct Kmers {
     /// Indexed by a string's letters as digits, each its place in the alphabet.
     rows: Array<Rows>,
     /// 0 for a text with a wider alphabet.
-    k: usize,
+    pub k: usize,
 }
 
 impl Kmers {
@@ -44,19 +45,27 @@ impl Kmers {
         Ok(Self { rows, k: k as usize })
     }
 
-    /// The pattern without its last k bytes, and the rows that start with those, if it has them.
+    /// The place in the table of the pattern's last k bytes, if it has one.
     #[inline(always)]
-    pub fn look_up<'a>(&self, alphabet: &Alphabet, pattern: &'a [u8]) -> Option<(&'a [u8], Rows)> {
-        let (rest, last) = pattern.split_at(pattern.len().checked_sub(self.k)?);
-        let mut index = 0;
-        for &byte in last {
+    pub fn entry(&self, alphabet: &Alphabet, pattern: &[u8]) -> Option<usize> {
+        let (mut entry, mut all_digits) = (0usize, 0);
+        for &byte in &pattern[pattern.len().checked_sub(self.k)?..] {
             let digit = alphabet.symbol(byte).letter_number();
-            if digit >= LETTERS {
-                return None;
-            }
-            index = index * LETTERS + digit;
+            entry = entry.wrapping_mul(LETTERS) | digit;
+            all_digits |= digit;
         }
-        Some((rest, self.rows[index]))
+        (all_digits < LETTERS).then_some(entry)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, entry: usize) {
+        prefetch(&self.rows, entry);
+    }
+
+    /// The rows that start with the string of an [`entry`](Self::entry).
+    #[inline(always)]
+    pub fn rows(&self, entry: usize) -> Rows {
+        self.rows[entry]
     }
 }
 

@@ -15,6 +15,19 @@ use crate::succinct::{PackedInts, SparseSet};
 use crate::text::{Collection, Position, Row, Rows};
 use crate::{Result, stop};
 
+/// The rows that walk together, in sets of lanes. They thin out as they meet their marks, so it
+/// takes several sets to keep the lanes full.
+pub(super) const SETS_OF_LANES: usize = 8;
+
+/// Rows on their way to a mark, each with the number that its caller knows it by.
+#[derive(Default)]
+struct Walks {
+    rows: Vec<Row>,
+    numbers: Vec<u32>,
+    /// The number and the mark of each that has just arrived.
+    arrived: Vec<(u32, u32)>,
+}
+
 pub(super) struct MarkedRows {
     stride: u32,
     marks: SparseSet,
@@ -77,64 +90,98 @@ impl MarkedRows {
         2.0 + 0.75 * f64::from(self.stride) + self.shortcuts.steps_per_hit()
     }
 
-    /// The positions of at most [`MAX_LANES`] rows, in any order.
-    pub fn locate(&self, column: &impl LastColumn, rows: Rows) -> Vec<Position> {
+    /// Appends the position of every row, with the number of its range, in any order.
+    pub fn locate<C: LastColumn>(
+        &self,
+        column: &C,
+        ranges: impl IntoIterator<Item = (u32, Rows)>,
+        found: &mut Vec<(u32, Position)>,
+    ) {
+        let (mut walks, most) = (Walks::default(), SETS_OF_LANES * C::LANES);
+        for (number, mut rows) in ranges {
+            while rows.len() > 0 {
+                let end = rows.start.0 + rows.len().min((most - walks.rows.len()) as u32);
+                walks.rows.extend((rows.start.0..end).map(Row));
+                walks.numbers.resize(walks.rows.len(), number);
+                rows.start = Row(end);
+                if walks.rows.len() == most {
+                    self.finish(column, &mut walks, found);
+                }
+            }
+        }
+        self.finish(column, &mut walks, found);
+    }
+
+    fn finish<C: LastColumn>(
+        &self,
+        column: &C,
+        walks: &mut Walks,
+        found: &mut Vec<(u32, Position)>,
+    ) {
+        found.reserve(walks.rows.len());
+        walks.arrived.reserve(walks.rows.len());
         accelerated(
             #[inline(always)]
-            || {
-                let mut found = Vec::with_capacity(rows.len() as usize);
-                for (mark, steps) in self.walk_to_marks(column, rows) {
-                    let (sample, bytes_back) = self.shortcuts.follow(mark);
-                    let sampled = self.positions.get(sample).wrapping_mul(self.sample_rate);
-                    found.push(Position(sampled) + bytes_back + steps);
-                }
-                found
-            },
-        )
-    }
-
-    /// For each row, the number of the mark that it meets, and the steps that this takes.
-    #[inline(always)]
-    fn walk_to_marks<C: LastColumn>(&self, column: &C, rows: Rows) -> Vec<(usize, u32)> {
-        let mut walking: Vec<Row> = (rows.start.0..rows.end.0).map(Row).collect();
-        let mut arrived = Vec::with_capacity(walking.len());
-        let mut symbols = [Symbol::default(); MAX_LANES];
-        for steps in 0..self.stride {
-            stop::check_steps(walking.len() * C::STEP_COST);
-            self.remove_marked(&mut walking, |mark| arrived.push((mark, steps)));
-            if walking.is_empty() {
-                break;
-            }
-            column.step_back_all(&mut symbols, &mut walking);
-        }
+            || self.walk_to_marks(column, walks, found),
+        );
         // Only in a damaged file are rows left. Were they dropped, a caller who wants one hit
         // would wait for the walks of all.
-        arrived.extend(walking.iter().map(|_| (0, 0)));
-        arrived
+        found.extend(walks.numbers.drain(..).map(|number| (number, Position(0))));
+        walks.rows.clear();
     }
 
     #[inline(always)]
-    fn remove_marked(&self, rows: &mut Vec<Row>, mut on_mark: impl FnMut(usize)) {
-        let mut kept = 0;
-        for turn in 0..rows.len() + 2 * AHEAD {
-            if let Some(row) = rows.get(turn) {
+    fn walk_to_marks<C: LastColumn>(
+        &self,
+        column: &C,
+        walks: &mut Walks,
+        found: &mut Vec<(u32, Position)>,
+    ) {
+        let mut symbols = [Symbol::default(); MAX_LANES];
+        for steps in 0..self.stride {
+            if walks.rows.is_empty() {
+                break;
+            }
+            self.remove_marked(walks);
+            for rows in walks.rows.chunks_mut(C::LANES) {
+                stop::check_steps(rows.len() * C::STEP_COST);
+                column.step_back_all(&mut symbols, rows);
+            }
+            stop::check_steps(walks.arrived.len());
+            // Their positions have reached the cache by now.
+            for (number, mark) in walks.arrived.drain(..) {
+                let (sample, bytes_back) = self.shortcuts.follow(mark as usize);
+                let sampled = self.positions.get(sample).wrapping_mul(self.sample_rate);
+                found.push((number, Position(sampled) + bytes_back + steps));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn remove_marked(&self, Walks { rows, numbers, arrived }: &mut Walks) {
+        let (ahead, mut kept) = (AHEAD.min(rows.len()), 0);
+        let (all_rows, all_numbers) = (&mut rows[..], &mut numbers[..]);
+        for turn in 0..all_rows.len() + 2 * ahead {
+            if let Some(row) = all_rows.get(turn) {
                 self.marks.prefetch_bucket(row.index());
             }
-            if let Some(row) = rows.get(turn.wrapping_sub(AHEAD)) {
+            if let Some(row) = all_rows.get(turn.wrapping_sub(ahead)) {
                 self.marks.prefetch_members(row.index());
             }
-            let Some(&row) = rows.get(turn.wrapping_sub(2 * AHEAD)) else { continue };
+            let walk = turn.wrapping_sub(2 * ahead);
+            let Some(&row) = all_rows.get(walk) else { continue };
             match self.marks.find(row.index()) {
                 Some(mark) => {
                     self.positions.prefetch(mark);
-                    on_mark(mark);
+                    arrived.push((all_numbers[walk], mark as u32));
                 }
                 None => {
-                    rows[kept] = row;
+                    (all_rows[kept], all_numbers[kept]) = (row, all_numbers[walk]);
                     kept += 1;
                 }
             }
         }
         rows.truncate(kept);
+        numbers.truncate(kept);
     }
 }

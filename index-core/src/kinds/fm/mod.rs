@@ -3,13 +3,15 @@
 //! It keeps the last [column](mod@column) of the sorted rotations, which is the Burrows-Wheeler
 //! transform. [Counting](counter) needs nothing else. [Locating](locate) and [reading the text
 //! back](extract) step through that column from sampled rows. `fm` stores the column as
-//! [wavelet trees](wavelet), and `fm-small` as [compressed buckets](buckets).
+//! [wavelet trees](wavelet), and `fm-small` as [compressed buckets](buckets). If the text is stored
+//! too, a long pattern is finished by [comparing](compare).
 //!
 //! Ferragina and Manzini, "Opportunistic Data Structures with Applications", FOCS 2000.
 
 mod alphabet;
 mod buckets;
 mod column;
+mod compare;
 mod counter;
 mod extract;
 mod kmers;
@@ -17,20 +19,23 @@ mod locate;
 mod shortcuts;
 mod wavelet;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use buckets::CodedBuckets;
 use column::LastColumn;
+use compare::Comparer;
 pub(super) use counter::Counter;
+use counter::{Never, Partial};
 use extract::Anchors;
-use locate::MarkedRows;
+use locate::{MarkedRows, SETS_OF_LANES};
 pub(super) use wavelet::WaveletBlocks;
 
 use super::self_index::{Decoding, SelfIndex};
-use super::{BuildContext, Positions, Prices, SearchStats};
+use super::{BuildContext, Located, Positions, Prices, SearchStats};
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
-use crate::text::{Borders, Collection, Position, Rows, suffix_array};
+use crate::text::{Borders, Collection, Position, Rows, Text, suffix_array};
 
 /// Bounds every walk through the column, even in a damaged file.
 pub(crate) const MAX_SAMPLE_RATE: u32 = 1 << 12;
@@ -48,6 +53,7 @@ pub(super) struct FmIndex<C> {
     counter: Counter<C>,
     marks: MarkedRows,
     anchors: Anchors,
+    comparer: Option<Comparer>,
 }
 
 impl<C: LastColumn> FmIndex<C> {
@@ -60,7 +66,12 @@ impl<C: LastColumn> FmIndex<C> {
     }
 
     pub fn open(sections: &Sections, borders: Borders) -> Result<Decoding<Self>> {
-        Decoding::open(Self::open_named(NAME, sections, borders.symbols())?, sections, borders)
+        let mut index = Self::open_named(NAME, sections, borders.symbols())?;
+        if sections.has(Text::SECTION) {
+            let (text, steps) = (Text::open(sections, &borders)?, index.marks.steps_per_hit());
+            index.comparer = Some(Comparer::new(text, borders.clone(), steps as usize));
+        }
+        Decoding::open(index, sections, borders)
     }
 
     /// Writes sections whose names start with `name`.
@@ -89,26 +100,86 @@ impl<C: LastColumn> FmIndex<C> {
             counter: Counter::open(name, sections, len)?,
             marks: MarkedRows::open(&format!("{name}.marks"), sections)?,
             anchors: Anchors::open(&format!("{name}.anchors"), sections, len)?,
+            comparer: None,
         })
+    }
+
+    fn search(&self, pattern: &[u8]) -> Partial {
+        match &self.comparer {
+            Some(comparer) => self.counter.search(pattern, comparer.exit(usize::MAX)),
+            None => self.counter.search(pattern, Never),
+        }
+    }
+
+    /// A search that leaves bytes unread has at most `most` rows.
+    fn search_batch(&self, patterns: &[&[u8]], most: usize) -> Vec<Partial> {
+        match &self.comparer {
+            Some(comparer) => self.counter.search_batch(patterns, comparer.exit(most)),
+            None => self.counter.search_batch(patterns, Never),
+        }
+    }
+
+    /// The occurrences of the patterns whose searches are `wanted`, each with its pattern's number.
+    fn starts(
+        &self,
+        patterns: &[&[u8]],
+        searches: &[Partial],
+        wanted: impl Fn(&Partial) -> bool,
+    ) -> Vec<(u32, Position)> {
+        let (mut found, searched) = (Vec::new(), (0..).zip(searches));
+        let ranges = searched.filter(|(_, it)| wanted(it)).map(|(number, it)| (number, it.rows));
+        self.marks.locate(&self.counter.column, ranges, &mut found);
+        if let Some(comparer) = &self.comparer {
+            comparer.confirm(patterns, searches, &mut found);
+        }
+        found
     }
 }
 
 impl<C: LastColumn> SelfIndex for FmIndex<C> {
     fn count(&self, pattern: &[u8], _: &mut SearchStats) -> u64 {
-        self.counter.rows(pattern).len().into()
+        match self.search(pattern) {
+            search if search.is_over() => search.rows.len().into(),
+            search => self.starts(&[pattern], &[search], |_| true).len() as u64,
+        }
     }
 
     fn count_batch(&self, patterns: &[&[u8]]) -> Vec<u64> {
-        self.counter.count_batch(patterns)
+        let searches = self.search_batch(patterns, usize::MAX);
+        let known = |search: &Partial| if search.is_over() { search.rows.len().into() } else { 0 };
+        let mut counts = Vec::from_iter(searches.iter().map(known));
+        for (number, _) in self.starts(patterns, &searches, |search| !search.is_over()) {
+            counts[number as usize] += 1;
+        }
+        counts
     }
 
     fn locate(self: Arc<Self>, pattern: &[u8]) -> Positions {
-        let groups = groups(self.counter.rows(pattern), C::LANES);
-        Box::new(groups.flat_map(move |rows| self.marks.locate(&self.counter.column, rows)))
+        let (search, start) = (self.search(pattern), |(_, start)| start);
+        if !search.is_over() {
+            return Box::new(self.starts(&[pattern], &[search], |_| true).into_iter().map(start));
+        }
+        Box::new(groups(search.rows, SETS_OF_LANES * C::LANES).flat_map(move |rows| {
+            let mut found = Vec::new();
+            self.marks.locate(&self.counter.column, [(0, rows)], &mut found);
+            found.into_iter().map(start)
+        }))
+    }
+
+    fn locate_batch(self: &Arc<Self>, patterns: &[&[u8]], most: usize) -> Located {
+        let searches = self.search_batch(patterns, most);
+        let is_rare = |search: &Partial| search.rows.len() as usize <= most;
+        let frequent = (0..).zip(&searches).filter(|(_, search)| !is_rare(search));
+        let frequent = frequent.map(|(number, _)| number).collect();
+        Located { starts: self.starts(patterns, &searches, is_rare), frequent }
     }
 
     fn extract(&self, start: Position, len: u32, out: &mut Vec<u8>) {
-        self.anchors.extract(&self.counter, start.index()..start.index() + len as usize, out);
+        self.extract_batch(std::slice::from_ref(&(start..start + len)), out);
+    }
+
+    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
+        self.anchors.extract(&self.counter, ranges, out);
     }
 
     fn prices(&self) -> Prices {
@@ -120,12 +191,12 @@ impl<C: LastColumn> SelfIndex for FmIndex<C> {
     }
 }
 
-/// Cuts `rows` into groups that grow to `lanes` rows.
-fn groups(rows: Rows, lanes: usize) -> impl Iterator<Item = Rows> {
-    let (mut left, mut len) = (rows.indices(), FIRST_GROUP.min(lanes));
+/// Cuts `rows` into groups that grow to `most` rows.
+fn groups(rows: Rows, most: usize) -> impl Iterator<Item = Rows> {
+    let (mut left, mut len) = (rows.indices(), FIRST_GROUP);
     std::iter::from_fn(move || {
         let group = left.start..left.end.min(left.start + len);
-        (left.start, len) = (group.end, lanes.min(2 * len));
+        (left.start, len) = (group.end, most.min(2 * len));
         (!group.is_empty()).then(|| Rows::new(group))
     })
 }

@@ -157,6 +157,30 @@ impl SelfIndex for Glimpse {
         self.read(start.index()..start.index() + len as usize, out);
     }
 
+    fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
+        let block_len = self.block_len as u32;
+        let block_of = |range: &Range<Position>| {
+            Some(range.start.0 / block_len).filter(|&first| first == (range.end - 1).0 / block_len)
+        };
+        let share_a_block = |a: &_, b: &_| block_of(a).is_some() && block_of(a) == block_of(b);
+        for ranges in ranges.chunk_by(share_a_block) {
+            stop::check_steps(ranges.len());
+            let lens = ranges.iter().map(|it| it.end.index().saturating_sub(it.start.index()));
+            let end = out.len() + lens.sum::<usize>();
+            match block_of(&ranges[0]) {
+                Some(number) => {
+                    let first = number * block_len;
+                    let within =
+                        Vec::from_iter(ranges.iter().map(|it| it.start - first..it.end - first));
+                    self.block(number as usize).inspect(|block| block.extract_batch(&within, out));
+                }
+                None => self.read(ranges[0].start.index()..ranges[0].end.index(), out),
+            }
+            // A damaged block gives nothing.
+            out.resize(end, 0);
+        }
+    }
+
     fn prices(&self) -> Prices {
         // All blocks are built alike. Without one there is nothing to locate or read.
         self.block(0).map_or(Prices::with_plain_text(0.0), |block| block.prices())

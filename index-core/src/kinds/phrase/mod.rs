@@ -34,12 +34,12 @@ use slices::SliceTree;
 use suffix_tree::SuffixTree;
 use trie::PhraseTrie;
 
-use super::{Positions, PrefixMatch, Prices, Search, SearchStats};
-use crate::Result;
-use crate::cpu::{Alone, Interleaved};
+use super::{Located, Positions, PrefixMatch, Prices, Search, SearchStats};
+use crate::cpu::{Alone, Interleaved, for_each_ahead, prefetch};
 use crate::layout::{Array, Sections};
 use crate::pattern::{Parse, Pattern};
-use crate::text::{Borders, Lce, Position, Text};
+use crate::text::{Borders, Lce, Position, Rows, Text};
+use crate::{Result, stop};
 
 const SUFFIX_ARRAY: &str = "suffix_array";
 const LZ77_TRIE: &str = "trie.lz77";
@@ -82,11 +82,24 @@ impl PhraseIndex {
         }
     }
 
-    /// Counts the patterns of one scheme. A turn is cheaper when all the lanes run the same code.
-    fn count_scheme<'a, S: Scheme + 'a>(
+    /// Gives each pattern's place and rows to `on_rows`, in any order.
+    fn find_batch(&self, patterns: &[Pattern], mut on_rows: impl FnMut(usize, Rows)) {
+        self.find_scheme(patterns, &mut on_rows, |parse| {
+            if let Parse::Raw(it) = parse { Some(it) } else { None }
+        });
+        self.find_scheme(patterns, &mut on_rows, |parse| {
+            if let Parse::Lz77(it) = parse { Some(it) } else { None }
+        });
+        self.find_scheme(patterns, &mut on_rows, |parse| {
+            if let Parse::Lz78(it) = parse { Some(it) } else { None }
+        });
+    }
+
+    /// Finds the patterns of one scheme. A turn is cheaper when all the lanes run the same code.
+    fn find_scheme<'a, S: Scheme + 'a>(
         &self,
         patterns: &'a [Pattern],
-        counts: &mut [u64],
+        on_rows: &mut dyn FnMut(usize, Rows),
         pick: impl Fn(&'a Parse) -> Option<&'a S>,
     ) {
         Interleaved::run(
@@ -96,7 +109,7 @@ impl PhraseIndex {
                 .enumerate()
                 .filter_map(|(at, pattern)| Some((at, pick(pattern.parse())?))),
             |(_, pattern)| self.find(pattern, Goal::AllOccurrences, Interleaved, None),
-            |(at, _), found| counts[at] += u64::from(found.rows.len()),
+            |(at, _), found| on_rows(at, found.rows),
         );
     }
 }
@@ -111,15 +124,7 @@ impl Search for PhraseIndex {
     }
 
     fn count_batch(&self, patterns: &[Pattern], counts: &mut [u64]) {
-        self.count_scheme(patterns, counts, |parse| {
-            if let Parse::Raw(it) = parse { Some(it) } else { None }
-        });
-        self.count_scheme(patterns, counts, |parse| {
-            if let Parse::Lz77(it) = parse { Some(it) } else { None }
-        });
-        self.count_scheme(patterns, counts, |parse| {
-            if let Parse::Lz78(it) = parse { Some(it) } else { None }
-        });
+        self.find_batch(patterns, |at, rows| counts[at] += u64::from(rows.len()));
     }
 
     fn longest_prefix(&self, pattern: &Pattern) -> PrefixMatch {
@@ -131,6 +136,29 @@ impl Search for PhraseIndex {
         let rows = self.find_alone(pattern, Goal::AllOccurrences, &mut SearchStats::default()).rows;
         let suffixes = self.suffixes.clone();
         Box::new(rows.indices().map_while(move |row| suffixes.get(row).copied()))
+    }
+
+    fn locate_batch(&self, patterns: &[Pattern], most: usize) -> Located {
+        let (mut located, mut rare) = (Located::default(), Vec::with_capacity(patterns.len()));
+        self.find_batch(patterns, |at, rows| match rows.len() as usize {
+            0 => {}
+            len if len > most => located.frequent.push(at as u32),
+            _ => rare.push((at as u32, rows)),
+        });
+        let starts_of = |rows: Rows| self.suffixes.get(rows.indices()).unwrap_or_default();
+        located.starts.reserve(rare.iter().map(|&(_, rows)| starts_of(rows).len()).sum());
+        for_each_ahead(
+            &rare,
+            |(_, rows)| prefetch(&self.suffixes, rows.start.index()),
+            #[inline(always)]
+            |(number, rows)| {
+                let starts = starts_of(rows);
+                for chunk in stop::chunks(starts.len()) {
+                    located.starts.extend(starts[chunk].iter().map(|&start| (number, start)));
+                }
+            },
+        );
+        located
     }
 
     fn extract_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {

@@ -3,7 +3,7 @@
 //! All lanes go through a level of their trees together, prefetching a few lanes ahead. Those that
 //! must go deeper are gathered without a branch, since no processor could predict it.
 
-use super::{MAX_DEPTH, MAX_LANES, Place, Trees};
+use super::{MAX_DEPTH, MAX_LANES, NARROW, Place, Trees};
 use crate::cpu::{AHEAD, prefetch};
 use crate::kinds::fm::alphabet::Symbol;
 use crate::text::{Row, Rows};
@@ -45,9 +45,20 @@ impl<const BITS: usize> Trees<'_, BITS> {
         for turn in 0..rows.len() + AHEAD {
             if let (Some(&symbol), Some(rows)) = (symbols.get(turn), rows.get(turn)) {
                 self.prefetch_code(symbol, rows.start);
-                self.prefetch_code(symbol, rows.end);
+                match BITS {
+                    // The ends of a range are soon in one block.
+                    NARROW => prefetch(self.lines, Self::root(rows.end).line as usize),
+                    _ => self.prefetch_code(symbol, rows.end),
+                }
             }
             let Some(lane) = turn.checked_sub(AHEAD) else { continue };
+            // With a wide alphabet this branch could not be predicted.
+            if BITS == NARROW
+                && let Some(mapped) = self.prepend_in_line(symbols[lane], rows[lane])
+            {
+                rows[lane] = mapped;
+                continue;
+            }
             let Rows { start, end } = &mut rows[lane];
             for (side, row) in [start, end].into_iter().enumerate() {
                 let root = Self::root(*row);

@@ -14,6 +14,7 @@ pub(super) struct Line {
 }
 
 /// The digits that a line holds, if each takes `bits` bits.
+#[inline(always)]
 pub(super) const fn line_len(bits: usize) -> usize {
     64 * WORDS / bits
 }
@@ -62,14 +63,27 @@ impl Line {
     /// The occurrences of `digit` in the node before this line's `offset`.
     #[inline(always)]
     pub fn rank<const BITS: usize>(&self, digit: usize, offset: usize) -> u32 {
-        let mut rank = u32::from(self.before[digit]);
-        for (word, mut matches) in BEFORE[offset].into_iter().take(WORDS / BITS).enumerate() {
+        self.ranks::<BITS, 1>(digit, [offset])[0]
+    }
+
+    /// The same for several offsets, which share the work of finding the digit.
+    #[inline(always)]
+    pub fn ranks<const BITS: usize, const N: usize>(
+        &self,
+        digit: usize,
+        offsets: [usize; N],
+    ) -> [u32; N] {
+        let mut ranks = [u32::from(self.before[digit]); N];
+        for word in 0..WORDS / BITS {
+            let mut matches = u64::MAX;
             for bit in 0..BITS {
                 let flip_if_clear = (digit as u64 >> bit & 1).wrapping_sub(1);
                 matches &= self.planes[bit * (WORDS / BITS) + word] ^ flip_if_clear;
             }
-            rank += matches.count_ones();
+            for (rank, offset) in ranks.iter_mut().zip(offsets) {
+                *rank += (matches & BEFORE[offset][word]).count_ones();
+            }
         }
-        rank
+        ranks
     }
 }

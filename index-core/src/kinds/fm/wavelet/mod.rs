@@ -27,6 +27,7 @@ const WIDE: usize = 3;
 const MAX_DEPTH: usize = 15;
 
 /// As many whole lines as 16-bit counters allow.
+#[inline(always)]
 const fn block_len(bits: usize) -> usize {
     (1 << 16) / line_len(bits) * line_len(bits)
 }
@@ -168,6 +169,22 @@ impl<const BITS: usize> Trees<'_, BITS> {
         self.prefetch_code(symbol, rows.start);
         self.prefetch_code(symbol, rows.end);
         Rows { start: self.map(symbol, rows.start), end: self.map(symbol, rows.end) }
+    }
+
+    /// [`prepend`](Self::prepend), if the rows lie in one line and the symbol hangs from its root.
+    /// Nearly every step through DNA is such a one.
+    #[inline(always)]
+    fn prepend_in_line(self, symbol: Symbol, rows: Rows) -> Option<Rows> {
+        let root = Self::root(rows.start);
+        let end = root.offset as usize + rows.end.0.wrapping_sub(rows.start.0) as usize;
+        let code = self.code(symbol, root);
+        if end >= line_len(BITS) || code.path >> BITS != 1 {
+            return None;
+        }
+        let offsets = [root.offset as usize, end];
+        let [start, end] = self.line(root).ranks::<BITS, 2>(Self::first_digit(code.path), offsets);
+        let row = |rank| Row(code.first_row.wrapping_add(rank));
+        Some(Rows { start: row(start), end: row(end) })
     }
 
     /// The row that the first occurrence of `symbol` from `row` on maps to.
