@@ -36,6 +36,9 @@ mod error;
 mod cpu;
 
 #[cfg(feature = "index")]
+mod threads;
+
+#[cfg(feature = "index")]
 mod layout;
 
 #[cfg(feature = "index")]

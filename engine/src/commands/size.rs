@@ -16,7 +16,8 @@ pub(super) struct Resources {
     #[arg(long, value_name = "SIZE")]
     memory: Option<Size>,
 
-    /// Segments to build at once, sharing the memory [default: the cores that it has room for]
+    /// Threads to build with, and segments to build at once [default: every core, and the
+    /// segments that the memory has room for]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
 }

@@ -1,13 +1,13 @@
 //! Turns a limit on memory into a size for segments, and a number to build at once.
 
 use std::num::NonZeroUsize;
-use std::thread;
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use super::cgroup;
 use crate::store::Recipe;
 use crate::text::MAX_SYMBOLS;
+use crate::threads::cores;
 use crate::{Error, Result};
 
 /// For the program, its buffers, and what a build needs whatever its size.
@@ -18,6 +18,12 @@ const LEAST_MEMORY: u64 = 2 * RESERVE;
 
 /// Every search pays for each segment, so they are not made smaller than this just to use a core.
 const WORTHWHILE_SEGMENT: u64 = 512 << 20;
+
+/// The same for a text that takes several segments in any case.
+const WORTHWHILE_SEGMENT_OF_MANY: u64 = 128 << 20;
+
+/// What the memory must allow for each thread, whose stack and buffers come out of the reserve.
+const MEMORY_PER_THREAD: u64 = 16 << 20;
 
 const LEAST_CAPACITY: u64 = 16;
 
@@ -48,11 +54,35 @@ pub(super) struct Budget {
     /// The most [load](load_of) in one segment.
     pub capacity: u64,
     /// The segments that are built at once.
+    pub at_once: usize,
+    /// The threads that they share.
     pub threads: usize,
 }
 
 impl Budget {
     pub fn new(
+        recipe: &Recipe,
+        memory: Option<u64>,
+        threads: Option<NonZeroUsize>,
+    ) -> Result<Self> {
+        Self::with_segments_of(|_| WORTHWHILE_SEGMENT, recipe, memory, threads)
+    }
+
+    /// For a text that has outgrown one segment. Its segments may shrink to two fifths of what the
+    /// memory allows, so that even a small budget builds two at once.
+    pub fn for_many_segments(
+        recipe: &Recipe,
+        memory: Option<u64>,
+        threads: Option<NonZeroUsize>,
+    ) -> Result<Self> {
+        let worthwhile = |alone| WORTHWHILE_SEGMENT_OF_MANY.min(alone / 5 * 2);
+        Self::with_segments_of(worthwhile, recipe, memory, threads)
+    }
+
+    /// Given the capacity of a segment that has all the memory, `worthwhile` gives the least that
+    /// is left to each of several, unless `threads` asks for more of them.
+    fn with_segments_of(
+        worthwhile: impl Fn(u64) -> u64,
         recipe: &Recipe,
         memory: Option<u64>,
         threads: Option<NonZeroUsize>,
@@ -67,17 +97,19 @@ impl Budget {
         let costs = recipe.kind.costs();
         let per_symbol = costs.build_memory + recipe.tuning.extra_build_memory();
         let largest = recipe.segment_bytes.clamp(LEAST_CAPACITY, MAX_SYMBOLS as u64);
-        let threads_for = |capacity: u64| memory / (RESERVE + capacity * per_symbol);
-        let cores = || thread::available_parallelism().map_or(1, usize::from) as u64;
-        let threads = match threads.map(|threads| threads.get() as u64) {
-            threads if !costs.may_split => threads_for(largest).min(threads.unwrap_or_else(cores)),
-            Some(threads) => threads.min(memory / LEAST_MEMORY),
-            None => threads_for(largest.min(WORTHWHILE_SEGMENT)).min(cores()),
+        let room_for = |capacity: u64| memory / (RESERVE + capacity * per_symbol);
+        let capacity_for = |at_once: u64| (memory / at_once - RESERVE) / per_symbol;
+        let at_once = match threads {
+            _ if !costs.may_split => room_for(largest),
+            Some(_) => memory / LEAST_MEMORY,
+            None => room_for(largest.min(worthwhile(capacity_for(1)))),
         };
-        let threads = threads.max(1);
+        let threads = threads.map_or_else(cores, usize::from) as u64;
+        let at_once = at_once.clamp(1, threads);
         Ok(Self {
-            capacity: largest.min((memory / threads - RESERVE) / per_symbol),
-            threads: threads as usize,
+            capacity: largest.min(capacity_for(at_once)),
+            at_once: at_once as usize,
+            threads: threads.min(memory / MEMORY_PER_THREAD) as usize,
         })
     }
 }
@@ -92,11 +124,12 @@ mod tests {
         for &kind in Kind::ALL {
             let recipe = BuildOptions { kind, ..BuildOptions::default() }.recipe().unwrap();
             for (memory, threads) in [(64 << 20, 8), (512 << 20, 0), (4 << 30, 2), (1 << 40, 0)] {
-                let budget =
-                    Budget::new(&recipe, Some(memory), NonZeroUsize::new(threads)).unwrap();
-                let used = budget.threads as u64 * budget.capacity * kind.costs().build_memory;
-                assert!(used < memory && budget.capacity <= MAX_SYMBOLS as u64);
-                assert!(used >= memory / 3 || budget.capacity == MAX_SYMBOLS as u64);
+                for plan in [Budget::new, Budget::for_many_segments] {
+                    let budget = plan(&recipe, Some(memory), NonZeroUsize::new(threads)).unwrap();
+                    let used = budget.at_once as u64 * budget.capacity * kind.costs().build_memory;
+                    assert!(used < memory && budget.capacity <= MAX_SYMBOLS as u64);
+                    assert!(used >= memory / 3 || budget.capacity == MAX_SYMBOLS as u64);
+                }
             }
         }
     }
@@ -104,7 +137,7 @@ mod tests {
     #[test]
     fn only_threads_that_are_asked_for_make_segments_small() {
         let recipe = BuildOptions::default().recipe().unwrap();
-        let used = |threads| Budget::new(&recipe, Some(1 << 30), threads).unwrap().threads;
+        let used = |threads| Budget::new(&recipe, Some(1 << 30), threads).unwrap().at_once;
         assert_eq!([used(None), used(NonZeroUsize::new(4))], [1, 4]);
     }
 
@@ -112,7 +145,17 @@ mod tests {
     fn an_attractor_index_is_not_split_to_use_more_threads() {
         let recipe = BuildOptions { kind: Kind::Attractor, ..Default::default() }.recipe().unwrap();
         let budget = |threads| Budget::new(&recipe, Some(1 << 30), NonZeroUsize::new(threads));
-        assert_eq!(budget(4).unwrap(), budget(1).unwrap());
+        assert_eq!(budget(4).unwrap(), Budget { threads: 4, ..budget(1).unwrap() });
+        assert_eq!(Budget::for_many_segments(&recipe, Some(1 << 30), None).unwrap().at_once, 1);
+    }
+
+    #[test]
+    fn a_text_of_many_segments_has_two_built_at_once_even_in_little_memory() {
+        let recipe = BuildOptions::default().recipe().unwrap();
+        for memory in [256 << 20, 1 << 30, 4 << 30] {
+            let budget = Budget::for_many_segments(&recipe, Some(memory), None).unwrap();
+            assert_eq!((budget.at_once, budget.threads > 1), (cores().min(2), cores() > 1));
+        }
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::budget::Budget;
+use super::budget::{Budget, default_memory};
 use super::factory::{SegmentFactory, release_pages};
 use super::listing::by_name;
 use super::live_segment::LiveSegment;
@@ -37,9 +37,13 @@ impl IndexBuilder {
     /// Starts a build. The folder is created if need be, and locked against other writers.
     pub fn create(folder: impl AsRef<Path>, options: &BuildOptions) -> Result<Self> {
         let recipe = options.recipe()?;
-        let budget = Budget::new(&recipe, options.memory, options.threads)?;
+        let memory = Some(options.memory.unwrap_or_else(default_memory));
+        let budget = Budget::new(&recipe, memory, options.threads)?;
+        let budget_for_many = Budget::for_many_segments(&recipe, memory, options.threads)?;
         let factory = SegmentFactory::new(Folder::lock(folder.as_ref())?, recipe, Access::Map);
-        Ok(Self { packer: Packer::new(factory, budget), recent: HashMap::new(), source: None })
+        let mut packer = Packer::new(factory, budget);
+        packer.if_many_segments(budget_for_many);
+        Ok(Self { packer, recent: HashMap::new(), source: None })
     }
 
     /// Has `report` called whenever the build enters a new stage.
@@ -70,13 +74,17 @@ impl IndexBuilder {
         if self.recent.get(&hash).and_then(|&it| self.packer.pending_name(it)) == Some(name) {
             return Err(Error::DuplicateDocument { name: name.to_owned() });
         }
-        self.packer.add(name, self.source.clone(), contents)?;
-        let number = self.packer.pending_members() - 1;
-        if number == 0 {
-            self.recent = HashMap::new();
+        let before = self.packer.pending_members();
+        let added = self.packer.add(name, self.source.clone(), contents);
+        let members = self.packer.pending_members();
+        if added.is_ok() && members == before + 1 {
+            self.recent.insert(hash, before);
+        } else if members != before || added.is_ok() {
+            // Another segment has begun.
+            let hash_of = |number| Some(xxh3_64(self.packer.pending_name(number)?.as_bytes()));
+            self.recent = (0..members).filter_map(|it| Some((hash_of(it)?, it))).collect();
         }
-        self.recent.insert(hash, number);
-        Ok(())
+        added
     }
 
     /// Writes the last segment and publishes the index. It is on disk when this returns.
@@ -147,6 +155,12 @@ impl IndexBuilder {
         }
         factory.report("done", 0);
         Ok(info)
+    }
+
+    #[cfg(test)]
+    pub(super) fn set_budgets(&mut self, budget: Budget, for_many: Budget) {
+        self.packer = Packer::new(self.packer.factory.clone(), budget);
+        self.packer.if_many_segments(for_many);
     }
 
     #[cfg(test)]

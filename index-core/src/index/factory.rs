@@ -8,6 +8,7 @@ use crate::Result;
 use crate::kinds::BuildContext;
 use crate::layout::Access;
 use crate::store::{Contents, Folder, Label, Recipe, Segment};
+use crate::threads::Threads;
 
 /// How far a build has come.
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +55,7 @@ impl SegmentFactory {
         }
     }
 
-    pub fn build(&self, contents: Contents) -> Result<LiveSegment> {
+    pub fn build(&self, contents: Contents, threads: &Threads) -> Result<LiveSegment> {
         let overlaps = overlaps(&contents);
         let repeated: usize = overlaps.iter().map(|overlap| overlap.bytes.len() - 1).sum();
         let text_bytes = (contents.bytes.len() - contents.ends.len() - repeated) as u64;
@@ -63,9 +64,9 @@ impl SegmentFactory {
             let done = ((text_bytes as f64 * fraction) as u64).clamp(reported, text_bytes);
             self.report(stage, done - std::mem::replace(&mut reported, done));
         };
-        let mut live = LiveSegment::new(self.build_segment(contents, &mut begin_stage)?);
+        let mut live = LiveSegment::new(self.build_segment(contents, threads, &mut begin_stage)?);
         for overlap in overlaps {
-            live.subtract_overlap(self.build_segment(overlap, &mut |_, _| {})?);
+            live.subtract_overlap(self.build_segment(overlap, threads, &mut |_, _| {})?);
         }
         release_pages(&live);
         begin_stage("reading", 1.0);
@@ -75,9 +76,11 @@ impl SegmentFactory {
     fn build_segment(
         &self,
         contents: Contents,
+        threads: &Threads,
         begin_stage: &mut dyn FnMut(&'static str, f64),
     ) -> Result<Arc<Segment>> {
-        let context = &mut BuildContext { tuning: &self.recipe.tuning, begin_stage };
+        let threads = threads.for_len(contents.bytes.len());
+        let context = &mut BuildContext { tuning: &self.recipe.tuning, threads, begin_stage };
         Segment::build(&self.folder, &self.recipe, contents, context, self.access).map(Arc::new)
     }
 }

@@ -51,10 +51,12 @@ pub struct BuildOptions {
     /// The most memory that the build takes, in bytes, from 64 MiB. More gives fewer and larger
     /// segments. The default, `None`, is [`default_memory`](crate::default_memory).
     pub memory: Option<u64>,
-    /// The segments to build at once. They share the memory, so more threads give more segments.
+    /// The threads to build with, and the segments to build at once. Those share the memory, so
+    /// more threads give more segments. A segment's bytes do not depend on its threads.
     ///
-    /// The default, `None`, is one for each core, but no more than leaves 512 MiB of text, or
-    /// `segment_bytes`, to each.
+    /// The default, `None`, is a thread for each core. It builds as many segments at once as leaves
+    /// each 512 MiB of text, or `segment_bytes`. A text that does not fit in one such segment gets
+    /// smaller ones: down to 128 MiB, or to two fifths of what the memory allows if that is less.
     pub threads: Option<NonZeroUsize>,
 }
 
@@ -146,6 +148,7 @@ pub struct WriterOptions {
     /// once, and leaves out the index itself. Merges stop at the segments that it allows. A piece
     /// that a larger budget has built still takes that much to delete or to rebuild.
     pub memory: Option<u64>,
-    /// See [`BuildOptions::threads`].
+    /// See [`BuildOptions::threads`]. By default a writer keeps its segments large, whatever the
+    /// length of the text, since it would only have to merge smaller ones.
     pub threads: Option<NonZeroUsize>,
 }

@@ -2,6 +2,10 @@
 //!
 //! A document is cut only if it is too long for a segment of its own. Its pieces overlap, so that
 //! all but very long occurrences lie within one.
+//!
+//! A build does not know how much text is to come. Its first segment may take all the memory, so
+//! that a text which fits gives one segment. If that overflows, its text is packed again into
+//! smaller segments, which are built several at once.
 
 use std::collections::VecDeque;
 use std::io::Read;
@@ -16,6 +20,7 @@ use super::factory::SegmentFactory;
 use super::live_segment::LiveSegment;
 use crate::store::{Contents, Label, Member, Piece};
 use crate::text::count_line_feeds;
+use crate::threads::Threads;
 use crate::{Error, Result};
 
 /// At most, and at most a quarter of a piece.
@@ -26,9 +31,14 @@ pub(super) const READ_AT_ONCE: u64 = 1 << 20;
 
 pub(super) struct Packer {
     budget: Budget,
+    /// Takes the place of `budget` if the first segment overflows.
+    budget_for_many: Option<Budget>,
+    threads: Arc<Threads>,
     pending: Contents,
     pending_name_bytes: u64,
-    /// Oldest first. With the pending segment they are at most the budget's threads.
+    /// Full segments that wait while the first is packed again.
+    held: Option<Vec<Contents>>,
+    /// Oldest first. With the pending segment they are at most what the budget builds at once.
     building: VecDeque<JoinHandle<Result<LiveSegment>>>,
     built: Vec<Arc<LiveSegment>>,
     /// Whether a failure has lost a document, or left part of one behind.
@@ -40,7 +50,23 @@ pub(super) struct Packer {
 impl Packer {
     pub fn new(factory: SegmentFactory, budget: Budget) -> Self {
         let (pending, building, built) = Default::default();
-        Self { factory, budget, pending, pending_name_bytes: 0, building, built, is_spoiled: false }
+        Self {
+            factory,
+            budget,
+            budget_for_many: None,
+            threads: Arc::new(Threads::new(budget.threads)),
+            pending,
+            pending_name_bytes: 0,
+            held: None,
+            building,
+            built,
+            is_spoiled: false,
+        }
+    }
+
+    /// Has it change to `budget` once the text turns out to need several segments.
+    pub fn if_many_segments(&mut self, budget: Budget) {
+        self.budget_for_many = Some(budget).filter(|it| it.at_once > self.budget.at_once);
     }
 
     /// The members of the segment that is being filled.
@@ -61,30 +87,64 @@ impl Packer {
     /// Adds a document of any length. If it cannot be read, and is not yet cut, it leaves no trace.
     pub fn add(&mut self, name: &str, source: Option<Arc<str>>, mut text: impl Read) -> Result<()> {
         let mut label = Label { name: name.to_owned(), source, ..Label::default() };
-        let mut checksum = Xxh3Default::new();
-        if self.room() == 0 {
-            self.flush(Vec::new())?;
-        }
+        self.append(&mut label, &mut Xxh3Default::new(), &mut text)?;
+        self.close_member(label);
+        Ok(())
+    }
+
+    /// Adds `text` to the member that is open, which `label` and `checksum` describe.
+    fn append(
+        &mut self,
+        label: &mut Label,
+        checksum: &mut Xxh3Default,
+        text: &mut dyn Read,
+    ) -> Result<()> {
         loop {
+            if self.room() == 0 {
+                self.make_room(label)?;
+                continue;
+            }
             // The byte that does not fit takes the separator's place, and shows that there is more.
             let (room, known) = (self.room(), self.pending.bytes.len());
-            let read = text.by_ref().take(room).read_to_end(&mut self.pending.bytes);
+            let read = (&mut *text).take(room).read_to_end(&mut self.pending.bytes);
             let start = self.pending.start_of(self.pending_members());
             let read = read.map_err(|cause| {
                 self.pending.bytes.truncate(start);
                 self.is_spoiled |= label.piece.is_some();
-                Error::UnreadableDocument { name: name.to_owned(), cause }
+                Error::UnreadableDocument { name: label.name.clone(), cause }
             })?;
             checksum.update(&self.pending.bytes[known..]);
             label.checksum = checksum.digest();
             if (read as u64) < room {
-                self.close_member(label);
                 return Ok(());
             }
-            let carried =
-                if start > 0 { self.pending.bytes.split_off(start) } else { self.cut(&mut label) };
-            self.flush(carried)?;
         }
+    }
+
+    /// Ends the pending segment, which is full, before the open member or within it.
+    fn make_room(&mut self, label: &mut Label) -> Result<()> {
+        if let Some(budget) = self.budget_for_many.take() {
+            self.budget = budget;
+            return self.pack_again(label).inspect_err(|_| self.is_spoiled = true);
+        }
+        let start = self.pending.start_of(self.pending_members());
+        let carried = if start > 0 { self.pending.bytes.split_off(start) } else { self.cut(label) };
+        self.flush(carried)
+    }
+
+    /// Spreads the first segment's text over segments of the new budget. None is built until the
+    /// old copy has gone, so together they take no more memory than the first would have.
+    fn pack_again(&mut self, open: &mut Label) -> Result<()> {
+        let Contents { labels, bytes, ends } = mem::take(&mut self.pending);
+        (self.pending_name_bytes, self.held) = (0, Some(Vec::new()));
+        let mut start = 0;
+        for (label, end) in labels.into_iter().zip(ends) {
+            self.add(&label.name, label.source, &bytes[start..end.index()])?;
+            start = end.index() + 1;
+        }
+        self.append(open, &mut Xxh3Default::new(), &mut &bytes[start..])?;
+        drop(bytes);
+        self.held.take().into_iter().flatten().try_for_each(|full| self.start_building(full))
     }
 
     /// Adds a member of another segment under `label`, whole, even if it is over the budget.
@@ -109,7 +169,8 @@ impl Packer {
             return Err(Error::build("an earlier failure lost part of the text"));
         }
         let last = mem::take(&mut self.pending);
-        let last = (!last.labels.is_empty()).then(|| self.factory.build(last)).transpose()?;
+        let last = (!last.labels.is_empty()).then(|| self.factory.build(last, &self.threads));
+        let last = last.transpose()?;
         self.wait_until_building(0)?;
         Ok(mem::take(&mut self.built).into_iter().chain(last.map(Arc::new)).collect())
     }
@@ -157,22 +218,30 @@ impl Packer {
     }
 
     fn start_building(&mut self, contents: Contents) -> Result<()> {
-        if self.budget.threads == 1 {
-            self.built.push(Arc::new(self.factory.build(contents)?));
+        if let Some(held) = &mut self.held {
+            held.push(contents);
             return Ok(());
         }
-        let factory = self.factory.clone();
-        let thread = thread::Builder::new().spawn(move || factory.build(contents));
+        if self.budget.at_once == 1 {
+            self.built.push(Arc::new(self.factory.build(contents, &self.threads)?));
+            return Ok(());
+        }
+        let (factory, threads) = (self.factory.clone(), Arc::clone(&self.threads));
+        let build = move || threads.occupy(|| factory.build(contents, &threads));
+        let thread = thread::Builder::new().spawn(build);
         let thread = thread.map_err(|cause| Error::build(format!("no new thread: {cause}")))?;
         self.building.push_back(thread);
-        self.wait_until_building(self.budget.threads - 1)
+        self.wait_until_building(self.budget.at_once - 1)
     }
 
     fn wait_until_building(&mut self, most: usize) -> Result<()> {
         while self.building.len() > most
             && let Some(oldest) = self.building.pop_front()
         {
-            let live = oldest.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let live = self
+                .threads
+                .lend(|| oldest.join())
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             self.built.push(Arc::new(live?));
         }
         Ok(())

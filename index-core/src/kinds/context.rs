@@ -4,6 +4,7 @@ use super::{AttractorTuning, MAX_SAMPLE_RATE};
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
 use crate::text::TextStorage;
+use crate::threads::Threads;
 
 /// Only a manifest whose index stores its text has this.
 const STORE_TEXT: &str = "tuning.store_text";
@@ -82,6 +83,8 @@ impl Tuning {
 
 pub(crate) struct BuildContext<'a> {
     pub tuning: &'a Tuning,
+    /// The bytes that a kind writes must not depend on these.
+    pub threads: &'a Threads,
     /// Takes the name of the stage that begins, and the share of the segment's work that is done.
     pub begin_stage: &'a mut dyn FnMut(&'static str, f64),
 }

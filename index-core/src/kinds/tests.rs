@@ -10,12 +10,17 @@ use super::*;
 use crate::layout::tests::round_trip;
 use crate::pattern::Pattern;
 use crate::text::{Position, TextStorage};
+use crate::threads::Threads;
 
 fn open(kind: Kind, tuning: &Tuning, documents: &[Vec<u8>]) -> (Arc<dyn Search>, Borders) {
     let collection = Collection::of(documents);
     let sections = round_trip(|out| {
         Borders::write(&collection, out)?;
-        kind.build(collection, &mut BuildContext { tuning, begin_stage: &mut |_, _| {} }, out)
+        kind.build(
+            collection,
+            &mut BuildContext { tuning, threads: Threads::one(), begin_stage: &mut |_, _| {} },
+            out,
+        )
     });
     let borders = Borders::open(&sections).unwrap();
     (kind.open(&sections, borders.clone()).unwrap(), borders)

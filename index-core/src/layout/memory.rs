@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 
 use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
@@ -39,6 +40,15 @@ impl<T: Pod> Scratch<T> {
             crate::Error::build(format!("no room for {bytes} more bytes of memory: {cause}"))
         })?;
         Ok(Self { memory, len, item: PhantomData })
+    }
+}
+
+impl Scratch<u32> {
+    /// Lets several threads write anywhere in it.
+    pub fn as_atomic(&mut self) -> &[AtomicU32] {
+        // SAFETY: the two types have one size and the same valid values, the memory is aligned to a
+        // page, and the exclusive borrow keeps every plain access away while the result lives.
+        unsafe { std::slice::from_raw_parts(self.as_mut_ptr().cast(), self.len) }
     }
 }
 

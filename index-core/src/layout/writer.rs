@@ -1,15 +1,22 @@
 //! Writes a file one section after another, so a build can free each array once it is written.
 
 use std::fs::File;
-use std::io::{Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
 
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::change_disk;
 use super::header::{ALIGNMENT, Entry, FORMAT_VERSION, FileType, Header};
-use crate::Result;
+use crate::{Error, Result};
+
+/// Hashed and then written while it is in the cache.
+const STRETCH: usize = 256 << 10;
+
+/// Once this much more is written, the disk starts on it, so that little is left to wait for.
+const SYNC_AFTER: u64 = 16 << 20;
 
 /// Tells one file's contents from another's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
@@ -25,26 +32,42 @@ pub(crate) struct SectionWriter {
     file_type: FileType,
     table: Vec<Entry>,
     len: u64,
+    /// The length when the last sync began, and the thread that waits for it.
+    synced_len: u64,
+    syncing: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl SectionWriter {
     pub fn create(path: &Path, file_type: FileType) -> Result<Self> {
         let file = change_disk("create", path, || File::create(path))?;
-        let mut writer = Self { file, path: path.to_owned(), file_type, table: Vec::new(), len: 0 };
+        let (path, table) = (path.to_owned(), Vec::new());
+        let mut writer =
+            Self { file, path, file_type, table, len: 0, synced_len: 0, syncing: None };
         writer.append(bytemuck::bytes_of(&Header::zeroed()))?;
         Ok(writer)
     }
 
     pub fn array<T: Pod>(&mut self, name: &str, items: &[T]) -> Result<()> {
-        let bytes: &[u8] = bytemuck::cast_slice(items);
-        let padding = &[0; ALIGNMENT][..bytes.len().next_multiple_of(ALIGNMENT) - bytes.len()];
-        let offset = self.len;
-        let mut hasher = Xxh3::new();
-        for stretch in [bytes, padding] {
+        self.array_in_parts(name, [items])
+    }
+
+    /// Writes one section, without joining its parts in memory.
+    pub fn array_in_parts<'a, T: Pod>(
+        &mut self,
+        name: &str,
+        parts: impl IntoIterator<Item = &'a [T]>,
+    ) -> Result<()> {
+        let (offset, mut hasher) = (self.len, Xxh3::new());
+        for stretch in parts.into_iter().flat_map(|part| bytemuck::cast_slice(part).chunks(STRETCH))
+        {
             hasher.update(stretch);
             self.append(stretch)?;
+            self.sync_early()?;
         }
-        let (name, len) = (Entry::padded_name(name), bytes.len() as u64);
+        let (name, len) = (Entry::padded_name(name), self.len - offset);
+        let padding = &[0; ALIGNMENT][..(len.next_multiple_of(ALIGNMENT as u64) - len) as usize];
+        hasher.update(padding);
+        self.append(padding)?;
         self.table.push(Entry { name, offset, len, checksum: hasher.digest() });
         Ok(())
     }
@@ -76,8 +99,28 @@ impl SectionWriter {
             self.file.rewind()?;
             self.file.write_all(bytemuck::bytes_of(&header))
         })?;
+        self.wait_for_early_sync()?;
         change_disk("sync", &self.path, || self.file.sync_all())?;
         Ok(FileId { checksum: header.checksum, len: self.len })
+    }
+
+    fn sync_early(&mut self) -> Result<()> {
+        let is_busy = self.syncing.as_ref().is_some_and(|thread| !thread.is_finished());
+        if self.len - self.synced_len >= SYNC_AFTER && !is_busy {
+            self.wait_for_early_sync()?;
+            self.synced_len = self.len;
+            // If it cannot start, the last sync does its work.
+            let start = |file: File| thread::Builder::new().spawn(move || file.sync_data());
+            self.syncing = self.file.try_clone().and_then(start).ok();
+        }
+        Ok(())
+    }
+
+    /// The system reports a failed write only once, so a later sync would miss this one's error.
+    fn wait_for_early_sync(&mut self) -> Result<()> {
+        let Some(thread) = self.syncing.take() else { return Ok(()) };
+        let synced = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        synced.map_err(Error::io("sync", &self.path))
     }
 
     fn append(&mut self, bytes: &[u8]) -> Result<()> {

@@ -50,6 +50,13 @@ impl BitWriter {
         self.pending_width %= 8;
     }
 
+    /// Goes on with the bits of `other`, from the next whole byte.
+    pub fn append(&mut self, other: Self) {
+        self.pad_to_byte();
+        self.bytes.extend(other.bytes);
+        self.push(other.pending, other.pending_width);
+    }
+
     /// The bits, padded so that [`bits_at`] can read a whole word at the last of them.
     pub fn finish(mut self) -> Vec<u8> {
         self.bytes.extend_from_slice(&self.pending.to_le_bytes());

@@ -20,23 +20,20 @@ pub(crate) struct SparseSet {
 }
 
 impl SparseSet {
-    /// Takes, for each integer from 0 on, whether it is a member.
+    /// `members` are in increasing order, and below `limit`.
     pub fn write(
         name: &str,
-        membership: impl IntoIterator<Item = bool>,
+        limit: usize,
+        members: impl IntoIterator<Item = usize>,
         out: &mut SectionWriter,
     ) -> Result<()> {
         let (mut offsets, mut ranks) = (Vec::new(), Vec::new());
-        for (integer, is_member) in membership.into_iter().enumerate() {
-            if integer % BUCKET == 0 {
-                ranks.push(offsets.len() as u32);
-            }
-            if is_member {
-                offsets.push((integer % BUCKET) as u8);
-            }
+        for member in members {
+            ranks.resize(member / BUCKET + 1, offsets.len() as u32);
+            offsets.push((member % BUCKET) as u8);
         }
         let members = offsets.len() as u32;
-        ranks.push(members);
+        ranks.resize(limit.div_ceil(BUCKET) + 1, members);
         offsets.extend([0; VECTOR]);
         out.array(name, &offsets)?;
         PackedInts::write(&format!("{name}.ranks"), ranks, members, out)
@@ -93,7 +90,8 @@ mod tests {
         let mut rng = lzseek_testkit::rng(1);
         for (len, density) in [(0, 0.5), (512, 1.0), (3000, 0.0), (3000, 0.03), (3000, 0.3)] {
             let membership: Vec<bool> = (0..len).map(|_| rng.random_bool(density)).collect();
-            let sections = round_trip(|out| SparseSet::write("set", membership.clone(), out));
+            let members = (0..len).filter(|&integer| membership[integer]);
+            let sections = round_trip(|out| SparseSet::write("set", len, members, out));
             let set = SparseSet::open("set", &sections).unwrap();
             let mut rank = 0;
             for (integer, is_member) in membership.into_iter().chain([false; 600]).enumerate() {

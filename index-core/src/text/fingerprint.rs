@@ -163,8 +163,13 @@ pub(crate) struct PrefixFingerprints {
 }
 
 impl PrefixFingerprints {
-    pub fn write(collection: &Collection, out: &mut SectionWriter) -> Result<()> {
-        out.array("text.fingerprints", &sample_prefixes(collection.bytes(), STRIDE))
+    /// The samples to [`write`](Self::write).
+    pub fn of(collection: &Collection) -> Vec<Fingerprint> {
+        sample_prefixes(collection.bytes(), STRIDE)
+    }
+
+    pub fn write(samples: &[Fingerprint], out: &mut SectionWriter) -> Result<()> {
+        out.array("text.fingerprints", samples)
     }
 
     pub fn open(sections: &Sections, text: Text) -> Result<Self> {
@@ -254,7 +259,7 @@ mod tests {
         let sections = round_trip(|out| {
             Borders::write(&collection, out)?;
             Text::write(&collection, out)?;
-            PrefixFingerprints::write(&collection, out)
+            PrefixFingerprints::write(&PrefixFingerprints::of(&collection), out)
         });
         let text = Text::open(&sections, &Borders::open(&sections).unwrap()).unwrap();
         let fingerprints = PrefixFingerprints::open(&sections, text).unwrap();

@@ -1,10 +1,10 @@
 //! Sorts a collection's suffixes, and measures how much neighbours share.
 
-use libsais::{SmallAlphabet, SuffixArrayConstruction, SupportsPlcpOutputFor};
+use libsais::{IsValidOutputFor, SmallAlphabet, SuffixArrayConstruction};
 
-use super::{Collection, Position};
-use crate::cpu::{AHEAD, prefetch};
+use super::{Collection, Position, lcp};
 use crate::layout::Scratch;
+use crate::threads::Threads;
 use crate::{Error, Result};
 
 /// For each row, where its suffix starts.
@@ -12,15 +12,35 @@ use crate::{Error, Result};
 /// It takes 4 bytes of memory a symbol, and 2 more meanwhile if the text holds every byte value.
 pub(crate) fn suffix_array(collection: &Collection) -> Result<Scratch<Position>> {
     let mut starts = Scratch::zeroed(collection.bytes().len())?;
-    sort(collection, &mut starts, None)?;
+    if collection.separator_is_spare() {
+        sort(collection.bytes(), &mut starts)?;
+    } else {
+        sort(&wide_symbols(collection)?, &mut starts)?;
+    }
     Ok(starts)
 }
 
 /// The same for plain bytes, in which a separator is a byte like any other.
 pub(crate) fn suffix_array_of_bytes(bytes: &[u8]) -> Result<Scratch<Position>> {
     let mut starts = Scratch::zeroed(bytes.len())?;
-    sort_symbols(bytes, &mut starts, None)?;
+    sort(bytes, &mut starts)?;
     Ok(starts)
+}
+
+/// For each row, the bytes that its suffix shares with the one above, up to a separator.
+///
+/// It takes 8 bytes of memory a symbol at its peak, and keeps 4.
+pub(crate) fn lcp_array(
+    collection: &Collection,
+    starts: &[Position],
+    threads: &Threads,
+) -> Result<Scratch<u32>> {
+    let by_position = if collection.separator_is_spare() {
+        lcp::by_position(collection.bytes(), collection.ends(), starts, threads)?
+    } else {
+        lcp::by_position(&wide_symbols(collection)?, collection.ends(), starts, threads)?
+    };
+    lcp::in_row_order(&by_position, starts, threads)
 }
 
 /// The suffix array of a collection, and its LCP array.
@@ -32,79 +52,34 @@ pub(crate) struct SortedSuffixes {
 }
 
 impl SortedSuffixes {
-    /// Takes 12 bytes of memory a symbol at its peak, and keeps 8.
+    #[cfg(test)]
     pub fn of(collection: &Collection) -> Result<Self> {
-        let len = collection.bytes().len();
-        let (mut starts, mut by_position) = (Scratch::zeroed(len)?, Scratch::zeroed(len)?);
-        sort(collection, &mut starts, Some(&mut by_position))?;
-        stop_at_separators(&mut by_position, collection.ends());
-        let shared = in_row_order(&by_position, &starts)?;
-        Ok(Self { starts, shared })
+        let starts = suffix_array(collection)?;
+        Ok(Self { shared: lcp_array(collection, &starts, Threads::one())?, starts })
     }
 
-    /// The same for plain bytes, in which a separator is a byte like any other.
-    pub fn of_bytes(bytes: &[u8]) -> Result<Self> {
-        let (mut starts, mut by_position) =
-            (Scratch::zeroed(bytes.len())?, Scratch::zeroed(bytes.len())?);
-        sort_symbols(bytes, &mut starts, Some(&mut by_position))?;
-        let shared = in_row_order(&by_position, &starts)?;
-        Ok(Self { starts, shared })
+    /// For plain bytes, in which a separator is a byte like any other. It takes 12 bytes of memory
+    /// a symbol at its peak, and keeps 8.
+    pub fn of_bytes(bytes: &[u8], threads: &Threads) -> Result<Self> {
+        let starts = suffix_array_of_bytes(bytes)?;
+        let by_position = lcp::by_position(bytes, &[], &starts, threads)?;
+        Ok(Self { shared: lcp::in_row_order(&by_position, &starts, threads)?, starts })
     }
 }
 
-/// Fills in the suffix array and, if asked, the LCP values in the order of the text.
-fn sort(
-    collection: &Collection,
-    starts: &mut [Position],
-    shared: Option<&mut [u32]>,
-) -> Result<()> {
-    if collection.separator_is_spare() {
-        sort_symbols(collection.bytes(), starts, shared)
-    } else {
-        sort_symbols(&wide_symbols(collection)?, starts, shared)
-    }
-}
-
-fn sort_symbols<Symbol>(
-    symbols: &[Symbol],
-    starts: &mut [Position],
-    shared: Option<&mut [u32]>,
-) -> Result<()>
+fn sort<Symbol>(symbols: &[Symbol], starts: &mut [Position]) -> Result<()>
 where
     Symbol: SmallAlphabet,
-    i32: SupportsPlcpOutputFor<Symbol>,
+    i32: IsValidOutputFor<Symbol>,
 {
     if symbols.is_empty() {
         return Ok(());
     }
-    let failed = |error| Error::build(format!("suffix sorting failed: {error}"));
     let sorted = SuffixArrayConstruction::for_text(symbols)
         .in_borrowed_buffer::<i32>(bytemuck::cast_slice_mut(starts))
         .single_threaded()
-        .run()
-        .map_err(failed)?;
-    let Some(shared) = shared else { return Ok(()) };
-    let lcp = sorted.plcp_construction().in_borrowed_buffer(bytemuck::cast_slice_mut(shared));
-    lcp.single_threaded().run().map(drop).map_err(failed)
-}
-
-fn stop_at_separators(shared: &mut [u32], ends: &[Position]) {
-    let mut start = 0;
-    for end in ends {
-        for (shared, bytes_left) in shared[start..=end.index()].iter_mut().rev().zip(0..) {
-            *shared = bytes_left.min(*shared);
-        }
-        start = end.index() + 1;
-    }
-}
-
-fn in_row_order(by_position: &[u32], starts: &[Position]) -> Result<Scratch<u32>> {
-    let mut by_row = Scratch::zeroed(starts.len())?;
-    for (row, (value, start)) in by_row.iter_mut().zip(starts).enumerate() {
-        prefetch(by_position, starts.get(row + 2 * AHEAD).map_or(0, |start| start.index()));
-        *value = by_position[start.index()];
-    }
-    Ok(by_row)
+        .run();
+    sorted.map(drop).map_err(|error| Error::build(format!("suffix sorting failed: {error}")))
 }
 
 /// The text with a value made free for the separator.

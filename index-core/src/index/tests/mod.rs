@@ -8,6 +8,7 @@ mod self_indexes;
 mod shards;
 mod stopping;
 mod storage;
+mod threads;
 
 use std::path::{Path, PathBuf};
 

@@ -68,7 +68,7 @@ pub(super) fn build(
     out.value("attractor.size", attractor.len() as u32)?;
 
     (context.begin_stage)("sorting suffixes", 0.35);
-    let suffixes = SortedSuffixes::of_bytes(&text)?;
+    let suffixes = SortedSuffixes::of_bytes(&text, context.threads)?;
     let aligned = primary::aligned_suffixes(&suffixes, tuning.word_len);
 
     (context.begin_stage)("building the tree", 0.7);

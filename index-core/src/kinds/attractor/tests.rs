@@ -11,6 +11,7 @@ use crate::kinds::Tuning;
 use crate::layout::tests::round_trip;
 use crate::succinct::unpacked;
 use crate::text::Fingerprint;
+use crate::threads::Threads;
 
 const DEFAULT: AttractorTuning = AttractorTuning::DEFAULT;
 
@@ -45,7 +46,15 @@ fn sections_of(
     let tuning = Tuning { attractor, sample_rate: Some(sample_rate), ..Tuning::DEFAULT };
     round_trip(|out| {
         Borders::write(&collection, out)?;
-        build(collection, &mut BuildContext { tuning: &tuning, begin_stage: &mut |_, _| {} }, out)
+        build(
+            collection,
+            &mut BuildContext {
+                tuning: &tuning,
+                threads: Threads::one(),
+                begin_stage: &mut |_, _| {},
+            },
+            out,
+        )
     })
 }
 

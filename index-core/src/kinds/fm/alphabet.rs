@@ -91,7 +91,7 @@ impl Alphabet {
         &self,
         collection: &Collection,
         suffixes: &[Position],
-    ) -> impl Iterator<Item = Symbol> + Clone {
+    ) -> impl Iterator<Item = Symbol> {
         suffixes.iter().enumerate().map(|(row, &start)| {
             let ahead = suffixes.get(row + 2 * AHEAD).map_or(0, |&start| (start - 1).index());
             prefetch(collection.bytes(), ahead);

@@ -1,9 +1,12 @@
 //! What a search asks of the last column of the sorted rotations, however that is stored.
 
+use std::ops::Range;
+
 use super::alphabet::{Census, Symbol};
 use crate::Result;
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Row, Rows};
+use crate::threads::Threads;
 
 /// The most searches that go through a column together.
 pub(super) const MAX_LANES: usize = 256;
@@ -22,10 +25,12 @@ pub(in crate::kinds) trait LastColumn: Sized + Send + Sync + 'static {
     /// About how long a step takes among others, for [`Prices`](crate::kinds::Prices).
     const STEP_NANOS: f64;
 
-    fn write(
+    /// `transform` gives the symbols of any run of rows.
+    fn write<Symbols: Iterator<Item = Symbol>>(
         name: &str,
         census: &Census,
-        transform: impl Iterator<Item = Symbol> + Clone,
+        transform: impl Fn(Range<usize>) -> Symbols + Sync,
+        threads: &Threads,
         out: &mut SectionWriter,
     ) -> Result<()>;
 

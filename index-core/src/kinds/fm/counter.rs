@@ -7,6 +7,7 @@ use super::kmers::Kmers;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::text::{Collection, Position, Row, Rows};
+use crate::threads::Threads;
 use crate::{Result, stop};
 
 /// A step is too short to pay for a check of its own.
@@ -55,13 +56,14 @@ impl<C: LastColumn> Counter<C> {
         name: &str,
         collection: &Collection,
         suffixes: &[Position],
+        threads: &Threads,
         out: &mut SectionWriter,
     ) -> Result<()> {
         let census = Census::of(collection);
         census.alphabet.write(&format!("{name}.letters"), out)?;
-        Kmers::write(&format!("{name}.kmers"), &census, collection, suffixes, out)?;
-        let transform = census.alphabet.transform(collection, suffixes);
-        C::write(&format!("{name}.bwt"), &census, transform, out)
+        Kmers::write(&format!("{name}.kmers"), &census, collection, suffixes, threads, out)?;
+        let transform = |rows| census.alphabet.transform(collection, &suffixes[rows]);
+        C::write(&format!("{name}.bwt"), &census, transform, threads, out)
     }
 
     /// `len` is the length of the text, separators included.

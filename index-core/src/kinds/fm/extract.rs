@@ -10,6 +10,7 @@ use super::MAX_SAMPLE_RATE;
 use super::alphabet::Symbol;
 use super::column::{LastColumn, MAX_LANES};
 use super::counter::Counter;
+use super::samples::Samples;
 use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::PackedInts;
@@ -53,21 +54,21 @@ pub(super) struct Anchors {
 impl Anchors {
     pub fn write(
         name: &str,
-        suffixes: &[Position],
+        samples: &Samples,
         sample_rate: u32,
         out: &mut SectionWriter,
     ) -> Result<()> {
         let stride = sample_rate * SPARSENESS;
-        let mut rows = vec![0; suffixes.len().div_ceil(stride as usize).max(1)];
-        for (start, row) in suffixes.iter().zip(0..) {
+        let mut rows = vec![0; samples.all_rows.div_ceil(stride as usize).max(1)];
+        for (start, row) in samples.starts.iter().zip(samples.rows()) {
             if start.0.is_multiple_of(stride) {
-                rows[(start.0 / stride) as usize] = row;
+                rows[(start.0 / stride) as usize] = row.0;
             }
         }
         // The text is a cycle, so its end has the row of its start.
         rows.rotate_left(1);
         out.value(&format!("{name}.stride"), stride)?;
-        PackedInts::write(&format!("{name}.rows"), rows, suffixes.len() as u32, out)
+        PackedInts::write(&format!("{name}.rows"), rows, samples.all_rows as u32, out)
     }
 
     pub fn open(name: &str, sections: &Sections, text_len: usize) -> Result<Self> {

@@ -6,11 +6,15 @@ use crate::Result;
 use crate::cpu::prefetch;
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::text::{Collection, Position, Rows};
+use crate::threads::Threads;
 
 const LETTERS: usize = 4;
 
 /// The table takes at most a byte for every 32 symbols.
 const SYMBOLS_PER_ENTRY: usize = 256;
+
+/// What a thread extends at a time.
+const ENTRIES_PER_PART: usize = 256;
 
 pub(super) struct Kmers {
     /// Indexed by a string's letters as digits, each its place in the alphabet.
@@ -25,6 +29,7 @@ impl Kmers {
         census: &Census,
         collection: &Collection,
         suffixes: &[Position],
+        threads: &Threads,
         out: &mut SectionWriter,
     ) -> Result<()> {
         let letters = census.alphabet.letters().first_chunk::<LETTERS>();
@@ -33,7 +38,9 @@ impl Kmers {
             for depth in 0..(suffixes.len() / SYMBOLS_PER_ENTRY).max(1).ilog(LETTERS) {
                 let extend =
                     |rows| letters.map(|next| narrow(collection, suffixes, rows, depth, next));
-                table = table.into_iter().flat_map(extend).collect();
+                let extend_all =
+                    |part: &[Rows]| Vec::from_iter(part.iter().copied().flat_map(extend));
+                table = threads.map(table.chunks(ENTRIES_PER_PART), extend_all).concat();
             }
         }
         out.array(name, &table)

@@ -8,9 +8,10 @@
 use super::MAX_SAMPLE_RATE;
 use super::alphabet::Symbol;
 use super::column::{LastColumn, MAX_LANES};
+use super::samples::Samples;
 use super::shortcuts::{GROUPING, Shortcuts};
 use crate::cpu::{AHEAD, accelerated};
-use crate::layout::{Scratch, SectionWriter, Sections};
+use crate::layout::{SectionWriter, Sections};
 use crate::succinct::{PackedInts, SparseSet};
 use crate::text::{Collection, Position, Row, Rows};
 use crate::{Result, stop};
@@ -38,40 +39,41 @@ pub(super) struct MarkedRows {
 }
 
 impl MarkedRows {
+    /// That of the samples which [`write`](Self::write) takes.
+    pub fn stride(sample_rate: u32, with_shortcuts: bool) -> u32 {
+        if with_shortcuts && Shortcuts::levels_for(sample_rate) > 0 {
+            GROUPING
+        } else {
+            sample_rate
+        }
+    }
+
     pub fn write(
         name: &str,
         collection: Collection,
-        suffixes: Scratch<Position>,
+        samples: Samples,
         sample_rate: u32,
         with_shortcuts: bool,
         out: &mut SectionWriter,
     ) -> Result<()> {
         let levels = if with_shortcuts { Shortcuts::levels_for(sample_rate) } else { 0 };
-        let stride = if levels > 0 { GROUPING } else { sample_rate };
+        let stride = Self::stride(sample_rate, with_shortcuts);
         let sample_rate = stride * GROUPING.pow(levels);
         out.value(&format!("{name}.stride"), stride)?;
         out.value(&format!("{name}.sample_rate"), sample_rate)?;
 
-        let is_marked = |start: &Position| start.0.is_multiple_of(stride);
-        SparseSet::write(&format!("{name}.rows"), suffixes.iter().map(is_marked), out)?;
-        let samples = (suffixes.len() as u32).div_ceil(sample_rate);
-        let write_positions = |starts: &[Position], out| {
-            let sampled = starts.iter().filter(|start| start.0.is_multiple_of(sample_rate));
-            let positions = sampled.map(|start| start.0 / sample_rate);
-            PackedInts::write(&format!("{name}.positions"), positions, samples, out)
-        };
-        // Dense samples or shortcuts, beside both the text and its suffixes, would be the peak.
-        let shortcuts = format!("{name}.shortcuts");
-        if levels == 0 {
-            drop(collection);
-            Shortcuts::write_none(&shortcuts, out)?;
-            write_positions(&suffixes, out)
-        } else {
-            let mut starts = Vec::from_iter(suffixes.iter().copied().filter(is_marked));
-            drop(suffixes);
-            Shortcuts::write(&shortcuts, &collection, &mut starts, levels, out)?;
-            write_positions(&starts, out)
+        let (all_rows, rows) = (samples.all_rows, samples.rows().map(Row::index));
+        SparseSet::write(&format!("{name}.rows"), all_rows, rows, out)?;
+        let (shortcuts, mut starts) = (format!("{name}.shortcuts"), samples.into_starts());
+        match levels {
+            0 => Shortcuts::write_none(&shortcuts, out)?,
+            _ => Shortcuts::write(&shortcuts, &collection, &mut starts, levels, out)?,
         }
+        drop(collection);
+        let sampled = starts.iter().filter(|start| start.0.is_multiple_of(sample_rate));
+        let positions = sampled.map(|start| start.0 / sample_rate);
+        let most = (all_rows as u32).div_ceil(sample_rate);
+        PackedInts::write(&format!("{name}.positions"), positions, most, out)
     }
 
     pub fn open(name: &str, sections: &Sections) -> Result<Self> {

@@ -16,6 +16,7 @@ mod counter;
 mod extract;
 mod kmers;
 mod locate;
+mod samples;
 mod shortcuts;
 mod wavelet;
 
@@ -29,6 +30,7 @@ pub(super) use counter::Counter;
 use counter::{Never, Partial};
 use extract::Anchors;
 use locate::{MarkedRows, SETS_OF_LANES};
+use samples::Samples;
 pub(super) use wavelet::WaveletBlocks;
 
 use super::self_index::{Decoding, SelfIndex};
@@ -85,13 +87,22 @@ impl<C: LastColumn> FmIndex<C> {
         let suffixes = suffix_array(&collection)?;
 
         (context.begin_stage)("coding the transform", 0.6);
-        Counter::<C>::write(name, &collection, &suffixes, out)?;
+        Counter::<C>::write(name, &collection, &suffixes, context.threads, out)?;
 
         (context.begin_stage)("sampling positions", 0.9);
         let sample_rate = context.tuning.sample_rate.unwrap_or(C::SAMPLE_RATE);
-        Anchors::write(&format!("{name}.anchors"), &suffixes, sample_rate, out)?;
-        let (name, shortcuts) = (format!("{name}.marks"), context.tuning.shortcuts);
-        MarkedRows::write(&name, collection, suffixes, sample_rate, shortcuts, out)
+        let shortcuts = context.tuning.shortcuts;
+        let samples =
+            Samples::of(suffixes, MarkedRows::stride(sample_rate, shortcuts), context.threads);
+        Anchors::write(&format!("{name}.anchors"), &samples, sample_rate, out)?;
+        MarkedRows::write(
+            &format!("{name}.marks"),
+            collection,
+            samples,
+            sample_rate,
+            shortcuts,
+            out,
+        )
     }
 
     /// `len` is the length of the text, separators included.

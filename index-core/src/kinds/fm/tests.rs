@@ -8,6 +8,7 @@ use crate::cpu::{accelerated, portably};
 use crate::kinds::Tuning;
 use crate::layout::tests::round_trip;
 use crate::text::Row;
+use crate::threads::Threads;
 
 fn transform(documents: &[&str]) -> String {
     let collection = Collection::of(documents);
@@ -53,7 +54,8 @@ fn check_column<C: LastColumn>() {
         let (suffixes, census) = (suffix_array(&collection).unwrap(), Census::of(&collection));
         let (len, symbols) = (suffixes.len(), census.alphabet.len());
         let last: Vec<Symbol> = census.alphabet.transform(&collection, &suffixes).collect();
-        let sections = round_trip(|out| C::write("bwt", &census, last.iter().copied(), out));
+        let transform = |rows: std::ops::Range<usize>| last[rows].iter().copied();
+        let sections = round_trip(|out| C::write("bwt", &census, transform, &Threads::new(2), out));
         let column = C::open("bwt", &sections, symbols).unwrap();
         let mut occurrences = vec![Vec::new(); symbols];
         last.iter().zip(0..).for_each(|(symbol, row)| occurrences[symbol.index()].push(Row(row)));
@@ -115,7 +117,8 @@ fn check_index<C: LastColumn>(tuning: &Tuning, texts: &[Vec<Vec<u8>>]) {
     for documents in texts {
         let collection = Collection::of(documents);
         let len = collection.bytes().len();
-        let mut context = BuildContext { tuning, begin_stage: &mut |_, _| {} };
+        let mut context =
+            BuildContext { tuning, threads: Threads::one(), begin_stage: &mut |_, _| {} };
         let sections = round_trip(|out| FmIndex::<C>::build(collection, &mut context, out));
         let index = Arc::new(FmIndex::<C>::open_named(NAME, &sections, len).unwrap());
         let starts: Vec<usize> = (documents.iter())
@@ -162,7 +165,11 @@ fn shortcuts_locate_through_every_level() {
 fn damaged(section: &str, contents: &[u32]) -> Result<Fast> {
     let collection = Collection::of(&["ab".repeat(500)]);
     let len = collection.bytes().len();
-    let mut context = BuildContext { tuning: &Tuning::default(), begin_stage: &mut |_, _| {} };
+    let mut context = BuildContext {
+        tuning: &Tuning::default(),
+        threads: Threads::one(),
+        begin_stage: &mut |_, _| {},
+    };
     let sections = round_trip(|out| {
         Fast::build(collection, &mut context, out)?;
         out.replace(section, contents)

@@ -60,7 +60,11 @@ pub(super) fn build(
     let (text, ends) = collection.into_text_and_ends();
     for (number, span) in spans(text.len(), block_len as usize).enumerate() {
         (context.begin_stage)("indexing blocks", 0.8 * span.start as f64 / text.len() as f64);
-        let mut silent = BuildContext { tuning: context.tuning, begin_stage: &mut |_, _| {} };
+        let mut silent = BuildContext {
+            tuning: context.tuning,
+            threads: context.threads,
+            begin_stage: &mut |_, _| {},
+        };
         fm::Small::write(&block_name(number), block(&text, &ends, span), &mut silent, out)?;
     }
     (context.begin_stage)("listing words", 0.8);

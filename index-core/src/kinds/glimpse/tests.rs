@@ -8,13 +8,22 @@ use super::*;
 use crate::kinds::{Search, Tuning};
 use crate::layout::tests::round_trip;
 use crate::pattern::Pattern;
+use crate::threads::Threads;
 
 fn index_of(documents: &[Vec<u8>], block_len: u32) -> Decoding<Glimpse> {
     let collection = Collection::of(documents);
     let tuning = Tuning { block_len: Some(block_len), sample_rate: Some(2), ..Tuning::DEFAULT };
     let sections = round_trip(|out| {
         Borders::write(&collection, out)?;
-        build(collection, &mut BuildContext { tuning: &tuning, begin_stage: &mut |_, _| {} }, out)
+        build(
+            collection,
+            &mut BuildContext {
+                tuning: &tuning,
+                threads: Threads::one(),
+                begin_stage: &mut |_, _| {},
+            },
+            out,
+        )
     });
     Glimpse::open(&sections, Borders::open(&sections).unwrap()).unwrap()
 }

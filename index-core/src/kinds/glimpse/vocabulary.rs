@@ -12,6 +12,7 @@ use crate::kinds::fm::{Counter, WaveletBlocks};
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::PackedInts;
 use crate::text::{Collection, MAX_SYMBOLS, Position, Row, Rows, suffix_array};
+use crate::threads::Threads;
 use crate::{Error, Result, stop};
 
 const INDEX: &str = "words";
@@ -146,7 +147,13 @@ fn write_index(joined: Vec<u8>, out: &mut SectionWriter) -> Result<()> {
     let end = Position(joined.len() as u32 - 1);
     let collection = Collection::new(joined, vec![end]);
     out.value(TEXT_LEN, end.0 + 1)?;
-    Counter::<WaveletBlocks>::write(INDEX, &collection, &suffix_array(&collection)?, out)
+    Counter::<WaveletBlocks>::write(
+        INDEX,
+        &collection,
+        &suffix_array(&collection)?,
+        Threads::one(),
+        out,
+    )
 }
 
 /// Each block is read alone, so a word that an edge cuts counts as two.

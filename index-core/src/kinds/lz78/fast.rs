@@ -46,7 +46,7 @@ impl Fast {
         let suffixes = suffix_array(&collection)?;
 
         (context.begin_stage)("coding the transform", 0.8);
-        Counter::<WaveletBlocks>::write("lz78.fm", &collection, &suffixes, out)?;
+        Counter::<WaveletBlocks>::write("lz78.fm", &collection, &suffixes, context.threads, out)?;
         let (rows, previous) = starts.among(&suffixes);
         EliasFano::write("lz78.phrase_rows", &rows, suffixes.len() as u64, out)?;
         drop((suffixes, rows));

@@ -13,6 +13,7 @@ use crate::layout::tests::round_trip;
 use crate::pattern::Pattern;
 use crate::succinct::Node;
 use crate::text::{Borders, Collection};
+use crate::threads::Threads;
 
 const KINDS: [Kind; 4] = [Kind::Lz78, Kind::Lz78Small, Kind::Lz78Xbw, Kind::Lz78Fast];
 
@@ -43,7 +44,11 @@ fn index_of(
         Borders::write(&collection, out)?;
         kind.build(
             collection,
-            &mut BuildContext { tuning: &tuning, begin_stage: &mut |_, _| {} },
+            &mut BuildContext {
+                tuning: &tuning,
+                threads: Threads::one(),
+                begin_stage: &mut |_, _| {},
+            },
             out,
         )
     });

@@ -1,11 +1,17 @@
 //! Builds the structures in an order that frees the largest arrays first.
+//!
+//! In each stage one thread writes, in a fixed order, and the others compute what comes next.
 
+use super::slices::Slices;
 use super::suffix_tree::{Pruning, SuffixTree};
-use super::{LZ77_TRIE, LZ78_TRIE, PhraseTrie, SUFFIX_ARRAY, SliceTree};
+use super::{LZ77_TRIE, LZ78_TRIE, PhraseTrie, SUFFIX_ARRAY};
 use crate::kinds::{BuildContext, Tuning};
 use crate::layout::SectionWriter;
 use crate::pattern::{GrowingLz77, GrowingLz78};
-use crate::text::{Collection, Lce, SortedSuffixes, Text};
+use crate::text::{
+    Collection, Lce, PrefixFingerprints, SortedSuffixes, Text, lcp_array, suffix_array,
+};
+use crate::threads::Threads;
 use crate::{Error, Result};
 
 const DEFAULT_TAU: u32 = 64;
@@ -29,25 +35,35 @@ pub(in crate::kinds) fn build(
     context: &mut BuildContext,
     out: &mut SectionWriter,
 ) -> Result<()> {
+    let BuildContext { tuning, threads, .. } = *context;
     (context.begin_stage)("sorting suffixes", 0.0);
-    let suffixes = SortedSuffixes::of(&collection)?;
+    let write_text = || Text::write(&collection, out).map(|()| PrefixFingerprints::of(&collection));
+    let (fingerprints, starts) = threads.join(write_text, || suffix_array(&collection));
+    let (fingerprints, starts) = (fingerprints?, starts?);
 
     (context.begin_stage)("finding frequent strings", 0.6);
-    Text::write(&collection, out)?;
-    out.array(SUFFIX_ARRAY, &suffixes.starts)?;
-    Lce::write(&suffixes, out)?;
-    let (mut tree, pruning) = prune(&collection, &suffixes, context.tuning)?;
+    let (written, shared) = threads
+        .join(|| out.array(SUFFIX_ARRAY, &starts), || lcp_array(&collection, &starts, threads));
+    let suffixes = SortedSuffixes { starts, shared: written.and(shared)? };
+    let (written, pruned) = threads
+        .join(|| Lce::write(&suffixes, out), || prune(&collection, &suffixes, tuning, threads));
+    let (mut tree, pruning) = written.and(pruned)?;
     drop(suffixes);
 
     (context.begin_stage)("building the tries and the slice tree", 0.8);
     let text = collection.bytes();
     // Once a pattern has log n phrases, reading it costs as much as a binary search.
-    let max_phrases = if context.tuning.uncapped { u32::MAX } else { text.len().ilog2() + 1 };
-    PhraseTrie::write::<GrowingLz77>(LZ77_TRIE, &tree, text, max_phrases, out)?;
-    PhraseTrie::write::<GrowingLz78>(LZ78_TRIE, &tree, text, max_phrases, out)?;
-    SliceTree::write(&mut tree, &collection, pruning.max_depth, out)?;
+    let max_phrases = if tuning.uncapped { u32::MAX } else { text.len().ilog2() + 1 };
+    let write_tries = || {
+        PhraseTrie::write::<GrowingLz77>(LZ77_TRIE, &tree, text, max_phrases, threads, out)?;
+        PhraseTrie::write::<GrowingLz78>(LZ78_TRIE, &tree, text, max_phrases, threads, out)
+    };
+    let (written, slices) = threads.join(write_tries, || Slices::of(&tree, text, threads));
+    let slices = written.and(slices)?;
 
     (context.begin_stage)("writing to disk", 0.9);
+    slices.write(&mut tree, pruning.max_depth, out)?;
+    PrefixFingerprints::write(&fingerprints, out)?;
     tree.write(out)
 }
 
@@ -55,10 +71,12 @@ fn prune(
     collection: &Collection,
     suffixes: &SortedSuffixes,
     tuning: &Tuning,
+    threads: &Threads,
 ) -> Result<(SuffixTree<Vec<u32>>, Pruning)> {
     let attempt = |tau, max_depth, max_nodes| {
         let pruning = Pruning { tau, max_depth };
-        SuffixTree::build(collection, suffixes, pruning, max_nodes).map(|tree| (tree, pruning))
+        SuffixTree::build(collection, suffixes, pruning, max_nodes, threads)
+            .map(|tree| (tree, pruning))
     };
     let tau = tuning.tau.unwrap_or(DEFAULT_TAU);
     // Whoever asks for a smaller τ expects a larger tree.

@@ -7,8 +7,8 @@ use bytemuck::{Pod, Zeroable};
 
 use super::suffix_tree::NodeId;
 use crate::Result;
-use crate::cpu::{equal_words, prefetch};
-use crate::layout::{Array, SectionWriter, Sections};
+use crate::cpu::{AHEAD, equal_words, prefetch};
+use crate::layout::{Array, Scratch, Sections};
 pub(super) use crate::succinct::Key;
 
 const SLOTS: usize = 8;
@@ -52,18 +52,23 @@ pub(super) struct HintTable {
 }
 
 impl HintTable {
-    pub fn write(name: &str, hints: &[(Key, Hint)], out: &mut SectionWriter) -> Result<()> {
-        let len = hints.len().div_ceil(KEYS_PER_BUCKET) + MAX_SPILL;
-        let mut buckets = vec![Bucket::zeroed(); len];
-        for &(key, hint) in hints {
-            let nearby = buckets[home(key, len)..].iter_mut().take(MAX_SPILL);
-            let mut slots =
-                nearby.flat_map(|bucket| bucket.marks.iter_mut().zip(&mut bucket.nodes));
-            if let Some((mark, node)) = slots.find(|(mark, _)| **mark == 0) {
-                (*mark, *node) = (tag(key) | u32::from(hint.skip), hint.node);
+    /// The buckets for some lists of hints.
+    pub fn fill(lists: Vec<Vec<(Key, Hint)>>) -> Result<Scratch<Bucket>> {
+        let len = lists.iter().map(Vec::len).sum::<usize>().div_ceil(KEYS_PER_BUCKET) + MAX_SPILL;
+        let mut buckets = Scratch::<Bucket>::zeroed(len)?;
+        let table = &mut buckets[..];
+        for hints in lists {
+            for (at, &(key, hint)) in hints.iter().enumerate() {
+                prefetch(table, hints.get(at + AHEAD).map_or(0, |&(key, _)| home(key, len)));
+                let nearby = table[home(key, len)..].iter_mut().take(MAX_SPILL);
+                let mut slots =
+                    nearby.flat_map(|bucket| bucket.marks.iter_mut().zip(&mut bucket.nodes));
+                if let Some((mark, node)) = slots.find(|(mark, _)| **mark == 0) {
+                    (*mark, *node) = (tag(key) | u32::from(hint.skip), hint.node);
+                }
             }
         }
-        out.array(name, &buckets)
+        Ok(buckets)
     }
 
     pub fn open(name: &str, sections: &Sections) -> Result<Self> {

@@ -13,6 +13,7 @@ use crate::kinds::{BuildContext, Tuning};
 use crate::layout::tests::round_trip;
 use crate::pattern::{GrowingLz77, GrowingLz78, GrowingParser, Parse, Phrase};
 use crate::text::{Collection, SortedSuffixes};
+use crate::threads::Threads;
 
 const DEFAULT: Tuning = Tuning::DEFAULT;
 const EXACT: Tuning = Tuning { tau: Some(1), uncapped: true, ..Tuning::DEFAULT };
@@ -21,7 +22,11 @@ fn sections(documents: &[impl AsRef<[u8]>], tuning: &Tuning) -> Sections {
     let collection = Collection::of(documents);
     round_trip(|out| {
         Borders::write(&collection, out)?;
-        build(collection, &mut BuildContext { tuning, begin_stage: &mut |_, _| {} }, out)
+        build(
+            collection,
+            &mut BuildContext { tuning, threads: Threads::one(), begin_stage: &mut |_, _| {} },
+            out,
+        )
     })
 }
 
@@ -64,8 +69,10 @@ fn exact_edges<Parser: GrowingParser>(text: &[u8]) -> HashMap<Key, (u8, Vec<u8>)
     let collection = Collection::of(&[text]);
     let pruning = Pruning { tau: 1, max_depth: u32::MAX };
     let suffixes = SortedSuffixes::of(&collection).unwrap();
-    let tree = SuffixTree::build(&collection, &suffixes, pruning, usize::MAX).unwrap();
-    let edges = trie::build::edges::<Parser>(&tree, text, u32::MAX).into_iter();
+    let tree =
+        SuffixTree::build(&collection, &suffixes, pruning, usize::MAX, Threads::one()).unwrap();
+    let edges =
+        trie::build::edges::<Parser>(&tree, text, u32::MAX, Threads::one()).into_iter().flatten();
     edges.map(|(key, edge)| (key, (edge.skip, tree.node(edge.node).label(text).to_vec()))).collect()
 }
 

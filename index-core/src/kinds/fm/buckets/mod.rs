@@ -12,6 +12,8 @@ mod build;
 mod counters;
 mod runs;
 
+use std::ops::Range;
+
 use std::hint::select_unpredictable as select;
 
 use super::alphabet::{Census, Symbol};
@@ -21,6 +23,7 @@ use crate::cpu::prefetch;
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::succinct::{BitReader, PackedInts, bits_at, low_bits, width_of};
 use crate::text::{Row, Rows};
+use crate::threads::Threads;
 use counters::Counters;
 use runs::{Entry, Run, TABLE_LEN, Table, read_run};
 
@@ -55,13 +58,14 @@ impl LastColumn for CodedBuckets {
     const STEP_COST: usize = 12;
     const STEP_NANOS: f64 = 900.0;
 
-    fn write(
+    fn write<Symbols: Iterator<Item = Symbol>>(
         name: &str,
         census: &Census,
-        transform: impl Iterator<Item = Symbol> + Clone,
+        transform: impl Fn(Range<usize>) -> Symbols + Sync,
+        threads: &Threads,
         out: &mut SectionWriter,
     ) -> Result<()> {
-        build::write(name, census, transform, out)
+        build::write(name, census, transform, threads, out)
     }
 
     fn open(name: &str, sections: &Sections, symbols: usize) -> Result<Self> {

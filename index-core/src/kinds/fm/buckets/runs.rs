@@ -106,6 +106,10 @@ impl Frequencies {
     pub fn add(&mut self, run: Run) {
         self.0[run.token()] += 1;
     }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(own, other)| *own += other);
+    }
 }
 
 pub(super) struct Encoder {

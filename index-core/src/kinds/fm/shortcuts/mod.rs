@@ -50,7 +50,8 @@ impl Shortcuts {
             let (name, group) = (format!("{name}.{level}"), GROUPING.pow(level));
             GroupMapping::write(&name, last_column(collection, starts, group), out)?;
             let is_marked = |start: &Position| start.0.is_multiple_of(group * GROUPING);
-            SparseSet::write(&format!("{name}.rows"), starts.iter().map(is_marked), out)?;
+            let marked = (0..starts.len()).filter(|&row| is_marked(&starts[row]));
+            SparseSet::write(&format!("{name}.rows"), starts.len(), marked, out)?;
             starts.retain(is_marked);
         }
         out.value(name, levels)

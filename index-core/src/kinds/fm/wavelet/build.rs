@@ -1,4 +1,9 @@
 //! Builds the trees one block at a time, as the transform streams by.
+//!
+//! Each thread takes a run of blocks and builds it as if it were the first. What comes before a run
+//! is added to its rows, lines and node numbers afterwards.
+
+use std::ops::Range;
 
 use super::line::{Line, line_len};
 use super::{Code, Edge, Node, block_len};
@@ -6,61 +11,105 @@ use crate::Result;
 use crate::kinds::fm::alphabet::{Census, Symbol};
 use crate::layout::SectionWriter;
 use crate::succinct::{Branch, huffman_tree};
+use crate::threads::Threads;
 
-pub(super) fn write<const BITS: usize>(
+pub(super) fn write<const BITS: usize, Symbols: Iterator<Item = Symbol>>(
     name: &str,
     census: &Census,
-    mut transform: impl Iterator<Item = Symbol>,
+    transform: impl Fn(Range<usize>) -> Symbols + Sync,
+    threads: &Threads,
     out: &mut SectionWriter,
 ) -> Result<()> {
     // The row past the last has a block and a line too.
     let blocks = census.rows / block_len(BITS) + 1;
-    let mut forest = Forest::<BITS> {
-        lines: vec![Line::EMPTY; census.rows / line_len(BITS) + 1],
-        nodes: vec![Node::default(); blocks],
-        codes: Vec::from_iter(
-            census.first_rows.iter().map(|row| Code { first_row: row.0, path: 0 }),
-        ),
+    let root_lines = census.rows / line_len(BITS) + 1;
+    let mut forests = threads.map(threads.parts(blocks, block_len(BITS)), |numbers| {
+        let mut forest = Forest::<BITS>::new(census.alphabet.len(), numbers.len());
+        for start in numbers.map(|number| number * block_len(BITS)) {
+            let rows = start..census.rows.min(start + block_len(BITS));
+            forest.add_block(&Vec::from_iter(transform(rows)));
+        }
+        forest
+    });
+    let mut before = Before {
+        first_rows: census.first_rows.iter().map(|row| row.0).collect(),
+        lines: root_lines as u32,
+        nodes: blocks as u32,
     };
-    let mut codes = Vec::new();
-    for number in 0..blocks {
-        let block = Vec::from_iter(transform.by_ref().take(block_len(BITS)));
-        codes.extend(forest.add_block(number, &block));
-    }
+    forests.iter_mut().for_each(|forest| forest.move_past(&mut before));
+
     out.value(&format!("{name}.digit_bits"), BITS as u32)?;
-    out.array(&format!("{name}.lines"), &forest.lines)?;
-    out.array(&format!("{name}.nodes"), &forest.nodes)?;
-    out.array(&format!("{name}.codes"), &codes)
+    let (roots, below) = (forests.iter().map(|it| &it.roots), forests.iter().map(|it| &it.below));
+    let levels = roots.chain(below);
+    out.array_in_parts(&format!("{name}.lines"), levels.clone().map(|it| &it.lines[..]))?;
+    out.array_in_parts(&format!("{name}.nodes"), levels.map(|it| &it.nodes[..]))?;
+    out.array_in_parts(&format!("{name}.codes"), forests.iter().map(|it| &it.codes[..]))
 }
 
+/// The trees of a run of blocks.
 struct Forest<const BITS: usize> {
+    roots: Nodes,
+    below: Nodes,
+    codes: Vec<Code>,
+    /// Each symbol's occurrences in the blocks so far.
+    counts: Vec<u32>,
+}
+
+#[derive(Default)]
+struct Nodes {
     lines: Vec<Line>,
     nodes: Vec<Node>,
-    /// The codes of the block to come, without their paths.
-    codes: Vec<Code>,
+}
+
+/// What all the roots and the earlier runs take up.
+struct Before {
+    first_rows: Vec<u32>,
+    lines: u32,
+    nodes: u32,
 }
 
 impl<const BITS: usize> Forest<BITS> {
-    /// Returns the block's codes.
-    fn add_block(&mut self, number: usize, block: &[Symbol]) -> Vec<Code> {
-        let mut counts = vec![0; self.codes.len()];
+    const LINES_PER_ROOT: usize = block_len(BITS) / line_len(BITS);
+
+    fn new(symbols: usize, blocks: usize) -> Self {
+        let lines = Vec::with_capacity(blocks * Self::LINES_PER_ROOT);
+        let roots = Nodes { lines, nodes: Vec::new() };
+        Self { roots, below: Nodes::default(), codes: Vec::new(), counts: vec![0; symbols] }
+    }
+
+    fn add_block(&mut self, block: &[Symbol]) {
+        let mut counts = vec![0; self.counts.len()];
         block.iter().for_each(|symbol| counts[symbol.index()] += 1);
         let tree = huffman_tree(&counts, 1 << BITS);
-        let mut codes = self.codes.clone();
+        let mut codes =
+            Vec::from_iter(self.counts.iter().map(|&it| Code { first_row: it, path: 0 }));
         assign_paths::<BITS>(&tree, tree.len() - 1, 0, 0, &mut codes);
 
         let paths: Vec<u32> = block.iter().map(|symbol| codes[symbol.index()].path).collect();
-        let lines_per_root = block_len(BITS) / line_len(BITS);
-        let root_lines = self.lines[number * lines_per_root..].iter_mut().take(lines_per_root);
-        for (slot, line) in root_lines.zip(Line::pack(&first_digits::<BITS>(&paths), BITS)) {
-            *slot = line;
-        }
-        self.nodes[number] = self.add_children(&tree, tree.len() - 1, &paths);
+        let digits = first_digits::<BITS>(&paths);
+        self.roots.lines.extend(Line::pack(&digits, BITS).take(Self::LINES_PER_ROOT));
+        let root = self.add_children(&tree, tree.len() - 1, &paths);
+        self.roots.nodes.push(root);
 
-        for (code, count) in self.codes.iter_mut().zip(counts) {
-            code.first_row += count;
+        self.codes.extend(codes);
+        self.counts.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+    }
+
+    /// Puts this run after what comes `before`, and adds it to that.
+    fn move_past(&mut self, before: &mut Before) {
+        for edge in self.roots.nodes.iter_mut().chain(&mut self.below.nodes).flatten() {
+            if edge.is_leaf() {
+                edge.first += before.first_rows[edge.symbol().index()];
+            } else if let Some(node) = edge.target.checked_sub(1) {
+                *edge = Edge { first: before.lines + edge.first, target: before.nodes + node };
+            }
         }
-        codes
+        for (code, first_row) in self.codes.iter_mut().zip(before.first_rows.iter().cycle()) {
+            code.first_row += first_row;
+        }
+        before.first_rows.iter_mut().zip(&self.counts).for_each(|(row, count)| *row += count);
+        before.lines += self.below.lines.len() as u32;
+        before.nodes += self.below.nodes.len() as u32;
     }
 
     /// Adds everything below a node, and returns its edges. `paths` has what is left of the path
@@ -70,15 +119,16 @@ impl<const BITS: usize> Forest<BITS> {
         for (digit, (edge, &branch)) in edges.iter_mut().zip(&tree[node]).enumerate() {
             *edge = match branch {
                 Branch::Leaf(symbol) => {
-                    Edge { first: self.codes[symbol].first_row, target: Edge::LEAF + symbol as u32 }
+                    Edge { first: self.counts[symbol], target: Edge::LEAF + symbol as u32 }
                 }
                 Branch::Node(child) => {
                     let paths = paths_below::<BITS>(paths, digit);
-                    let first = self.lines.len() as u32;
-                    self.lines.extend(Line::pack(&first_digits::<BITS>(&paths), BITS));
+                    let first = self.below.lines.len() as u32;
+                    self.below.lines.extend(Line::pack(&first_digits::<BITS>(&paths), BITS));
                     let edges = self.add_children(tree, child, &paths);
-                    self.nodes.push(edges);
-                    Edge { first, target: self.nodes.len() as u32 - 1 }
+                    self.below.nodes.push(edges);
+                    // Counted from 1 for now, which tells it from an edge that is not used.
+                    Edge { first, target: self.below.nodes.len() as u32 }
                 }
             };
         }

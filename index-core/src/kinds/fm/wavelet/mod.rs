@@ -9,6 +9,8 @@ mod build;
 mod lanes;
 mod line;
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::alphabet::{Census, Symbol};
@@ -17,6 +19,7 @@ use crate::Result;
 use crate::cpu::prefetch;
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::text::{Row, Rows};
+use crate::threads::Threads;
 use line::{Line, line_len};
 
 /// The bits of a digit, for a narrow alphabet and for any other.
@@ -83,15 +86,16 @@ impl LastColumn for WaveletBlocks {
     const STEP_COST: usize = 1;
     const STEP_NANOS: f64 = 25.0;
 
-    fn write(
+    fn write<Symbols: Iterator<Item = Symbol>>(
         name: &str,
         census: &Census,
-        transform: impl Iterator<Item = Symbol>,
+        transform: impl Fn(Range<usize>) -> Symbols + Sync,
+        threads: &Threads,
         out: &mut SectionWriter,
     ) -> Result<()> {
         match census.is_narrow {
-            true => build::write::<NARROW>(name, census, transform, out),
-            false => build::write::<WIDE>(name, census, transform, out),
+            true => build::write::<NARROW, _>(name, census, transform, threads, out),
+            false => build::write::<WIDE, _>(name, census, transform, threads, out),
         }
     }
 

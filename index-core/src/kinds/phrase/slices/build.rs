@@ -3,12 +3,12 @@
 //! A node of depth d belongs to the slice of order ⌊log d⌋. That slice's leaves are the light
 //! branches in it and the edges that leave it.
 
-use super::{BOTTOM_TREES, MAX_DEPTH, Prefix, STRINGS, SliceTree};
+use super::{BOTTOM_TREES, MAX_DEPTH, Prefix, STRINGS};
 use crate::Result;
-use crate::kinds::phrase::hints::{Hint, HintTable, Key};
+use crate::kinds::phrase::hints::{Bucket, Hint, HintTable, Key};
 use crate::kinds::phrase::suffix_tree::{Branch, Node, NodeId, SuffixTree};
-use crate::layout::SectionWriter;
-use crate::text::{Collection, PrefixFingerprints};
+use crate::layout::{Scratch, SectionWriter};
+use crate::threads::Threads;
 
 /// A node of the slice that is being split.
 struct Member {
@@ -21,42 +21,61 @@ struct Member {
     parent: Option<usize>,
     /// Counted over its subtree, within the slice.
     leaves: u32,
-    nodes: usize,
+    nodes: u32,
 }
 
 #[derive(Default)]
 struct Builder {
     strings: Vec<(Key, Hint)>,
-    bottom_trees: Vec<NodeId>,
+    /// The nodes of the bottom trees in preorder, each with the size of its subtree.
+    bottom_trees: Vec<(NodeId, u32)>,
     /// The first node of each slice still to be split, with its parent's string.
     unsplit: Vec<(NodeId, Prefix)>,
 }
 
-impl SliceTree {
+/// A slice tree that is ready to be written.
+pub(in crate::kinds::phrase) struct Slices {
+    strings: Scratch<Bucket>,
+    bottom_trees: Vec<Vec<(NodeId, u32)>>,
+}
+
+impl Slices {
+    pub fn of(tree: &SuffixTree<Vec<u32>>, text: &[u8], threads: &Threads) -> Result<Self> {
+        let split_below = |top| {
+            let mut builder = Builder::default();
+            builder.unsplit.push((top, Prefix::default()));
+            while let Some((first, above)) = builder.unsplit.pop() {
+                builder.split_slice(tree, text, first, above);
+            }
+            (builder.strings, builder.bottom_trees)
+        };
+        let tops = tree.node(tree.root()).children().rev();
+        let (strings, bottom_trees) = threads.map(tops, split_below).into_iter().unzip();
+        Ok(Self { strings: HintTable::fill(strings)?, bottom_trees })
+    }
+
     /// Also tells each node of `tree` where its bottom tree is.
     pub fn write(
+        self,
         tree: &mut SuffixTree<Vec<u32>>,
-        collection: &Collection,
         max_depth: u32,
         out: &mut SectionWriter,
     ) -> Result<()> {
-        let mut builder = Builder::default();
-        let children = tree.node(tree.root()).children();
-        builder.unsplit.extend(children.map(|child| (child, Prefix::default())));
-        while let Some((first, above)) = builder.unsplit.pop() {
-            builder.split_slice(tree, collection.bytes(), first, above);
+        out.array(STRINGS, &self.strings)?;
+        let mut ids = Vec::with_capacity(self.bottom_trees.iter().map(Vec::len).sum());
+        for (id, nodes) in self.bottom_trees.into_iter().flatten() {
+            tree.set_bottom_tree(id, ids.len()..ids.len() + nodes as usize);
+            ids.push(id);
         }
-        HintTable::write(STRINGS, &builder.strings, out)?;
-        out.array(BOTTOM_TREES, &builder.bottom_trees)?;
-        out.value(MAX_DEPTH, max_depth)?;
-        PrefixFingerprints::write(collection, out)
+        out.array(BOTTOM_TREES, &ids)?;
+        out.value(MAX_DEPTH, max_depth)
     }
 }
 
 impl Builder {
     fn split_slice(
         &mut self,
-        tree: &mut SuffixTree<Vec<u32>>,
+        tree: &SuffixTree<Vec<u32>>,
         text: &[u8],
         first: NodeId,
         above: Prefix,
@@ -71,9 +90,7 @@ impl Builder {
                     self.strings.push((prefix.key(), Hint { node: member.id, skip: 0 }));
                 }
             } else {
-                let start = self.bottom_trees.len();
-                tree.set_bottom_tree(member.id, start..start + member.nodes);
-                self.bottom_trees.push(member.id);
+                self.bottom_trees.push((member.id, member.nodes));
             }
         }
     }

@@ -12,6 +12,7 @@
 mod build;
 mod piece;
 
+pub(super) use build::Slices;
 use piece::Piece;
 
 use super::cursor::Unread;

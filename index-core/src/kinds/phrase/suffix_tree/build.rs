@@ -1,10 +1,15 @@
 //! Finds the heavy nodes in one pass over the LCP array.
 //!
 //! A node is a run of rows that share a prefix. The runs nest, so a stack holds those that are
-//! open, and each closes after all of its children.
+//! open, and each closes after all of its children. Only the root holds rows of different first
+//! letters, so the rows are cut into parts between those, and each part is built by itself.
 
-use super::{Branch, Header, NodeId, SuffixTree};
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{Branch, HEADER_WORDS, Header, NodeId, SuffixTree};
 use crate::text::{Collection, Position, Rows, SortedSuffixes};
+use crate::threads::Threads;
 
 /// Which nodes to keep.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +37,8 @@ struct OpenNode {
     first_child: usize,
 }
 
+const ROOT: OpenNode = OpenNode { depth: 0, first_row: 0, first_child: 0 };
+
 struct Builder<'a> {
     collection: &'a Collection,
     starts: &'a [Position],
@@ -52,8 +59,9 @@ impl SuffixTree<Vec<u32>> {
         suffixes: &SortedSuffixes,
         pruning: Pruning,
         max_nodes: usize,
+        threads: &Threads,
     ) -> Option<Self> {
-        let mut builder = Builder {
+        let new_builder = || Builder {
             collection,
             starts: &suffixes.starts,
             shared: &suffixes.shared,
@@ -63,17 +71,63 @@ impl SuffixTree<Vec<u32>> {
             letters: Vec::new(),
             branches: Vec::new(),
         };
-        let root = builder.write_all_nodes(max_nodes)?;
-        Some(Self { words: builder.words, root })
+        let nodes_left = AtomicUsize::new(max_nodes);
+        let build_part = |rows| {
+            let mut part = new_builder();
+            part.write_nodes_below_root(rows, &nodes_left)?;
+            Some(part)
+        };
+        let mut whole = Some(new_builder());
+        threads.in_order(parts(collection, &suffixes.starts, threads), build_part, |part| {
+            whole = whole.take().zip(part).and_then(|(whole, part)| whole.followed_by(part));
+        });
+        let mut whole = whole?;
+        let root = whole.write_node(ROOT, suffixes.starts.len(), 0)?;
+        Some(Self { words: whole.words, root })
     }
 }
 
+/// Cuts the rows where their first byte changes.
+fn parts(collection: &Collection, starts: &[Position], threads: &Threads) -> Vec<Range<usize>> {
+    let first_byte = |start: &Position| collection.bytes()[start.index()];
+    let (mut parts, mut row) = (Vec::new(), 0);
+    while row < starts.len() {
+        let last = first_byte(&starts[starts.len().min(row + threads.part_len(starts.len())) - 1]);
+        let end = starts.partition_point(|start| first_byte(start) <= last);
+        parts.push(std::mem::replace(&mut row, end)..end);
+    }
+    parts
+}
+
 impl Builder<'_> {
-    fn write_all_nodes(&mut self, mut nodes_left: usize) -> Option<NodeId> {
-        let rows = self.starts.len();
-        let mut innermost = OpenNode { depth: 0, first_row: 0, first_child: 0 };
-        let mut enclosing = Vec::new();
-        for row in 1..=rows {
+    /// Takes over the nodes of the next part, whose ids count from its own start.
+    fn followed_by(mut self, mut part: Self) -> Option<Self> {
+        u32::try_from(self.words.len() + part.words.len()).ok()?;
+        let shift = self.words.len() as u32;
+        let mut records = &mut part.words[..];
+        while let Some((header, rest)) = records.split_first_chunk_mut::<HEADER_WORDS>() {
+            let branches = usize::from(bytemuck::cast_ref::<_, Header>(header).branches);
+            let (targets, rest) = rest[branches.div_ceil(4)..].split_at_mut(2 * branches);
+            for target in targets.as_chunks_mut().0 {
+                if let Branch::Heavy(id) = Branch::unpack(*target) {
+                    *target = Branch::Heavy(NodeId(id.0 + shift)).pack();
+                }
+            }
+            records = rest;
+        }
+        self.words.extend(part.words);
+        let tops = part.heavy_children.into_iter();
+        self.heavy_children.extend(tops.map(|(id, header)| (NodeId(id.0 + shift), header)));
+        Some(self)
+    }
+
+    fn write_nodes_below_root(
+        &mut self,
+        rows: Range<usize>,
+        nodes_left: &AtomicUsize,
+    ) -> Option<()> {
+        let (mut innermost, mut enclosing) = (ROOT, Vec::new());
+        for row in rows.start + 1..=rows.end {
             let depth =
                 self.shared.get(row).map_or(0, |&shared| shared.min(self.pruning.max_depth));
             let mut next =
@@ -81,7 +135,7 @@ impl Builder<'_> {
             while depth < innermost.depth {
                 let closed = std::mem::replace(&mut innermost, enclosing.pop()?);
                 if row - closed.first_row > self.pruning.tau as usize {
-                    nodes_left = nodes_left.checked_sub(1)?;
+                    nodes_left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).ok()?;
                     self.write_node(closed, row, depth.max(innermost.depth))?;
                 }
                 next = OpenNode { depth, ..closed };
@@ -90,7 +144,7 @@ impl Builder<'_> {
                 enclosing.push(std::mem::replace(&mut innermost, next));
             }
         }
-        self.write_node(innermost, rows, 0)
+        Some(())
     }
 
     fn write_node(&mut self, node: OpenNode, end_row: usize, parent_depth: u32) -> Option<NodeId> {

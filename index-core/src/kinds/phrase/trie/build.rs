@@ -6,9 +6,10 @@
 use super::PhraseTrie;
 use crate::Result;
 use crate::kinds::phrase::hints::{Hint, HintTable, Key};
-use crate::kinds::phrase::suffix_tree::SuffixTree;
+use crate::kinds::phrase::suffix_tree::{NodeId, SuffixTree};
 use crate::layout::SectionWriter;
 use crate::pattern::GrowingParser;
+use crate::threads::Threads;
 
 /// The finished phrases on the way to a node.
 #[derive(Clone, Default)]
@@ -24,20 +25,32 @@ impl PhraseTrie {
         tree: &SuffixTree<Vec<u32>>,
         text: &[u8],
         max_phrases: u32,
+        threads: &Threads,
         out: &mut SectionWriter,
     ) -> Result<()> {
-        HintTable::write(name, &edges::<Parser>(tree, text, max_phrases), out)
+        out.array(name, &HintTable::fill(edges::<Parser>(tree, text, max_phrases, threads))?)
     }
 }
 
-/// The trie's edges, down to `max_phrases` phrases from the root.
+/// The trie's edges, down to `max_phrases` phrases from the root: a list for each first letter.
 pub(in crate::kinds::phrase) fn edges<Parser: GrowingParser>(
+    tree: &SuffixTree<Vec<u32>>,
+    text: &[u8],
+    max_phrases: u32,
+    threads: &Threads,
+) -> Vec<Vec<(Key, Hint)>> {
+    let tops = tree.node(tree.root()).children().rev();
+    threads.map(tops, |top| edges_from::<Parser>(top, tree, text, max_phrases))
+}
+
+fn edges_from<Parser: GrowingParser>(
+    top: NodeId,
     tree: &SuffixTree<Vec<u32>>,
     text: &[u8],
     max_phrases: u32,
 ) -> Vec<(Key, Hint)> {
     let mut edges: Vec<(Key, Hint)> = Vec::new();
-    let mut unvisited = vec![(tree.root(), Path::<Parser>::default())];
+    let mut unvisited = vec![(top, Path::<Parser>::default())];
     while let Some((id, mut path)) = unvisited.pop() {
         let node = tree.node(id);
         while path.phrases < max_phrases
