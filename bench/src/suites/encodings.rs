@@ -9,8 +9,7 @@ use crate::timing::{ROUNDS, median, timed};
 use crate::workload::{self, Corpus};
 
 const LENGTHS: [usize; 4] = [20, 1000, 64 << 10, 16 << 20];
-const ENCODINGS: [Encoding; 5] =
-    [Encoding::Raw, Encoding::Lz77, Encoding::Lz78, Encoding::Lz4, Encoding::Auto];
+const ENCODINGS: [Encoding; 4] = [Encoding::Raw, Encoding::Lz77, Encoding::Lz78, Encoding::Lz4];
 
 /// Each round encodes about this much.
 const ROUND_BYTES: usize = 400_000;

@@ -1,6 +1,7 @@
 //! One module for each question that the benchmark answers.
 
 mod attractor;
+mod auto;
 mod batch;
 mod budget;
 mod build;
@@ -42,6 +43,8 @@ pub enum Suite {
     Spans,
     /// Bytes on the wire and encoding time
     Encodings,
+    /// Encoding and counting with `auto`, beside the best fixed encoding, on loopback
+    Auto,
     /// Five minutes of checked calls with reloads, then overload, on the first text
     Soak,
     /// `fm` and `fm-small` beside sdsl-lite and genedex
@@ -98,6 +101,7 @@ impl Suite {
             Self::Batch => batch::run(corpora, server),
             Self::Router => router::run(corpora, server),
             Self::Encodings => encodings::run(corpora),
+            Self::Auto => auto::run(corpora, server),
             Self::Fm => fm::beside_peers(corpora, server),
             Self::Sampling => fm::sampling(corpora, server),
             Self::Glimpse => fm::glimpse(corpora, server),

@@ -1,18 +1,80 @@
 import pickle
+from collections.abc import Iterator
+from itertools import islice
 from random import Random
 
+import lz4.block
 import pytest
+from servers import REPOSITORY
 
 import lzseek
 from lzseek import _v1 as v1
 from lzseek._patterns import batches, encode
 from lzseek._strands import reverse_complement
 
+AUTO_CASES = (REPOSITORY / "client/src/pattern/auto_cases.txt").read_text().splitlines()
 
-def test_auto_compresses_only_a_long_pattern_that_shrinks(rng: Random) -> None:
-    patterns = [b"a" * 255, b"a" * 256, rng.randbytes(1000)]
-    chosen = [encode(pattern, "auto").WhichOneof("encoding") for pattern in patterns]
-    assert chosen == ["raw", "lz4_block", "raw"]
+
+def noise() -> Iterator[int]:
+    state = 1
+    while True:
+        state = (1664525 * state + 1013904223) % 2**32
+        yield state >> 24
+
+
+def copy(text: bytearray, distance: int, length: int) -> None:
+    start = len(text) - distance
+    text += (text[start : start + min(distance, length)] * (length // distance + 1))[:length]
+
+
+def pattern_of(parts: str) -> bytes:
+    """As `auto_cases.txt` writes it."""
+    text, source = bytearray(), noise()
+    for group in parts.split():
+        times, _, group = group.rpartition("*")
+        for kind, *numbers in [it.split(":") for it in group.split("+")] * int(times or 1):
+            if kind == "copy":
+                copy(text, *map(int, numbers))
+            else:
+                drawn = islice(source, int(numbers[0]))
+                text.extend(drawn if kind == "noise" else (b"ACGT"[it % 4] for it in drawn))
+    return bytes(text)
+
+
+def decode(pattern: v1.Pattern, length: int) -> bytes:
+    if pattern.lz4_block:
+        return lz4.block.decompress(pattern.lz4_block, uncompressed_size=length)
+    text, literals = bytearray(pattern.raw), iter(pattern.lz77.literals)
+    for distance, step in zip(pattern.lz77.distances, pattern.lz77.lengths, strict=True):
+        if distance:
+            copy(text, distance, step)
+        else:
+            text.extend(islice(literals, step))
+    return bytes(text)
+
+
+@pytest.mark.parametrize("line", [it for it in AUTO_CASES if it and not it.startswith("#")])
+def test_auto_chooses_as_the_shared_cases_say(line: str) -> None:
+    expected, parts = line.split(" = ")
+    text = pattern_of(parts)
+    pattern = encode(text, "auto")
+    steps = map("{}:{}".format, pattern.lz77.distances, pattern.lz77.lengths)
+    assert [pattern.WhichOneof("encoding").removesuffix("_block"), *steps] == expected.split()
+    assert decode(pattern, len(text)) == text
+
+
+def test_auto_keeps_every_byte(rng: Random) -> None:
+    chosen = set()
+    for _ in range(400):
+        text, longest = bytearray(), 1 << rng.randrange(6, 15)
+        for _ in range(rng.randrange(1, 30)):
+            length = 1 << rng.randrange(8)
+            text.extend(rng.choices(b"ab\0", k=length))
+            copy(text, rng.randint(1, min(len(text), length**2)), rng.randrange(longest))
+        pattern = encode(text, "auto")
+        assert decode(pattern, len(text)) == text
+        chosen.add(pattern.WhichOneof("encoding"))
+    assert chosen == {"raw", "lz77", "lz4_block"}
 
 
 @pytest.mark.parametrize(

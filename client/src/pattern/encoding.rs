@@ -9,7 +9,8 @@ use crate::{Error, ErrorKind};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Encoding {
-    /// Whichever takes the fewest bytes on the wire. It runs each encoder that could win.
+    /// Compresses only where that saves time: long repeats go as LZ77, a pattern that is full of
+    /// shorter ones as LZ4, and any other raw, unless it would be too large for a request.
     #[default]
     Auto,
     /// The canonical LZ77 parse: the smallest for long repeats, and the slowest to encode.

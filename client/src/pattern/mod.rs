@@ -1,17 +1,21 @@
 //! Patterns, compressed for the wire.
 
 mod encoding;
-mod floor;
+mod repeats;
 
 use bytes::Bytes;
 use lzseek_core::pattern::{self as codec, PatternError};
-use lzseek_proto::v1;
 use lzseek_proto::v1::pattern::Encoding as Wire;
+use lzseek_proto::{DEFAULT_MAX_REQUEST_BYTES, v1};
 use prost::Message;
 
 pub use encoding::Encoding;
 
+use self::repeats::Repeats;
 use crate::{Error, ErrorKind, Result, strands};
+
+/// What a pattern may take of a request that a server accepts by default.
+const MAX_WIRE_BYTES: usize = DEFAULT_MAX_REQUEST_BYTES - 1024;
 
 /// A non-empty byte string, encoded once and ready for any number of calls.
 ///
@@ -27,13 +31,16 @@ use crate::{Error, ErrorKind, Result, strands};
 pub struct Pattern {
     wire: v1::Pattern,
     encoding: Encoding,
+    /// What the caller asked for, which may be `Auto`.
+    asked: Encoding,
     wire_bytes: usize,
 }
 
 impl Pattern {
     /// Encodes `bytes`, which need not be UTF-8. An empty pattern is an error.
     ///
-    /// This computes on the calling thread, for seconds if the pattern has many megabytes.
+    /// This computes on the calling thread, for seconds if it has to parse many megabytes as
+    /// [`Encoding::Lz77`] or [`Encoding::Lz78`].
     pub fn new(bytes: impl AsRef<[u8]>, encoding: Encoding) -> Result<Self> {
         let bytes = bytes.as_ref();
         let encoded = codec::Pattern::raw(bytes).and_then(|_| Self::encode(bytes, encoding));
@@ -50,19 +57,19 @@ impl Pattern {
         self.wire_bytes
     }
 
-    /// The same stretch of DNA or RNA as the other strand reads it, in the same encoding.
+    /// The same stretch of DNA or RNA as the other strand reads it, encoded in the same way.
     ///
     /// Every byte must be an IUPAC nucleotide letter, in either case, or a gap (`-` or `.`).
     pub fn reverse_complement(&self) -> Result<Self> {
         let bytes = self.decode().map_err(|error| Error::new(ErrorKind::InvalidInput, error))?;
-        Self::new(strands::reverse_complement(&bytes)?, self.encoding)
+        Self::new(strands::reverse_complement(&bytes)?, self.asked)
     }
 
     /// All that the other strand may read: the [reverse complement](Self::reverse_complement) and,
     /// for a pattern that has an A but neither T nor U, the same as RNA. Their counts add up.
     pub fn reverse_complements(&self) -> Result<Vec<Self>> {
         let bytes = self.decode().map_err(|error| Error::new(ErrorKind::InvalidInput, error))?;
-        let encode = |complement| Self::new(complement, self.encoding);
+        let encode = |complement| Self::new(complement, self.asked);
         strands::reverse_complements(&bytes)?.into_iter().map(encode).collect()
     }
 
@@ -78,7 +85,7 @@ impl Pattern {
 
     fn encode(bytes: &[u8], encoding: Encoding) -> Result<Self, PatternError> {
         let wire = match encoding {
-            Encoding::Auto => return Self::smallest(bytes),
+            Encoding::Auto => return Ok(Self { asked: encoding, ..Self::quickest(bytes)? }),
             Encoding::Raw => Wire::Raw(Bytes::copy_from_slice(bytes)),
             Encoding::Lz4 => Wire::Lz4Block(codec::encode_lz4(bytes)?.into()),
             Encoding::Lz77 => {
@@ -90,8 +97,12 @@ impl Pattern {
                 Wire::Lz78(v1::Lz78 { prefixes, letters: letters.into() })
             }
         };
+        Ok(Self::of_wire(wire, encoding))
+    }
+
+    fn of_wire(wire: Wire, encoding: Encoding) -> Self {
         let wire = v1::Pattern { encoding: Some(wire) };
-        Ok(Self { wire_bytes: wire.encoded_len(), wire, encoding })
+        Self { wire_bytes: wire.encoded_len(), wire, encoding, asked: encoding }
     }
 
     fn decode(&self) -> Result<Vec<u8>, PatternError> {
@@ -106,12 +117,16 @@ impl Pattern {
         Ok(parse?.decode_prefix(usize::MAX))
     }
 
-    fn smallest(bytes: &[u8]) -> Result<Self, PatternError> {
-        let mut best = Self::encode(bytes, Encoding::Raw)?;
-        for (encoding, floor) in floor::floors(bytes) {
-            if floor < best.wire_bytes {
-                let candidate = Self::encode(bytes, encoding)?;
-                best = std::cmp::min_by_key(best, candidate, Self::wire_bytes);
+    fn quickest(bytes: &[u8]) -> Result<Self, PatternError> {
+        let mut best = match repeats::find(bytes) {
+            Repeats::None => Self::encode(bytes, Encoding::Raw)?,
+            Repeats::Long(parse) => Self::of_wire(Wire::Lz77(parse), Encoding::Lz77),
+            Repeats::Many => Self::encode(bytes, Encoding::Lz4)?,
+        };
+        // Any time is well spent on a pattern that would be refused.
+        for encoding in [Encoding::Lz4, Encoding::Lz78, Encoding::Lz77] {
+            if best.wire_bytes > MAX_WIRE_BYTES {
+                best = std::cmp::min_by_key(best, Self::encode(bytes, encoding)?, Self::wire_bytes);
             }
         }
         Ok(best)
@@ -121,43 +136,73 @@ impl Pattern {
 #[cfg(test)]
 mod tests {
     use lzseek_testkit::{corpora, rng};
+    use rand::Rng;
 
     use super::*;
 
-    fn samples() -> Vec<Vec<u8>> {
-        let mut rng = rng(1);
-        let corpora = corpora::all(&mut rng);
-        let drawn = corpora.iter().flat_map(|c| corpora::patterns(&mut rng, &c.documents, 100));
-        drawn.chain((1..600).map(|len| vec![b'a'; len])).collect()
-    }
-
-    fn wire_bytes(bytes: &[u8], encoding: Encoding) -> usize {
-        Pattern::new(bytes, encoding).unwrap().wire_bytes()
-    }
-
-    #[test]
-    fn auto_sends_the_fewest_bytes() {
-        for bytes in samples() {
-            let fixed = Encoding::ALL.iter().filter(|&&encoding| encoding != Encoding::Auto);
-            let fewest = fixed.map(|&encoding| wire_bytes(&bytes, encoding)).min();
-            assert_eq!(Some(wire_bytes(&bytes, Encoding::Auto)), fewest, "{bytes:?}");
-        }
-    }
-
-    #[test]
-    fn no_encoder_goes_below_its_floor() {
-        for bytes in samples() {
-            for (encoding, floor) in floor::floors(&bytes) {
-                assert!(floor <= wire_bytes(&bytes, encoding), "{encoding} of {bytes:?}");
+    /// Appends a part of a pattern, as `auto_cases.txt` writes it.
+    fn append(part: &str, state: &mut u32, text: &mut Vec<u8>) {
+        let (times, parts) = part.split_once('*').unwrap_or(("1", part));
+        let parts = Vec::from_iter(parts.split('+').map(|part| {
+            let (kind, numbers) = part.split_once(':').unwrap();
+            (kind, Vec::from_iter(numbers.split(':').map(|it| it.parse::<usize>().unwrap())))
+        }));
+        let mut next = || {
+            *state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            (*state >> 24) as u8
+        };
+        for (kind, numbers) in (0..times.parse().unwrap()).flat_map(|_: u32| &parts) {
+            match (*kind, &numbers[..]) {
+                ("noise", &[len]) => text.extend((0..len).map(|_| next())),
+                ("dna", &[len]) => text.extend((0..len).map(|_| b"ACGT"[usize::from(next() % 4)])),
+                ("copy", &[distance, len]) => copy(text, distance, len),
+                _ => panic!("{part} is malformed"),
             }
         }
     }
 
+    fn copy(text: &mut Vec<u8>, distance: usize, len: usize) {
+        let unit = &text[text.len() - distance..][..distance.min(len)];
+        let copies = unit.repeat(len.div_ceil(distance));
+        text.extend_from_slice(&copies[..len]);
+    }
+
     #[test]
-    fn a_few_ordinary_words_go_raw_without_running_an_encoder() {
-        let words = b"the quick brown fox";
-        let raw = wire_bytes(words, Encoding::Raw);
-        assert!(floor::floors(words).iter().all(|&(_, floor)| floor >= raw));
+    fn auto_chooses_as_the_shared_cases_say() {
+        let lines = include_str!("auto_cases.txt").lines();
+        for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
+            let (expected, parts) = line.split_once(" = ").unwrap();
+            let (mut state, mut text) = (1, Vec::new());
+            parts.split(' ').for_each(|part| append(part, &mut state, &mut text));
+            let pattern = Pattern::new(&text, Encoding::Auto).unwrap();
+            let mut found = pattern.encoding().to_string();
+            if let Some(Wire::Lz77(parse)) = &pattern.wire.encoding {
+                let steps = parse.distances.iter().zip(&parse.lengths);
+                found.extend(steps.map(|(distance, len)| format!(" {distance}:{len}")));
+            }
+            assert_eq!(found, expected, "{parts}");
+            assert!(pattern.wire_bytes() <= MAX_WIRE_BYTES && pattern.decode().unwrap() == text);
+        }
+    }
+
+    #[test]
+    fn auto_keeps_every_byte() {
+        let (mut rng, mut chosen) = (rng(1), Vec::new());
+        for _ in 0..400 {
+            let (mut text, longest) = (Vec::new(), 1 << rng.random_range(6..15));
+            for _ in 0..rng.random_range(1..30) {
+                let len = 1 << rng.random_range(0..8);
+                text.extend(corpora::random_text(&mut rng, b"ab\0", len));
+                let distance = rng.random_range(1..=text.len().min(len * len));
+                copy(&mut text, distance, rng.random_range(0..longest));
+            }
+            let pattern = Pattern::new(&text, Encoding::Auto).unwrap();
+            assert!(pattern.decode().unwrap() == text);
+            chosen.push(pattern.encoding());
+        }
+        assert!(
+            [Encoding::Raw, Encoding::Lz77, Encoding::Lz4].iter().all(|it| chosen.contains(it))
+        );
     }
 
     #[test]

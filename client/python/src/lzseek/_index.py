@@ -24,8 +24,9 @@ class Index:
     A pattern is bytes, or a str that stands for its UTF-8. Offsets and lengths count bytes.
     Occurrences may overlap, and none crosses from one document into another.
 
-    Every `encoding` gives the same answer. "auto" sends a pattern raw if it is under 256 bytes,
-    and otherwise as an LZ4 block if that is shorter. In this process it never compresses.
+    Every `encoding` gives the same answer. "auto" compresses only where that saves time: long
+    repeats go as LZ77, a pattern that is full of shorter ones as LZ4, and any other raw, unless it
+    would be too large for a request. In this process it never compresses.
     """
 
     def __init__(self, backend: Backend, name: str) -> None:

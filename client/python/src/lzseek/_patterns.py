@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 import lz4.block
 
+from . import _repeats as repeats
 from . import _v1 as v1
 from ._arguments import Text, at_position, pattern_bytes, to_bytes
 from ._errors import InvalidInputError
@@ -12,11 +13,11 @@ from ._errors import InvalidInputError
 Encoding = Literal["auto", "raw", "lz4", "lz78"]
 
 _ENCODINGS = get_args(Encoding)
-_SHORTEST_TO_COMPRESS = 256
 
 # What a server takes in one request by default.
 _MAX_BATCH_PATTERNS = 100_000
 _MAX_REQUEST_BYTES = (16 << 20) + (64 << 10)
+_MAX_WIRE_BYTES = _MAX_REQUEST_BYTES - 1024
 
 
 def encode(pattern: Text, encoding: Encoding) -> v1.Pattern:
@@ -25,11 +26,25 @@ def encode(pattern: Text, encoding: Encoding) -> v1.Pattern:
     raw = pattern_bytes(pattern)
     if encoding == "lz78":
         return v1.Pattern(lz78=_parse_lz78(raw))
-    if encoding == "lz4" or (encoding == "auto" and len(raw) >= _SHORTEST_TO_COMPRESS):
-        block = lz4.block.compress(raw, store_size=False)
-        if encoding == "lz4" or len(block) < len(raw):
-            return v1.Pattern(lz4_block=block)
-    return v1.Pattern(raw=raw)
+    if encoding == "lz4":
+        return _compress_lz4(raw)
+    return _quickest(raw) if encoding == "auto" else v1.Pattern(raw=raw)
+
+
+def _quickest(raw: bytes) -> v1.Pattern:
+    found = repeats.find(raw)
+    if isinstance(found, str):
+        if found == "many":
+            return _compress_lz4(raw)
+        found = v1.Pattern(raw=raw)
+    # Any time is well spent on a pattern that would be refused.
+    if len(raw) > 16 << 20 and found.ByteSize() > _MAX_WIRE_BYTES:
+        return min(found, _compress_lz4(raw), key=lambda it: it.ByteSize())
+    return found
+
+
+def _compress_lz4(raw: bytes) -> v1.Pattern:
+    return v1.Pattern(lz4_block=lz4.block.compress(raw, store_size=False))
 
 
 def _parse_lz78(raw: bytes) -> v1.Lz78:
@@ -53,7 +68,7 @@ def _batch_field(pattern: v1.Pattern) -> bytes:
 # The bytes that come before a short raw pattern in a batch, by its length.
 _RAW_HEADERS = {
     length: _batch_field(v1.Pattern(raw=bytes(length)))[:-length]
-    for length in range(1, _SHORTEST_TO_COMPRESS)
+    for length in range(1, repeats.SHORTEST_PATTERN)
 }
 
 

@@ -186,7 +186,8 @@ impl Spelling {
 
 #[derive(Args)]
 pub struct EncodingArg {
-    /// How the request is compressed; auto picks the fewest bytes, and with --dir the default is raw
+    /// How the request is compressed; auto compresses only where that saves time, and with --dir the
+    /// default is raw
     #[arg(long, default_value_t, value_parser = encodings())]
     #[arg(default_value_if("dir", ArgPredicate::IsPresent, Encoding::Raw.name()))]
     pub encoding: Encoding,
