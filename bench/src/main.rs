@@ -31,7 +31,7 @@ pub struct Args {
     /// For `local`: the kinds to measure on a gigabyte too. Each takes minutes to build once
     #[arg(long, value_delimiter = ',', default_value = "phrase")]
     large_kinds: Vec<Kind>,
-    /// For `stopping`: the `lzseek-server` of an earlier release, to measure as well
+    /// For `stopping` and `extract`: the `lzseek-server` of an earlier release, to measure as well
     #[arg(long, value_name = "PATH")]
     earlier_server: Option<PathBuf>,
     /// The folder that corpora.sh filled

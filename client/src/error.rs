@@ -46,6 +46,8 @@ pub enum ErrorKind {
     /// The server is read-only, or cannot write to this index, for example because another process
     /// is doing so.
     NotWritable,
+    /// The server is too old to know the call.
+    Unsupported,
     /// Anything else. A later version may give some of these a kind of their own.
     Other,
 }
@@ -58,6 +60,26 @@ impl Error {
 
     pub(crate) fn new(kind: ErrorKind, message: impl ToString) -> Self {
         Self { kind, message: message.to_string() }
+    }
+
+    /// The position in the request's `list` that the message names, and the rest of the message.
+    /// This is for the command line, and no part of the API.
+    #[doc(hidden)]
+    pub fn position_in(&self, list: &str) -> Option<(usize, &str)> {
+        let (position, cause) =
+            self.message.strip_prefix(list)?.strip_prefix('[')?.split_once("]: ")?;
+        Some((position.parse().ok()?, cause))
+    }
+
+    /// Names the item at fault, as a server does.
+    pub(crate) fn in_list(self, list: &str, position: usize) -> Self {
+        Self::new(self.kind, format!("{list}[{position}]: {}", self.message))
+    }
+
+    /// For a request that came after so many `earlier` items of the caller's list.
+    pub(crate) fn after(self, list: &str, earlier: usize) -> Self {
+        let Some((position, cause)) = self.position_in(list) else { return self };
+        Self::new(self.kind, cause).in_list(list, earlier.saturating_add(position))
     }
 
     pub(crate) fn bad_file(path: &Path, cause: impl Display) -> Self {

@@ -1,16 +1,19 @@
 //! The stream of a call's answers, one at a time.
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 use std::future::poll_fn;
 use std::pin::Pin;
+use std::sync::{Mutex, PoisonError};
 use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
+use futures_util::StreamExt;
+use futures_util::stream::BoxStream;
 
 use crate::caller::ReplyStream;
 use crate::error::Result;
 
-/// A stream of hits, spans or documents. They are found as they are read, and the search stops when
+/// A stream of hits, spans, documents or texts. They are found as they are read, and the search stops when
 /// this is dropped. Nothing follows an error.
 #[derive(Debug)]
 pub struct Items<T>(Box<dyn Producer<T>>);
@@ -37,6 +40,9 @@ struct Unpacked<R: Reply> {
     truncated: bool,
 }
 
+/// `None` after its end or an error. The mutex is never locked, and only makes this `Sync`.
+struct Streamed<T>(Mutex<Option<BoxStream<'static, Result<T>>>>);
+
 impl<T> Items<T> {
     pub(crate) fn new(producer: impl Producer<T> + 'static) -> Self {
         Self(Box::new(producer))
@@ -44,6 +50,14 @@ impl<T> Items<T> {
 
     pub(crate) fn of_replies<R: Reply<Item = T>>(replies: ReplyStream<R>) -> Self {
         Self::new(Unpacked { replies, received: Default::default(), truncated: false })
+    }
+
+    /// Of a stream that no limit cuts short.
+    pub(crate) fn of_stream(items: BoxStream<'static, Result<T>>) -> Self
+    where
+        T: 'static,
+    {
+        Self::new(Streamed(Mutex::new(Some(items))))
     }
 
     /// The next item, or `None` after the last.
@@ -87,5 +101,27 @@ impl<R: Reply> Producer<R::Item> for Unpacked<R> {
 
     fn truncated(&self) -> bool {
         self.truncated
+    }
+}
+
+impl<T> Producer<T> for Streamed<T> {
+    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<T>>> {
+        let open = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let Some(items) = open else { return Poll::Ready(Ok(None)) };
+        let next = ready!(items.poll_next_unpin(context));
+        if !matches!(next, Some(Ok(_))) {
+            *open = None;
+        }
+        Poll::Ready(next.transpose())
+    }
+
+    fn truncated(&self) -> bool {
+        false
+    }
+}
+
+impl<T> Debug for Streamed<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Streamed").finish_non_exhaustive()
     }
 }

@@ -50,6 +50,8 @@ pub enum Error {
     UnknownDocument { name: String },
     #[error("offset {offset} is past the end of {}, which has {size} bytes", quoted(.document))]
     OffsetPastEnd { document: String, offset: u64, size: u64 },
+    #[error("the range {start}..{end} runs backwards")]
+    BackwardRange { start: u64, end: u64 },
 
     #[error(transparent)]
     PastLimit(#[from] PastLimit),
@@ -169,6 +171,7 @@ impl Error {
             | Self::MissingPattern
             | Self::BadPattern(_)
             | Self::BadGlob(_)
+            | Self::BackwardRange { .. }
             | Self::SeveralIndexes { .. } => ErrorKind::InvalidInput,
             Self::CannotOpen(cause) if matches!(**cause, Core::NoIndex { .. }) => {
                 ErrorKind::NotFound

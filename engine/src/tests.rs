@@ -100,6 +100,22 @@ fn an_ordinary_count_is_one_tiny_step() {
 }
 
 #[test]
+fn a_few_kilobytes_are_extracted_in_tiny_steps_only_where_they_are_copied() {
+    for (kind, length, cost) in [
+        (Kind::Phrase, 4096, Cost::Tiny),
+        (Kind::Phrase, 100_000, Cost::Heavy),
+        (Kind::Fm, 4096, Cost::Heavy),
+    ] {
+        let (engine, ..) = engine(kind);
+        let request = v1::ExtractRequest { document: "d".into(), length, ..Default::default() };
+        let mut job = start(&engine, request);
+        assert_eq!(job.step_within_cost(&mut Vec::new(), || false).unwrap(), Step::Working);
+        assert_eq!(job.cost(), cost);
+        assert_eq!(job.step_within_cost(&mut Vec::new(), || false).unwrap(), Step::Done);
+    }
+}
+
+#[test]
 fn a_job_takes_only_the_steps_that_are_asked_of_it() {
     let (engine, searched, _folder) = engine(Kind::Phrase);
     let mut job = start(&engine, v1::LocateRequest { pattern: text("a"), ..Default::default() });

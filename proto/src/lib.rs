@@ -33,3 +33,6 @@ pub const DEFAULT_MAX_REQUEST_BYTES: usize = (16 << 20) + (64 << 10);
 
 /// The most patterns that a server takes in one batch by default.
 pub const DEFAULT_MAX_BATCH_PATTERNS: usize = 100_000;
+
+/// The most ranges in one ExtractBatch request.
+pub const MAX_BATCH_RANGES: usize = 8192;

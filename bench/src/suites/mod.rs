@@ -7,6 +7,7 @@ mod budget;
 mod build;
 mod choosing;
 mod encodings;
+mod extract;
 mod fm;
 mod formats;
 mod ingest;
@@ -35,6 +36,8 @@ pub enum Suite {
     Single,
     /// CountBatch through the server
     Batch,
+    /// Extract and ExtractBatch of 4 KiB through the server, beside a Count
+    Extract,
     /// What a router adds to the CPU time of a CountBatch, on `english`
     Router,
     /// Long patterns that compress well, in process
@@ -99,6 +102,7 @@ impl Suite {
             Self::Attractor => attractor::speed(corpora, server),
             Self::AttractorSize => attractor::sizes(corpora, server),
             Self::Batch => batch::run(corpora, server),
+            Self::Extract => extract::run(corpora, server, args.earlier_server.as_deref()),
             Self::Router => router::run(corpora, server),
             Self::Encodings => encodings::run(corpora),
             Self::Auto => auto::run(corpora, server),

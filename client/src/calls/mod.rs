@@ -4,6 +4,7 @@ mod change;
 mod count;
 mod documents;
 mod extract;
+mod extract_batch;
 mod locate;
 mod spans;
 mod upload;

@@ -3,6 +3,7 @@
 mod connection;
 mod dir;
 mod encode;
+mod extract;
 mod fixture;
 mod folder;
 

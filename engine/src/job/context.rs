@@ -27,7 +27,7 @@ pub(crate) struct Resources {
 pub(crate) struct Context {
     resources: Arc<Resources>,
     /// The shard that the caller takes the index for.
-    expected_shard: Option<Shard>,
+    pub expected_shard: Option<Shard>,
     pub(super) index: Option<Arc<OpenIndex>>,
     memory: Option<Reservation>,
     /// The patterns that the observer has yet to hear of.

@@ -1,5 +1,6 @@
 //! The one place that judges how long work will take, so that a front end can choose its thread.
 
+use lzseek_core::TextStorage;
 use lzseek_core::pattern::Pattern;
 
 use crate::catalog::OpenIndex;
@@ -9,6 +10,9 @@ pub(crate) const TINY_BYTES: usize = 2048;
 
 /// Each search also costs about as much as this many bytes of pattern.
 const SEARCH_BYTES: usize = 16;
+
+/// Text that is stored as it is can be copied this many times as fast as it is searched or decoded.
+const COPY_SPEED: u64 = 32;
 
 /// Decoding a request of up to this size takes a few milliseconds at worst.
 const DECODED_IN_PLACE_BYTES: usize = 512 << 10;
@@ -51,6 +55,13 @@ impl Cost {
             (true, true) => Self::Light,
             (false, _) => Self::Heavy,
         }
+    }
+
+    /// The same, if the text is only to be sent.
+    pub(crate) fn of_extracting(index: &OpenIndex, bytes: u64) -> Self {
+        let is_copied = index.core.info().store_text == Some(TextStorage::Plain);
+        let work = if is_copied { bytes / COPY_SPEED } else { bytes };
+        Self::of_reading(index, work.try_into().unwrap_or(usize::MAX))
     }
 
     /// Of decoding a request's protobuf.

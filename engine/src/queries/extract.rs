@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use lzseek_core::Document;
+use lzseek_core::{Document, Index};
 use lzseek_proto::v1;
 
 use crate::error::{Error, Result};
 use crate::job::{self, Context, Cost, Output, Query, Task};
 
-const REPLY_BYTES: u64 = 256 << 10;
+pub(super) const REPLY_BYTES: u64 = 256 << 10;
 
 struct Extract {
     document: Document,
@@ -21,18 +21,26 @@ impl Query for v1::ExtractRequest {
         let Self { index, document: name, offset, length } = self;
         let index = context.index(&index)?;
         Ok(job::prepare(Cost::of_reading(&index, name.len()), move |_| {
-            let Some(document) = index.core.document(&name) else {
-                return Err(Error::UnknownDocument { name });
-            };
-            let size = document.size();
-            if offset > size {
-                return Err(Error::OffsetPastEnd { document: name, offset, size });
-            }
-            let end = if length == 0 { size } else { size.min(offset.saturating_add(length)) };
-            let cost = Cost::of_reading(&index, (end - offset).try_into().unwrap_or(usize::MAX));
-            Ok(Extract { document, unsent: offset..end, cost })
+            let document = document_named(&index.core, &name)?;
+            let end = if length == 0 { u64::MAX } else { offset.saturating_add(length) };
+            let unsent = cut_to_fit(&document, offset..end)?;
+            let cost = Cost::of_extracting(&index, unsent.end - unsent.start);
+            Ok(Extract { document, unsent, cost })
         }))
     }
+}
+
+pub(super) fn document_named(index: &Index, name: &str) -> Result<Document> {
+    index.document(name).ok_or_else(|| Error::UnknownDocument { name: name.to_owned() })
+}
+
+/// A range may end past its document's end, but not start there.
+pub(super) fn cut_to_fit(document: &Document, offsets: Range<u64>) -> Result<Range<u64>> {
+    let (offset, size) = (offsets.start, document.size());
+    if offset > size {
+        return Err(Error::OffsetPastEnd { document: document.name().to_owned(), offset, size });
+    }
+    Ok(offset..offsets.end.min(size))
 }
 
 impl Task<v1::ExtractResponse> for Extract {

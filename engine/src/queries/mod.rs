@@ -4,6 +4,7 @@ mod count;
 mod count_batch;
 mod documents;
 mod extract;
+mod extract_batch;
 mod hit;
 mod list;
 mod locate;
@@ -25,6 +26,7 @@ pub(crate) fn planner_of(method: Method) -> Option<Planner> {
         Method::Locate => planner::<v1::LocateRequest>,
         Method::LongestPrefix => planner::<v1::LongestPrefixRequest>,
         Method::Extract => planner::<v1::ExtractRequest>,
+        Method::ExtractBatch => planner::<v1::ExtractBatchRequest>,
         Method::Spans => planner::<v1::SpansRequest>,
         Method::Documents => planner::<v1::DocumentsRequest>,
         Method::ListDocuments => planner::<v1::ListDocumentsRequest>,

@@ -80,14 +80,23 @@ impl Document {
     }
 
     /// Appends the bytes at `offsets` to `out`. The range is cut at the document's end.
-    pub fn read(&self, mut offsets: Range<u64>, out: &mut Vec<u8>) {
-        for piece in self.pieces_from(offsets.start) {
-            if offsets.is_empty() {
-                break;
-            }
-            piece.read(offsets.clone(), out);
-            offsets.start = offsets.start.max(piece.offsets().end);
-        }
+    pub fn read(&self, offsets: Range<u64>, out: &mut Vec<u8>) {
+        self.parts(offsets).for_each(|(piece, offsets)| piece.read(offsets, out));
+    }
+
+    /// Shares a range out among the pieces that hold it. No share is empty.
+    pub(super) fn parts(
+        &self,
+        mut rest: Range<u64>,
+    ) -> impl Iterator<Item = (&Member, Range<u64>)> {
+        let parts = self.pieces_from(rest.start).iter().map_while(move |piece| {
+            let held = piece.offsets();
+            let part = rest.start.max(held.start)..rest.end.min(held.end);
+            let is_wanted = !rest.is_empty();
+            rest.start = rest.start.max(held.end);
+            is_wanted.then_some((piece, part))
+        });
+        parts.filter(|(_, part)| !part.is_empty())
     }
 
     /// The line that holds the byte at `offset`, or the last if that is past the end. It takes about

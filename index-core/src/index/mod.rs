@@ -12,6 +12,7 @@ mod listing;
 mod live_segment;
 mod options;
 mod packer;
+mod ranges;
 mod snapshot;
 mod writer;
 

@@ -116,14 +116,22 @@ impl Segment {
         (0..self.borders.documents() as u32).map(|number| self.member(number))
     }
 
-    fn read(&self, range: Range<Position>, out: &mut Vec<u8>) {
-        if range.is_empty() {
-            return;
-        }
+    /// Appends the bytes of each range in turn. Each lies within one member.
+    pub fn read_batch(&self, ranges: &[Range<Position>], out: &mut Vec<u8>) {
         let start = out.len();
-        self.search.extract(range.start, range.end.0 - range.start.0, out);
-        if let Some(case) = &self.case {
-            case.restore(range.start, &mut out[start..]);
+        self.search.extract_batch(ranges, out);
+        let Some(case) = &self.case else { return };
+        let mut folded = &mut out[start..];
+        for range in ranges {
+            let len = range.end.index().saturating_sub(range.start.index());
+            let Some(text) = folded.split_off_mut(..len) else { return };
+            case.restore(range.start, text);
+        }
+    }
+
+    fn read(&self, range: Range<Position>, out: &mut Vec<u8>) {
+        if !range.is_empty() {
+            self.read_batch(&[range], out);
         }
     }
 }
@@ -172,7 +180,12 @@ impl Member {
 
     /// Appends those of the bytes at `offsets` that it holds.
     pub fn read(&self, offsets: Range<u64>, out: &mut Vec<u8>) {
-        self.segment.read(self.position(offsets.start)..self.position(offsets.end), out);
+        self.segment.read(self.positions(offsets), out);
+    }
+
+    /// Where in its segment those bytes are.
+    pub fn positions(&self, offsets: Range<u64>) -> Range<Position> {
+        self.position(offsets.start)..self.position(offsets.end)
     }
 
     /// The number of the document's line feeds before `offset`, and the last one, if it is here.

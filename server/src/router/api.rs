@@ -5,15 +5,15 @@
 use std::future::ready;
 
 use futures_util::{FutureExt, StreamExt, TryStreamExt, stream};
-use lzseek_engine::{Cost, page_size};
-use lzseek_proto::{Method, v1};
+use lzseek_engine::{Cost, Error, page_size};
+use lzseek_proto::{MAX_BATCH_RANGES, Method, v1};
 use prost::Message;
 
-use super::Router;
 use super::merge::streams::{Messages, as_they_come, in_order, one_by_one, pack};
-use super::merge::{self, spans};
+use super::merge::{self, ranges, spans};
 use super::shard_stream::ShardStream;
 use super::wire::{self, Call, Place};
+use super::{Router, streams_from};
 use crate::call::{Answering, Handler, Request};
 use crate::methods::{Access, AnyMethod};
 use crate::rpc::CallError;
@@ -71,6 +71,12 @@ impl Router {
             Method::Extract => {
                 let v1::ExtractRequest { document, .. } = call.fields(&self.pool).await?;
                 one_by_one(ShardStream::open(self.owner_of(&document), call).await?.1)
+            }
+            Method::ExtractBatch => {
+                let v1::ExtractBatchRequest { ranges, .. } = call.fields(&self.pool).await?;
+                Error::check_count("ranges", ranges.len(), MAX_BATCH_RANGES)?;
+                let owners = self.owners_of(ranges.iter().map(|range| &*range.document));
+                ranges::in_turn(streams_from(&owners, call).await?, ranges.len()).await?
             }
             Method::ListIndexes => {
                 only(v1::ListIndexesResponse { indexes: self.list_indexes(call).await? })

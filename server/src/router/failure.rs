@@ -40,6 +40,8 @@ pub(super) enum Cause {
     Down,
     /// The call was cut off. A new connection may do better.
     Broken,
+    /// It is too old to know the method. A client then asks in an older way.
+    Older,
     Busy,
     /// Every replica would refuse the request, so no other is asked.
     Request,
@@ -95,10 +97,10 @@ impl From<Status> for Failure {
             Code::InvalidArgument | Code::NotFound | Code::OutOfRange | Code::ResourceExhausted => {
                 Cause::Request
             }
-            Code::FailedPrecondition
-            | Code::PermissionDenied
-            | Code::Unauthenticated
-            | Code::Unimplemented => Cause::Unfit,
+            Code::FailedPrecondition | Code::PermissionDenied | Code::Unauthenticated => {
+                Cause::Unfit
+            }
+            Code::Unimplemented => Cause::Older,
             Code::Unavailable => Cause::Down,
             _ => return Self::new(Cause::Broken, status.message()),
         };

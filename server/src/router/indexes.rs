@@ -107,9 +107,10 @@ pub(super) fn check_alike(shards: &[v1::IndexInfo]) -> Result<(), Failure> {
     let Some(odd) = shards.iter().position(|shard| !are_alike(shard, &shards[0])) else {
         return Ok(());
     };
-    let describe = |number: usize| {
-        let v1::IndexInfo { name, kind, fold_case, .. } = &shards[number];
-        let (name, kind, count) = (quoted(name), quoted(kind), shards.len());
+    let describe = |place: usize| {
+        let v1::IndexInfo { name, kind, fold_case, shard, .. } = &shards[place];
+        let (name, kind) = (quoted(name), quoted(kind));
+        let (number, count) = shard.map_or((0, 1), |shard| (shard.number, shard.count));
         let case = if *fold_case { "folds" } else { "keeps" };
         format!("shard {number}/{count} has {name} of kind {kind}, which {case} case")
     };

@@ -14,6 +14,7 @@ mod shard_stream;
 mod watch;
 mod wire;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use futures_util::future::try_join_all;
@@ -25,7 +26,7 @@ use prost::Message;
 use self::dial::Dialer;
 use self::failure::{Cause, Failure};
 use self::replicas::Replicas;
-use self::shard_stream::ShardStream;
+use self::shard_stream::{Paged, ShardStream};
 use self::wire::Call;
 use crate::metrics::Metrics;
 use crate::rpc::Pool;
@@ -67,36 +68,50 @@ impl Router {
         &self.shards[self.shards[0].shard.owner_of(document).number() as usize]
     }
 
+    /// At least one shard, so that the index is checked even if there is no document.
+    fn owners_of<'a>(&self, documents: impl Iterator<Item = &'a str>) -> Vec<Arc<Replicas>> {
+        let mut numbers = BTreeSet::from_iter(documents.map(|it| self.owner_of(it).shard.number()));
+        numbers.extend(numbers.is_empty().then_some(0));
+        numbers.into_iter().map(|number| Arc::clone(&self.shards[number as usize])).collect()
+    }
+
     /// Each shard's one reply to the call.
     async fn replies<M: Message + Default + 'static>(
         &self,
         call: &Call,
     ) -> Result<Vec<M>, Failure> {
-        self.gather(self.shards.iter().map(|shard| shard.reply(call)).collect()).await
+        gather(&self.shards, self.shards.iter().map(|shard| shard.reply(call)).collect()).await
     }
 
     /// Each shard's stream in reply to the call, once all have begun.
-    async fn streams(&self, call: &Call) -> Result<Vec<ShardStream>, Failure> {
-        self.gather(self.shards.iter().map(|shard| ShardStream::open(shard, call)).collect()).await
+    async fn streams<P: Paged>(&self, call: &Call) -> Result<Vec<ShardStream<P>>, Failure> {
+        streams_from(&self.shards, call).await
     }
+}
 
-    /// Waits for an answer from each shard, and checks that they are shards of one index.
-    async fn gather<T>(
-        &self,
-        asking: Vec<impl Future<Output = Result<(v1::IndexInfo, T), Failure>>>,
-    ) -> Result<Vec<T>, Failure> {
-        let outcomes = try_join_all(asking.into_iter().map(unless_absent)).await?;
-        let is_anywhere = outcomes.iter().any(Result::is_ok);
-        let (mut indexes, mut answers) = (Vec::new(), Vec::new());
-        for (replicas, outcome) in self.shards.iter().zip(outcomes) {
-            let (index, answer) = outcome.map_err(|absent| {
-                if is_anywhere { Failure::missing(replicas.shard, &absent) } else { absent }
-            })?;
-            indexes.push(index);
-            answers.push(answer);
-        }
-        indexes::check_alike(&indexes).map(|()| answers)
+async fn streams_from<P: Paged>(
+    shards: &[Arc<Replicas>],
+    call: &Call,
+) -> Result<Vec<ShardStream<P>>, Failure> {
+    gather(shards, shards.iter().map(|shard| ShardStream::open(shard, call)).collect()).await
+}
+
+/// Waits for an answer from each shard, and checks that they are shards of one index.
+async fn gather<T>(
+    shards: &[Arc<Replicas>],
+    asking: Vec<impl Future<Output = Result<(v1::IndexInfo, T), Failure>>>,
+) -> Result<Vec<T>, Failure> {
+    let outcomes = try_join_all(asking.into_iter().map(unless_absent)).await?;
+    let is_anywhere = outcomes.iter().any(Result::is_ok);
+    let (mut indexes, mut answers) = (Vec::new(), Vec::new());
+    for (replicas, outcome) in shards.iter().zip(outcomes) {
+        let (index, answer) = outcome.map_err(|absent| {
+            if is_anywhere { Failure::missing(replicas.shard, &absent) } else { absent }
+        })?;
+        indexes.push(index);
+        answers.push(answer);
     }
+    indexes::check_alike(&indexes).map(|()| answers)
 }
 
 /// Holds back the failure of a shard that lacks the index, which may be so of all or only of some.

@@ -11,6 +11,7 @@ use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{FutureExt, StreamExt};
 use lzseek_proto::v1;
+use prost::Message;
 use tokio_util::task::AbortOnDropHandle;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -29,19 +30,42 @@ pub(super) enum Entry<T = Bytes> {
 
 pub(super) type Entries = BoxStream<'static, Result<Entry, Failure>>;
 
-pub(super) struct ShardStream {
+/// A message of a stream. Replicas may cut an answer into messages in different places, but not
+/// into items.
+pub(super) trait Paged: Message + Default + 'static {
+    type Item: Send + 'static;
+
+    /// Its items, and whether a limit left any out.
+    fn unpack(self) -> Result<(Vec<Self::Item>, bool), Failure>;
+
+    fn hash(item: &Self::Item, seed: u64) -> u64;
+}
+
+impl Paged for Page {
+    type Item = Bytes;
+
+    fn unpack(self) -> Result<(Vec<Bytes>, bool), Failure> {
+        Ok((self.items, self.truncated))
+    }
+
+    fn hash(item: &Bytes, seed: u64) -> u64 {
+        xxh3_64_with_seed(item, seed)
+    }
+}
+
+pub(super) struct ShardStream<P: Paged = Page> {
     replicas: Arc<Replicas>,
     call: Call,
     index: v1::IndexInfo,
     /// `None` once it has ended.
-    reading: Option<Reading>,
-    at_hand: vec::IntoIter<Bytes>,
+    reading: Option<Reading<P>>,
+    at_hand: vec::IntoIter<P::Item>,
     truncated: bool,
 }
 
 /// One replica's stream.
-struct Reading {
-    replies: Replies<Page>,
+struct Reading<P> {
+    replies: Replies<P>,
     trail: Trail,
     truncated: bool,
 }
@@ -54,16 +78,24 @@ struct Trail {
 }
 
 /// A stream and its next items, which are none only at its end.
-type Step = (Reading, Vec<Bytes>);
+type Step<P> = (Reading<P>, Vec<<P as Paged>::Item>);
 
 impl ShardStream {
+    pub fn entries(self) -> Entries {
+        let next =
+            |mut shard: Box<Self>| async move { Ok(shard.next().await?.map(|it| (it, shard))) };
+        stream::try_unfold(Box::new(self), next).boxed()
+    }
+}
+
+impl<P: Paged> ShardStream<P> {
     /// Returns with the first items, and tells which index gave them.
     pub async fn open(
         replicas: &Arc<Replicas>,
         call: &Call,
     ) -> Result<(v1::IndexInfo, Self), Failure> {
         let begin = |replica| async move {
-            let step = Reading::begin(replica, call).await?.past(Trail::default()).await?;
+            let step = Reading::<P>::begin(replica, call).await?.past(Trail::default()).await?;
             Ok((step.0.replies.index()?, step))
         };
         let (index, step) = replicas.first_answer(call, None, |it| begin(it).boxed()).await?;
@@ -79,13 +111,7 @@ impl ShardStream {
         Ok((index, shard))
     }
 
-    pub fn entries(self) -> Entries {
-        let next =
-            |mut shard: Box<Self>| async move { Ok(shard.next().await?.map(|it| (it, shard))) };
-        stream::try_unfold(Box::new(self), next).boxed()
-    }
-
-    pub async fn next(&mut self) -> Result<Option<Entry>, Failure> {
+    pub async fn next(&mut self) -> Result<Option<Entry<P::Item>>, Failure> {
         if self.at_hand.len() == 0
             && let Some(reading) = self.reading.take()
         {
@@ -99,20 +125,23 @@ impl ShardStream {
         Ok(item.or_else(|| mem::take(&mut self.truncated).then_some(Entry::More)))
     }
 
-    fn take(&mut self, (reading, items): Step) {
+    fn take(&mut self, (reading, items): Step<P>) {
         self.truncated = reading.truncated;
         self.reading = (!items.is_empty()).then_some(reading);
         self.at_hand = items.into_iter();
     }
 
-    fn read_on(&self, reading: Reading) -> impl Future<Output = Result<Step, Failure>> + use<> {
+    fn read_on(
+        &self,
+        reading: Reading<P>,
+    ) -> impl Future<Output = Result<Step<P>, Failure>> + use<P> {
         let (replicas, call) = (Arc::clone(&self.replicas), self.call.clone());
         let (replica, taken) = (Arc::clone(&reading.replies.replica), reading.trail);
         let index = self.index.clone();
         async move {
             let (call, index) = (&call, &index);
             let resume = move |replica| async move {
-                let reading = Reading::begin(replica, call).await?;
+                let reading = Reading::<P>::begin(replica, call).await?;
                 if !are_alike(&reading.replies.index()?, index) {
                     return Err(diverged());
                 }
@@ -124,17 +153,18 @@ impl ShardStream {
     }
 }
 
-impl Reading {
+impl<P: Paged> Reading<P> {
     async fn begin(replica: Arc<Replica>, call: &Call) -> Result<Self, Failure> {
         Ok(Self { replies: replica.send(call).await?, trail: Trail::default(), truncated: false })
     }
 
     /// Reads up to some items that come after those `taken`.
-    async fn past(mut self, taken: Trail) -> Result<Step, Failure> {
-        while let Some(Page { mut items, truncated }) = self.replies.next().await? {
+    async fn past(mut self, taken: Trail) -> Result<Step<P>, Failure> {
+        while let Some(page) = self.replies.next().await? {
+            let (mut items, truncated) = page.unpack()?;
             self.truncated |= truncated;
             let repeated = (taken.items - self.trail.items).min(items.len() as u64);
-            items.drain(..repeated as usize).for_each(|item| self.trail.add(&item));
+            items.drain(..repeated as usize).for_each(|item| self.trail.add::<P>(&item));
             if !items.is_empty() {
                 return self.step(taken, items);
             }
@@ -142,18 +172,18 @@ impl Reading {
         self.step(taken, Vec::new())
     }
 
-    fn step(mut self, taken: Trail, items: Vec<Bytes>) -> Result<Step, Failure> {
+    fn step(mut self, taken: Trail, items: Vec<P::Item>) -> Result<Step<P>, Failure> {
         if self.trail != taken {
             return Err(diverged());
         }
-        items.iter().for_each(|item| self.trail.add(item));
+        items.iter().for_each(|item| self.trail.add::<P>(item));
         Ok((self, items))
     }
 }
 
 impl Trail {
-    fn add(&mut self, item: &[u8]) {
-        *self = Self { items: self.items + 1, hash: xxh3_64_with_seed(item, self.hash) };
+    fn add<P: Paged>(&mut self, item: &P::Item) {
+        *self = Self { items: self.items + 1, hash: P::hash(item, self.hash) };
     }
 }
 

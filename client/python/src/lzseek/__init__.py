@@ -21,6 +21,7 @@ from ._errors import (
     PermissionDeniedError,
     UnauthenticatedError,
     UnavailableError,
+    UnsupportedError,
 )
 from ._index import Index
 from ._local import LocalIndex, build
@@ -67,6 +68,7 @@ __all__ = [
     "Stream",
     "UnauthenticatedError",
     "UnavailableError",
+    "UnsupportedError",
     "build",
 ]
 

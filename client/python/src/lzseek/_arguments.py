@@ -1,6 +1,7 @@
 """Checks of arguments that protobuf would misread, or refuse without naming them."""
 
 import os
+import re
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -47,9 +48,15 @@ def document_name(name: str) -> str:
     return name
 
 
-def at_position(number: int, cause: Exception) -> Exception:
-    """The same error, saying which pattern of a batch it is about."""
-    return type(cause)(f"patterns[{number}]: {cause}")
+def at_position(number: int, cause: Exception, items: str = "patterns") -> Exception:
+    """The same error, saying which item of a batch it is about."""
+    return type(cause)(f"{items}[{number}]: {cause}")
+
+
+def shifted(items: str, earlier: int, cause: Exception) -> Exception:
+    """A server's error about a request that came after so many of the caller's items."""
+    named = re.fullmatch(rf"{items}\[(\d+)\]: (.*)", str(cause))
+    return at_position(earlier + int(named[1]), type(cause)(named[2]), items) if named else cause
 
 
 def several(name: str, items: Iterable[T]) -> Iterable[T]:

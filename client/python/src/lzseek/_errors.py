@@ -50,3 +50,7 @@ class UnavailableError(Error):
 
 class NotWritableError(Error):
     """The server is read-only, or this index cannot be written to."""
+
+
+class UnsupportedError(Error):
+    """The server is too old to know the call."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from . import _ranges
 from . import _results as results
 from . import _strands as strands
 from . import _upload as upload
@@ -214,6 +215,19 @@ class Index:
         return self._backend.stream(
             request, v1.ExtractResponse, lambda it: [it.data] if it.data and length != 0 else []
         )
+
+    def extract_batch(self, ranges: Iterable[_ranges.Range]) -> Stream[bytes]:
+        """Streams the bytes of each range, in order, which is much faster than one call each.
+
+        A range is a document's name, a start and an end, which is cut at the document's end. Any
+        number may be given: they travel in as many calls as a server needs, or one by one if the
+        server is too old for that.
+        """
+
+        def read_one(document: str, start: int, end: int) -> bytes:
+            return b"".join(self.extract(document, offset=start, length=end - start))
+
+        return _ranges.read(self._backend, self._name, several("ranges", ranges), read_one)
 
     def add(self, documents: upload.Documents) -> Added:
         """Adds all of these named documents, or none. Each replaces one of the same name.

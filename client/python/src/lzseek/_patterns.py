@@ -16,8 +16,8 @@ _ENCODINGS = get_args(Encoding)
 
 # What a server takes in one request by default.
 _MAX_BATCH_PATTERNS = 100_000
-_MAX_REQUEST_BYTES = (16 << 20) + (64 << 10)
-_MAX_WIRE_BYTES = _MAX_REQUEST_BYTES - 1024
+MAX_REQUEST_BYTES = (16 << 20) + (64 << 10)
+_MAX_WIRE_BYTES = MAX_REQUEST_BYTES - 1024
 
 
 def encode(pattern: Text, encoding: Encoding) -> v1.Pattern:
@@ -93,7 +93,7 @@ def batches(
             raise at_position(number, cause) from None
         size += len(field)
         # A pattern too large for any request goes alone, and gets the server's own refusal.
-        if len(fields) == _MAX_BATCH_PATTERNS or (size > _MAX_REQUEST_BYTES and fields):
+        if len(fields) == _MAX_BATCH_PATTERNS or (size > MAX_REQUEST_BYTES and fields):
             yield opening + b"".join(fields), len(fields)
             fields, size = [], len(opening) + len(field)
         fields.append(field)

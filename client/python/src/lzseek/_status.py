@@ -44,7 +44,8 @@ def to_error(status: grpc.RpcError, address: str, *, is_change: bool) -> errors.
         if _NOT_CONNECTED.match(details):
             return _not_connected(address, _PREAMBLE.sub("", details))
         return errors.UnavailableError(f"a call to {address} failed: {details}{doubt}")
-    return errors.Error(f"a call to {address} ended with {code.name}: {details}{doubt}")
+    error = errors.UnsupportedError if code is grpc.StatusCode.UNIMPLEMENTED else errors.Error
+    return error(f"a call to {address} ended with {code.name}: {details}{doubt}")
 
 
 def _asks_for_a_retry(status: grpc.RpcError) -> bool:

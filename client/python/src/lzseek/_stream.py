@@ -1,8 +1,10 @@
 """The stream of a call's answers, one at a time."""
 
 from collections.abc import Callable, Generator, Iterator
+from itertools import islice
 from typing import TypeVar
 
+T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 
@@ -45,3 +47,30 @@ class Stream(Iterator[T_co]):
 
     def __del__(self) -> None:
         self._cancel()
+
+
+class Calls:
+    """The calls that one stream makes in turn, of which the latest can be cancelled."""
+
+    def __init__(self) -> None:
+        self._latest: Stream[object] | None = None
+
+    def track(self, call: Stream[T]) -> Stream[T]:
+        self._latest = call
+        return call
+
+    def joined(self, items: Generator[T, None, bool]) -> Stream[T]:
+        """Waits for the first item, so that a bad request fails here and not when it is read."""
+        rest = Stream(items, self._cancel)
+        first = list(islice(rest, 1))
+
+        def all_items() -> Generator[T, None, bool]:
+            yield from first
+            yield from rest
+            return rest.truncated
+
+        return Stream(all_items(), self._cancel)
+
+    def _cancel(self) -> None:
+        if self._latest is not None:
+            self._latest._cancel()

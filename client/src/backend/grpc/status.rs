@@ -80,7 +80,9 @@ impl Error {
             Code::Unavailable => ErrorKind::Unavailable,
             code => {
                 let message = format!("{address} answered {code:?}: {}", status.message());
-                return Self::new(ErrorKind::Other, message);
+                let is_unknown = code == Code::Unimplemented;
+                let kind = if is_unknown { ErrorKind::Unsupported } else { ErrorKind::Other };
+                return Self::new(kind, message);
             }
         };
         Self::new(kind, status.message())

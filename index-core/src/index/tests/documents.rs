@@ -107,6 +107,28 @@ fn folded_letters_match_in_either_case_and_are_read_back_in_their_own() {
 }
 
 #[test]
+fn many_ranges_are_read_at_once_across_cuts_and_in_their_own_case() {
+    let mut rng = lzseek_testkit::rng(4);
+    let documents = [1500, 0, 30, 400].map(|len| random_text(&mut rng, b"aaaabbbA-", len));
+    let shapes = [(false, 700), (true, 700), (true, u64::MAX)];
+    for (&kind, (fold_case, bytes)) in Kind::ALL.iter().flat_map(|it| shapes.map(|s| (it, s))) {
+        let index = open(&BuildOptions { kind, fold_case, ..in_pieces(bytes) }, &documents);
+        let handles = Vec::from_iter(index.documents(""));
+        let (mut ranges, mut expected, mut read) = (Vec::new(), b"kept".to_vec(), b"kept".to_vec());
+        for _ in 0..100 {
+            let number = rng.random_range(0..documents.len());
+            let text = &documents[number];
+            let start = rng.random_range(0..text.len() + 5);
+            let end = start + (rng.random_range(0..1200) >> rng.random_range(0..11));
+            ranges.push((&handles[number], start as u64..end as u64));
+            expected.extend(text.iter().take(end).skip(start));
+        }
+        Document::read_batch(ranges, &mut read);
+        assert!(read == expected, "{kind}");
+    }
+}
+
+#[test]
 fn a_folded_pattern_stays_unexpanded_and_offsets_count_bytes() {
     let index = open(&BuildOptions { fold_case: true, ..Default::default() }, &["İ catCAT"]);
     let pattern = Pattern::lz77(b"cAt", &[0, 3], &[3, 3]).unwrap();

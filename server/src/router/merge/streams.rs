@@ -15,7 +15,7 @@ use crate::router::wire::Page;
 use crate::rpc::reply::framed;
 
 /// A message is sent once it has this many bytes.
-const MESSAGE_BYTES: usize = 128 << 10;
+pub(super) const MESSAGE_BYTES: usize = 128 << 10;
 
 /// A reply's messages, each with its gRPC prefix.
 pub type Messages = BoxStream<'static, Result<Bytes, Failure>>;

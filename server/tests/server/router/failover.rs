@@ -130,6 +130,17 @@ async fn an_extract_goes_on_exactly_when_its_replica_dies() {
 }
 
 #[tokio::test]
+async fn a_batch_of_ranges_goes_on_exactly_when_its_replica_dies() {
+    let text = periodic(b"a prime number of bytes", 20_000);
+    let shard = Replicated::of(&[text.clone(), text.clone()], &options()).await;
+    let ranges = (0..1000).map(|start| ("d0", start..20_000));
+    let mut stream = shard.router.index().extract_batch(ranges).await.unwrap();
+    shard.streaming().await.1.set(Path::Cut);
+    assert!(stream.read_all().await.unwrap().iter().eq((0..1000).map(|start| &text[start..])));
+    assert!(shard.router.metric(r#"lzseek_shard_failovers_total{shard="0"}"#).await > Some(0));
+}
+
+#[tokio::test]
 async fn a_shard_is_named_while_it_is_gone_before_the_start_or_after() {
     let [first, second] = [serve("0/2", &["sun"; 9]).await, serve("1/2", &["sun"; 9]).await];
     let relay = Relay::new(Path::Cut).await;

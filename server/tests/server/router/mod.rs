@@ -6,6 +6,7 @@ mod limits;
 mod mismatches;
 #[cfg(unix)]
 mod processes;
+mod ranges;
 mod relay;
 
 use std::net::SocketAddr;

@@ -127,10 +127,11 @@ enum Question {
   lzseek list --from src/ --json")]
     List(List),
 
-    /// Print a document, or part of one
+    /// Print a document, part of one, or each range of a file such as BED
     #[command(after_help = "Examples:
   lzseek extract src/main.rs
-  lzseek extract chr1 --offset 1000 --length 80")]
+  lzseek extract chr1 --offset 1000 --length 80
+  lzseek extract -f genes.bed --fasta")]
     Extract(Extract),
 
     /// List the indexes of the server, or of the folder
@@ -171,7 +172,7 @@ async fn ask(question: Question, connection: &Connection, out: Output) -> Result
         Question::Spans(args) => spans::run(index, args, out).await,
         Question::Documents(args) => documents::find(index, args, out).await,
         Question::List(args) => documents::list(index, args, out).await,
-        Question::Extract(args) => extract::run(index, &args).await,
+        Question::Extract(args) => extract::run(index, args, out).await,
         Question::Indexes { json } => indexes::run(&client, json, out).await,
     }
 }

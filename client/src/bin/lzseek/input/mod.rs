@@ -1,6 +1,7 @@
 //! Reads patterns and texts on a thread of its own, and keeps several calls in flight for them.
 
 mod patterns;
+pub mod ranges;
 
 use std::thread;
 
