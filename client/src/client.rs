@@ -145,6 +145,13 @@ impl Client {
         Ok(reply.indexes.into_iter().map(IndexInfo::from_wire).collect())
     }
 
+    /// How far the server has come, in words, while its calls wait for it to start. It is shared
+    /// with the command line, and is no part of the API.
+    #[doc(hidden)]
+    pub async fn start_progress(&self) -> Option<String> {
+        self.caller.backend.start_progress().await
+    }
+
     /// Creates an empty index, on a writable server or in a folder of indexes.
     ///
     /// A name is 1 to 64 ASCII letters, digits and `-_.`, with a letter or digit at each end.

@@ -65,7 +65,7 @@ impl Engine {
 
     /// Opens an index folder, or a folder of them, for a caller in this process.
     ///
-    /// It starts no thread and holds no lock. Searches see its own changes at once, and those of
+    /// It leaves no thread running and holds no lock. Searches see its own changes at once, and those of
     /// other processes within a second. A mapped index is not checked for damage.
     pub fn open(path: impl AsRef<Path>, mmap: bool) -> Result<Self> {
         let given = path.as_ref();

@@ -21,7 +21,7 @@ mod observer;
 mod queries;
 mod quota;
 
-pub use catalog::{Catalog, IndexStatus, NewName, Stamp, Writes, check_shard, lock};
+pub use catalog::{ByteProgress, Catalog, IndexStatus, NewName, Stamp, Writes, check_shard, lock};
 pub use changes::Upload;
 pub use engine::{Engine, Options};
 pub use error::{ChangeError, Error, ErrorKind, PastLimit, Result, quoted};

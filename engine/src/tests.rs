@@ -138,3 +138,24 @@ fn a_small_batch_of_slow_patterns_takes_turns_once_it_has_started_again() {
     }
     assert!((1..90).contains(&*lock(&searched.0)));
 }
+
+#[test]
+fn a_load_counts_every_byte_of_every_index_with_or_without_writers() {
+    let data_dir = tempfile::tempdir().unwrap();
+    let build = |name: &str| {
+        let folder = data_dir.path().join(name);
+        let mut builder = IndexBuilder::create(folder, &BuildOptions::default()).unwrap();
+        builder.add("d", name.repeat(100).as_bytes()).unwrap();
+        builder.finish().unwrap().index_bytes
+    };
+    let total = build("one") + build("another");
+    for writes in [Writes::Never, Writes::Exclusive { memory: 1 << 30 }] {
+        let (limits, observer) = (Limits::default(), Arc::new(()));
+        let engine = Engine::new(&data_dir, Options { mmap: false, writes, limits, observer });
+        assert_eq!(engine.catalog().progress().bytes(), (0, 0));
+        engine.catalog().load().unwrap();
+        // One byte more keeps a count that is too high from being cut to the total.
+        engine.catalog().progress().expect(1);
+        assert_eq!(engine.catalog().progress().bytes(), (total, total + 1));
+    }
+}

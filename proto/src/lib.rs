@@ -27,6 +27,9 @@ pub const DEFAULT_ADDRESS: &str = "127.0.0.1:50051";
 /// The standard gRPC trailer by which a busy server asks for a retry, in so many milliseconds.
 pub const RETRY_AFTER_TRAILER: &str = "grpc-retry-pushback-ms";
 
+/// The header of a health check's reply in which a starting server says how far it has come.
+pub const START_PROGRESS_HEADER: &str = "lzseek-start-progress";
+
 /// The largest request that a server takes by default: 16 MiB, with room for the fields around a
 /// pattern of that size.
 pub const DEFAULT_MAX_REQUEST_BYTES: usize = (16 << 20) + (64 << 10);

@@ -30,6 +30,7 @@ mod poll;
 /// Shared with the command line, and no part of the API.
 #[doc(hidden)]
 pub mod remote;
+mod startup;
 
 mod config;
 

@@ -2,14 +2,13 @@
 
 use std::future::pending;
 use std::net::SocketAddr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use futures_util::future::{OptionFuture, join};
-use lzseek_engine::{Engine, Writes};
+use lzseek_engine::{ByteProgress, Engine, Writes};
 use lzseek_proto::Method;
 use tokio::net::TcpListener;
-use tokio::sync::SetOnce;
 use tokio::task::{self, JoinHandle};
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tracing::{info, warn};
@@ -25,6 +24,7 @@ use crate::rpc::Pool;
 use crate::security::Security;
 use crate::service::Service;
 use crate::standard::{Health, StandardServices};
+use crate::startup::{Stage, Startup};
 use crate::transport::Transport;
 use crate::web::Console;
 use crate::{poll, remote, security};
@@ -47,7 +47,7 @@ struct Wiring<'a> {
     pool: Pool,
     metrics: Arc<Metrics>,
     health: Health,
-    started: Arc<SetOnce<()>>,
+    startup: Arc<Startup>,
     /// Cancelled when the server begins to drain.
     stopping: CancellationToken,
 }
@@ -66,7 +66,7 @@ impl Server {
     /// runtime, and returns once they are open.
     ///
     /// It answers on `listener` from the start. Until it returns, health checks say `NOT_SERVING`
-    /// and other calls wait.
+    /// and other calls wait. The log and the health checks say how far it has come.
     pub async fn start(
         data_dir: impl AsRef<Path>,
         listener: TcpListener,
@@ -79,20 +79,17 @@ impl Server {
         let service = Arc::new(Service { engine: engine.clone(), pool: wiring.pool.clone() });
         let server = wiring.listen(listener, service, Some(&engine)).await?;
 
-        if let Some(source) = options.source.clone() {
-            let failures = wiring.metrics.store_failures.clone();
-            remote::follow(source, data_dir.clone(), failures, wiring.stopping.clone()).await?;
+        tokio::select! {
+            opened = wiring.open_indexes(&engine, data_dir) => opened?,
+            never = wiring.startup.log() => match never {},
         }
-        let (loading, writable) = (engine.clone(), options.writable);
-        let loaded = task::spawn_blocking(move || load(&loading, &data_dir, writable));
-        loaded.await.map_err(Error::failed)??;
         engine.catalog().start_merging().map_err(Error::failed)?;
         poll::repeat("indexes", options.reload_interval, &wiring.stopping, move || {
             engine.catalog().verify();
             engine.catalog().reload();
         })?;
 
-        let _ = wiring.started.set(());
+        wiring.startup.finish();
         wiring.health.report(true);
         info!("serving");
         Ok(server)
@@ -121,7 +118,7 @@ impl Server {
             reloaded.reload_credentials();
         })?;
         router.watch(options.probe_interval, wiring.health, wiring.stopping).await;
-        let _ = wiring.started.set(());
+        wiring.startup.finish();
         Ok(server)
     }
 
@@ -152,11 +149,12 @@ impl Server {
 impl<'a> Wiring<'a> {
     fn new(options: &'a ServeOptions, change_bytes: usize) -> Result<Self, Error> {
         let quotas = Quotas::new(&options.limits, change_bytes)?;
+        let startup = Arc::<Startup>::default();
         Ok(Self {
             pool: Pool::new(&options.limits, &quotas),
             metrics: Arc::new(Metrics::new().map_err(Error::failed)?),
-            health: Health::not_serving(),
-            started: Arc::default(),
+            health: Health::not_serving(Arc::clone(&startup)),
+            startup,
             stopping: CancellationToken::new(),
             options,
             quotas,
@@ -169,6 +167,21 @@ impl<'a> Wiring<'a> {
         Engine::new(data_dir, lzseek_engine::Options { mmap, writes, limits, observer })
     }
 
+    async fn open_indexes(&self, engine: &Engine, data_dir: PathBuf) -> Result<(), Error> {
+        if let Some(source) = self.options.source.clone() {
+            let (failures, fetched) =
+                (self.metrics.store_failures.clone(), ByteProgress::default());
+            self.startup.begin(Stage::Fetching, fetched.clone());
+            remote::follow(source, data_dir.clone(), failures, fetched, self.stopping.clone())
+                .await?;
+        }
+        self.startup.begin(Stage::Loading, engine.catalog().progress().clone());
+        let (engine, writable) = (engine.clone(), self.options.writable);
+        task::spawn_blocking(move || load(&engine, &data_dir, writable))
+            .await
+            .map_err(Error::failed)?
+    }
+
     fn transport(&self, api: Arc<dyn Handler<Method>>) -> Result<Transport, Error> {
         let standard = Arc::new(StandardServices::new(self.health.clone())?);
         let dispatcher = Dispatcher {
@@ -178,7 +191,7 @@ impl<'a> Wiring<'a> {
             security: Arc::new(Security::load(self.options)?),
             pool: self.pool.clone(),
             metrics: Arc::clone(&self.metrics),
-            started: Arc::clone(&self.started),
+            startup: Arc::clone(&self.startup),
         };
         Ok(Transport { dispatcher: Arc::new(dispatcher), stopping: self.stopping.clone() })
     }

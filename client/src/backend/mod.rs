@@ -24,6 +24,11 @@ pub(crate) trait Backend: Debug + Send + Sync {
 
     /// Makes an AddDocuments call, which commits when `pieces` ends.
     fn upload(&self, pieces: BoxStream<'static, Bytes>, deadline: Option<Instant>) -> Opening<'_>;
+
+    /// How far a server that is starting has come.
+    fn start_progress(&self) -> BoxFuture<'_, Option<String>> {
+        Box::pin(async { None })
+    }
 }
 
 pub(crate) type Opening<'a> = BoxFuture<'a, Result<Replies>>;

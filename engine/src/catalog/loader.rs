@@ -15,6 +15,7 @@ use lzseek_core::Error::{Io, Locked, NoIndex};
 use lzseek_core::{Index, IndexFiles, IndexInfo, OpenOptions, Shard};
 use tracing::{error, info, warn};
 
+use super::progress::ByteProgress;
 use super::stamp::Stamp;
 use super::table::{OpenIndex, Slot, Table};
 use super::writers::{Writer, Writers};
@@ -37,6 +38,7 @@ pub(super) struct Loader {
     mmap: bool,
     table: Arc<Table>,
     writers: Option<Arc<Writers>>,
+    progress: ByteProgress,
     folders: BTreeMap<PathBuf, Seen>,
     /// The indexes that the last scan missed. One scan may fall between two renames.
     missing: BTreeSet<String>,
@@ -88,13 +90,25 @@ impl Root {
 }
 
 impl Loader {
-    pub fn new(root: Root, mmap: bool, table: Arc<Table>, writers: Option<Arc<Writers>>) -> Self {
+    pub fn new(
+        root: Root,
+        mmap: bool,
+        table: Arc<Table>,
+        writers: Option<Arc<Writers>>,
+        progress: ByteProgress,
+    ) -> Self {
         let (folders, missing, unverified, unreadable) = Default::default();
-        Self { root, mmap, table, writers, folders, missing, unverified, unreadable }
+        Self { root, mmap, table, writers, progress, folders, missing, unverified, unreadable }
     }
 
     /// The first scan, which does not wait to verify what it maps.
     pub fn load_all(&mut self) -> io::Result<()> {
+        if !self.mmap {
+            let manifests =
+                self.root.folders()?.into_iter().map(|it| it.join(IndexFiles::MANIFEST));
+            let segments = manifests.flat_map(IndexFiles::read).flat_map(|files| files.segments);
+            segments.for_each(|segment| self.progress.expect(segment.size()));
+        }
         self.scan(false)?;
         for (folder, _) in self.folders.iter().filter(|(_, seen)| !seen.holds_index) {
             match folder.to_str() {
@@ -151,7 +165,7 @@ impl Loader {
             return None;
         }
         Some(writers.get(name).map(Ok).unwrap_or_else(|| {
-            let opened = writers.open(name, &self.root.folder_of(name), verify);
+            let opened = writers.open(name, &self.root.folder_of(name), verify, &self.progress);
             opened.inspect(|writer| log_opened(name, &writer.core.index(), true))
         }))
     }
@@ -216,7 +230,8 @@ impl Loader {
             self.table.insert(name, Slot::Current(Arc::clone(old)));
             return;
         }
-        let opened = open(folder, self.mmap, old.as_ref().map(|old| &old.core))
+        let opened = self
+            .open(folder, old.as_ref().map(|old| &old.core))
             .and_then(|index| if verify { index.verify().map(|()| index) } else { Ok(index) });
         if matches!(opened, Err(Io { .. })) {
             seen.retry_at = Some(Instant::now() + RETRY_AFTER);
@@ -232,6 +247,16 @@ impl Loader {
                 error!(index = name, "still serving the old snapshot: {cause}");
             }
             (Err(cause), None) => self.withdraw(name, cause),
+        }
+    }
+
+    /// The segments that `old` has too are not loaded again.
+    fn open(&self, folder: &Path, old: Option<&Index>) -> lzseek_core::Result<Index> {
+        let mut options = OpenOptions::default();
+        options.mmap = self.mmap;
+        match old {
+            Some(old) => old.reopen(folder, &options),
+            None => Index::open_counting(folder, &options, &self.progress.done),
         }
     }
 
@@ -268,16 +293,11 @@ fn log_opened(name: &str, index: &Index, writable: bool) {
     info!(index = name, %kind, documents, text_bytes, index_bytes, writable, "opened");
 }
 
-/// The segments that `old` has too are not loaded again.
-fn open(folder: &Path, mmap: bool, old: Option<&Index>) -> lzseek_core::Result<Index> {
-    let mut options = OpenOptions::default();
-    options.mmap = mmap;
-    old.map_or_else(|| Index::open_with(folder, &options), |old| old.reopen(folder, &options))
-}
-
 /// A folder with a damaged index does hold one.
 pub(crate) fn holds_no_index(folder: &Path) -> bool {
-    matches!(open(folder, true, None), Err(NoIndex { .. }))
+    let mut options = OpenOptions::default();
+    options.mmap = true;
+    matches!(Index::open_with(folder, &options), Err(NoIndex { .. }))
 }
 
 /// Leaves out temporary files, whose growth changes nothing yet, and the lock, which every try to

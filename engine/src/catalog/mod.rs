@@ -4,6 +4,7 @@ mod create;
 mod lease;
 mod loader;
 mod merges;
+mod progress;
 mod stamp;
 mod table;
 mod writers;
@@ -20,6 +21,7 @@ pub(crate) use self::lease::Lease;
 use self::lease::Lender;
 pub(crate) use self::loader::Root;
 use self::loader::{Loader, holds_no_index};
+pub use self::progress::ByteProgress;
 pub use self::stamp::Stamp;
 use self::table::Table;
 pub use self::table::check_shard;
@@ -37,6 +39,7 @@ pub struct Catalog {
     pub(crate) table: Arc<Table>,
     root: Root,
     loader: Mutex<Loader>,
+    progress: ByteProgress,
     /// When a call last had it reloaded.
     reloaded_at: Mutex<Instant>,
     writing: Writing,
@@ -79,7 +82,7 @@ pub struct IndexStatus {
 
 impl Catalog {
     pub(crate) fn new(root: Root, mmap: bool, writes: Writes, observer: Arc<dyn Observer>) -> Self {
-        let table = Arc::<Table>::default();
+        let (table, progress) = (Arc::<Table>::default(), ByteProgress::default());
         let writing = match writes {
             Writes::Never => Writing::Never,
             Writes::OnDemand => Writing::OnDemand(Lender::default()),
@@ -89,14 +92,20 @@ impl Catalog {
                 Writing::Exclusive(Arc::new(Writers::new(Arc::clone(&table), options)))
             }
         };
-        let loader = Loader::new(root.clone(), mmap, Arc::clone(&table), writing.held().cloned());
+        let writers = writing.held().cloned();
+        let loader = Loader::new(root.clone(), mmap, Arc::clone(&table), writers, progress.clone());
         let reloaded_at = Mutex::new(Instant::now());
-        Self { table, root, loader: Mutex::new(loader), reloaded_at, writing, observer }
+        Self { table, root, loader: Mutex::new(loader), progress, reloaded_at, writing, observer }
     }
 
     /// Opens the indexes. One that fails is logged, and does not stop the others.
     pub fn load(&self) -> io::Result<()> {
         lock(&self.loader).load_all()
+    }
+
+    /// How far [`load`](Self::load) has come. This never waits.
+    pub fn progress(&self) -> &ByteProgress {
+        &self.progress
     }
 
     /// Whether it has found no index, not even a damaged one.

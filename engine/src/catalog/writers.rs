@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use lzseek_core::{IndexWriter, WriterOptions};
 
 use super::lock;
+use super::progress::ByteProgress;
 use super::table::{Slot, Table};
 
 const FIRST_BACK_OFF: Duration = Duration::from_secs(1);
@@ -71,8 +72,9 @@ impl Writers {
         name: &str,
         folder: &Path,
         verify: bool,
+        progress: &ByteProgress,
     ) -> lzseek_core::Result<Arc<Writer>> {
-        let core = IndexWriter::open(folder, &self.options)?;
+        let core = IndexWriter::open_counting(folder, &self.options, &progress.done)?;
         if verify {
             core.index().verify()?;
         }
@@ -170,7 +172,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         IndexBuilder::create(&folder, &BuildOptions::default()).unwrap().finish().unwrap();
         let writers = Writers::new(Arc::default(), WriterOptions::default());
-        let writer = writers.open("main", folder.path(), false).unwrap();
+        let writer = writers.open("main", folder.path(), false, &ByteProgress::default()).unwrap();
         let merge_at = || lock(&writers.locks).held["main"].merge_at;
 
         let waits = [(); 11].map(|()| writers.merge_failed(&writer).unwrap().as_secs());

@@ -20,6 +20,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 pub use budget::default_memory;
 pub use builder::IndexBuilder;
@@ -33,7 +34,7 @@ use snapshot::Snapshot;
 pub use writer::{Change, Committed, IndexWriter, Update};
 
 use crate::kinds::{Kind, PrefixMatch, SearchStats};
-use crate::layout::Access;
+use crate::layout::{Access, Loader};
 use crate::pattern::Pattern;
 use crate::store::read_manifest;
 use crate::text::{Case, TextStorage};
@@ -72,20 +73,38 @@ pub struct IndexInfo {
 }
 
 impl Index {
-    /// Loads the index in `folder` into memory, and checks every byte of it.
+    /// Loads the index in `folder` into memory, and checks every byte of it. A large one is read by
+    /// several threads.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(folder, &OpenOptions::default())
     }
 
     /// Opens the index in `folder`.
     pub fn open_with(folder: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        Ok(Self(Arc::new(Snapshot::open(folder.as_ref(), Access::of(options.mmap), None)?)))
+        Self::open_counting(folder, options, &AtomicU64::new(0))
+    }
+
+    /// The same, and adds to `bytes_loaded` as it reads. It is no part of the API.
+    #[doc(hidden)]
+    pub fn open_counting(
+        folder: impl AsRef<Path>,
+        options: &OpenOptions,
+        bytes_loaded: &AtomicU64,
+    ) -> Result<Self> {
+        let (access, loader) = (Access::of(options.mmap), Loader::on_all_cores(bytes_loaded));
+        Ok(Self(Arc::new(Snapshot::open(folder.as_ref(), access, &loader, None)?)))
     }
 
     /// Opens the index that `folder` now holds. The segments that this one has too are shared, as
-    /// they were opened, and are not read again.
+    /// they were opened, and are not read again. The others are read by this thread alone, which
+    /// leaves the other cores to searches.
     pub fn reopen(&self, folder: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        let snapshot = Snapshot::open(folder.as_ref(), Access::of(options.mmap), Some(&self.0))?;
+        let snapshot = Snapshot::open(
+            folder.as_ref(),
+            Access::of(options.mmap),
+            &Loader::ON_ONE_CORE,
+            Some(&self.0),
+        )?;
         Ok(Self(Arc::new(snapshot)))
     }
 

@@ -8,7 +8,7 @@ use super::crossing::Crossing;
 use super::live_segment::LiveSegment;
 use super::{Document, IndexInfo};
 use crate::kinds::SearchStats;
-use crate::layout::{Access, FileId};
+use crate::layout::{Access, FileId, FileType, Loader, Sections};
 use crate::pattern::{Parse, Pattern};
 use crate::store::{
     Folder, Manifest, Member, Provenance, Recipe, Role, Segment, read_manifest, segment_name,
@@ -29,10 +29,15 @@ pub(super) struct Snapshot {
 
 impl Snapshot {
     /// Opens the index that is published in `folder`, sharing the segments that `old` has too.
-    pub fn open(folder: &Path, access: Access, old: Option<&Self>) -> Result<Self> {
+    pub fn open(
+        folder: &Path,
+        access: Access,
+        loader: &Loader,
+        old: Option<&Self>,
+    ) -> Result<Self> {
         let (mut manifest, mut id) = read_manifest(folder)?;
         let segments = loop {
-            match open_segments(folder, &manifest, access, old) {
+            match open_segments(folder, &manifest, access, loader, old) {
                 Ok(segments) => break segments,
                 // A writer may have replaced the index since the manifest was read.
                 Err(error) => match read_manifest(folder)? {
@@ -180,6 +185,7 @@ fn open_segments(
     folder: &Path,
     manifest: &Manifest,
     access: Access,
+    loader: &Loader,
     old: Option<&Snapshot>,
 ) -> Result<Vec<Arc<LiveSegment>>> {
     let mut segments: Vec<LiveSegment> = Vec::new();
@@ -191,7 +197,10 @@ fn open_segments(
         let is_same = |segment: &&Arc<Segment>| segment.id() == id && path.is_file();
         let segment = match opened.get(&id).or_else(|| old?.files().find(is_same)) {
             Some(segment) => Arc::clone(segment),
-            None => Arc::new(Segment::open(&path, id, &manifest.recipe, access)?),
+            None => {
+                let sections = Sections::open_with(&path, FileType::Segment, access, loader)?;
+                Arc::new(Segment::over(sections, id, &manifest.recipe, access)?)
+            }
         };
         opened.insert(id, Arc::clone(&segment));
         match (role, segments.last_mut()) {

@@ -3,7 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
@@ -13,6 +13,9 @@ use std::sync::atomic::AtomicU32;
 use bytemuck::Pod;
 use memmap2::{Mmap, MmapMut};
 
+use crate::threads::Threads;
+
+const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// Zeroed memory, on huge pages where the system has them: random reads then skip most page walks.
@@ -40,6 +43,16 @@ impl<T: Pod> Scratch<T> {
             crate::Error::build(format!("no room for {bytes} more bytes of memory: {cause}"))
         })?;
         Ok(Self { memory, len, item: PhantomData })
+    }
+
+    /// The same for an array that is about to be filled in no order, or by one thread. The system
+    /// clears each page when it is first written, and here the threads share that work.
+    pub fn cleared(len: usize, threads: &Threads) -> crate::Result<Self> {
+        let mut scratch = Self::zeroed(len)?;
+        threads.for_each(scratch.memory.chunks_mut(HUGE_PAGE), |pages| {
+            pages.iter_mut().step_by(PAGE).for_each(|byte| *byte = 0);
+        });
+        Ok(scratch)
     }
 }
 
@@ -85,10 +98,13 @@ unsafe impl<T: Sync> Send for Array<T> {}
 unsafe impl<T: Sync> Sync for Array<T> {}
 
 impl Array<u8> {
-    /// Copies the first `len` bytes of `file` into memory.
-    pub(super) fn load(mut file: &File, len: usize) -> io::Result<Self> {
+    /// New memory of `len` bytes, as `fill` leaves it.
+    pub(super) fn filled(
+        len: usize,
+        fill: impl FnOnce(&mut [u8]) -> io::Result<()>,
+    ) -> io::Result<Self> {
         let mut memory = allocate(len)?;
-        file.read_exact(&mut memory[..len])?;
+        fill(&mut memory[..len])?;
         Ok(Self::over(Memory { pages: memory.make_read_only()?, is_mapped_file: false }, len))
     }
 

@@ -4,6 +4,7 @@
 
 mod disk;
 mod header;
+mod load;
 mod memory;
 mod reader;
 mod writer;
@@ -12,6 +13,7 @@ pub(crate) use disk::change_disk;
 #[cfg(test)]
 pub(crate) use disk::faults;
 pub(crate) use header::FileType;
+pub(crate) use load::Loader;
 pub(crate) use memory::{Array, Scratch};
 pub(crate) use reader::{Access, Sections};
 pub(crate) use writer::{FileId, SectionWriter};

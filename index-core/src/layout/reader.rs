@@ -4,14 +4,15 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::header::{Entry, FORMAT_VERSION, FileType, Header};
-use super::{Array, FileId};
+use super::{Array, FileId, Loader};
+use crate::threads::Threads;
 use crate::{Error, Result};
 
 /// A manifest is always loaded, so its size must have a bound. No real one comes near.
@@ -44,6 +45,15 @@ pub(crate) struct Sections {
 
 impl Sections {
     pub fn open(path: &Path, file_type: FileType, access: Access) -> Result<Self> {
+        Self::open_with(path, file_type, access, &Loader::ON_ONE_CORE)
+    }
+
+    pub fn open_with(
+        path: &Path,
+        file_type: FileType,
+        access: Access,
+        loader: &Loader,
+    ) -> Result<Self> {
         // Opening a pipe would wait for ever.
         let metadata = path.metadata().map_err(Error::io("open", path))?;
         if !metadata.is_file() {
@@ -52,10 +62,9 @@ impl Sections {
         let mut file = File::open(path).map_err(Error::io("open", path))?;
         let header = read_header(&mut file, path, file_type)?;
         check_last_entry(&mut file, path, &header)?;
+        let len = header.file_len as usize;
         let bytes = match access {
-            Access::Load => {
-                file.rewind().and_then(|()| Array::load(&file, header.file_len as usize))
-            }
+            Access::Load => Array::filled(len, |memory| loader.read(&file, memory)),
             Access::Map => Array::map(&file),
         };
         let bytes = bytes.map_err(Error::io("read", path))?;
@@ -67,17 +76,28 @@ impl Sections {
         let (last_found, is_verified) = Default::default();
         let sections = Self { path: path.to_owned(), bytes, table, last_found, id, is_verified };
         if access == Access::Load {
-            sections.verify()?;
+            sections.verify_with(&loader.threads(len))?;
         }
         Ok(sections)
     }
 
     /// Checks every section against its checksum, unless that has been done.
     pub fn verify(&self) -> Result<()> {
+        self.verify_with(Threads::one())
+    }
+
+    fn verify_with(&self, threads: &Threads) -> Result<()> {
         if self.is_verified.load(Ordering::Relaxed) {
             return Ok(());
         }
-        self.table.iter().try_for_each(|entry| self.verify_section(entry))?;
+        // A damaged table could have every section span the file, so the first failure ends it.
+        let failure = OnceLock::new();
+        threads.in_order(
+            self.table.iter().take_while(|_| failure.get().is_none()),
+            |entry| self.verify_section(entry),
+            |checked| drop(checked.map_err(|error| failure.set(error))),
+        );
+        failure.into_inner().map_or(Ok(()), Err)?;
         self.is_verified.store(true, Ordering::Relaxed);
         Ok(())
     }

@@ -76,7 +76,11 @@ impl Segment {
     }
 
     pub fn open(path: &Path, id: FileId, recipe: &Recipe, access: Access) -> Result<Self> {
-        let sections = Sections::open(path, FileType::Segment, access)?;
+        Self::over(Sections::open(path, FileType::Segment, access)?, id, recipe, access)
+    }
+
+    /// `sections` were opened with `access`.
+    pub fn over(sections: Sections, id: FileId, recipe: &Recipe, access: Access) -> Result<Self> {
         if sections.id() != id {
             return Err(sections.damaged("it is not the segment that the manifest lists"));
         }

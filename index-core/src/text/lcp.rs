@@ -48,12 +48,7 @@ pub(super) fn in_row_order(
 
 /// For each position, where the suffix in the row above starts. Above the first is the empty one.
 fn starts_above(starts: &[Position], threads: &Threads) -> Result<Scratch<u32>> {
-    let mut values = Scratch::zeroed(starts.len())?;
-    // Threads that all fault on the same huge pages would each clear every one.
-    let part_len = threads.part_len(starts.len());
-    threads.for_each(values.chunks_mut(part_len), |part| {
-        part.iter_mut().step_by(1024).for_each(|value| *value = 1);
-    });
+    let mut values = Scratch::cleared(starts.len(), threads)?;
     let shared = values.as_atomic();
     threads.for_each(threads.parts(starts.len(), 1), |rows| {
         let mut above = rows.start.checked_sub(1).map_or(starts.len() as u32, |row| starts[row].0);
@@ -107,7 +102,7 @@ mod tests {
         every_byte.extend(documents.clone());
         for documents in [documents, every_byte] {
             let collection = Collection::of(&documents);
-            let starts = suffix_array(&collection).unwrap();
+            let starts = suffix_array(&collection, Threads::one()).unwrap();
             let shared = lcp_array(&collection, &starts, &Threads::new(3)).unwrap();
             let letters =
                 |start: Position| (start.0..).map_while(|at| collection.letter(Position(at)));

@@ -10,8 +10,11 @@ use crate::{Error, Result};
 /// For each row, where its suffix starts.
 ///
 /// It takes 4 bytes of memory a symbol, and 2 more meanwhile if the text holds every byte value.
-pub(crate) fn suffix_array(collection: &Collection) -> Result<Scratch<Position>> {
-    let mut starts = Scratch::zeroed(collection.bytes().len())?;
+pub(crate) fn suffix_array(
+    collection: &Collection,
+    threads: &Threads,
+) -> Result<Scratch<Position>> {
+    let mut starts = Scratch::cleared(collection.bytes().len(), threads)?;
     if collection.separator_is_spare() {
         sort(collection.bytes(), &mut starts)?;
     } else {
@@ -54,7 +57,7 @@ pub(crate) struct SortedSuffixes {
 impl SortedSuffixes {
     #[cfg(test)]
     pub fn of(collection: &Collection) -> Result<Self> {
-        let starts = suffix_array(collection)?;
+        let starts = suffix_array(collection, Threads::one())?;
         Ok(Self { shared: lcp_array(collection, &starts, Threads::one())?, starts })
     }
 

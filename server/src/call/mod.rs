@@ -20,7 +20,7 @@ use h2::server::SendResponse;
 use http::header::CONTENT_TYPE;
 use http::{HeaderMap, Response};
 use lzseek_engine::Busy;
-use tokio::sync::{SetOnce, watch};
+use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 use tonic::body::Body;
 use tonic::{Code, Status};
@@ -36,6 +36,7 @@ use crate::metrics::{Metrics, code_name, method_name};
 use crate::quotas::Quotas;
 use crate::rpc::{CallError, Pool, blame_caller};
 use crate::security::Security;
+use crate::startup::Startup;
 
 /// A message of up to this size is not counted against any quota: the limits on connections and on
 /// their calls bound these.
@@ -51,8 +52,8 @@ pub(crate) struct Dispatcher {
     /// For decompressing requests.
     pub pool: Pool,
     pub metrics: Arc<Metrics>,
-    /// All calls but health checks wait until this is set.
-    pub started: Arc<SetOnce<()>>,
+    /// All calls but health checks wait until this has finished.
+    pub startup: Arc<Startup>,
 }
 
 /// What the calls of one connection have in common.
@@ -151,7 +152,7 @@ async fn admit(
     request: http::Request<RecvStream>,
     deadline: Option<Instant>,
 ) -> Result<(Request, Reservations), CallError> {
-    let Dispatcher { limits, quotas, security, started, .. } = &*caller.dispatcher;
+    let Dispatcher { limits, quotas, security, startup, .. } = &*caller.dispatcher;
     let (http::request::Parts { mut headers, .. }, body) = request.into_parts();
     let is_public = method.access() == Access::Public;
     security.check(method.access(), caller.certified, &headers)?;
@@ -169,7 +170,7 @@ async fn admit(
         (Input::One(message), memory)
     };
     if !is_public {
-        started.wait().await;
+        startup.wait(deadline).await.map_err(CallError::StillStarting)?;
     }
     Ok((Request { headers, deadline, input }, [stream, memory]))
 }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use lzseek_core::IndexFiles;
+use lzseek_engine::ByteProgress;
 use prometheus::IntCounter;
 use tokio::sync::oneshot;
 use tokio_util::sync::CancellationToken;
@@ -37,6 +38,7 @@ pub(crate) async fn follow(
     source: Source,
     cache: PathBuf,
     failed_polls: IntCounter,
+    fetched: ByteProgress,
     stopping: CancellationToken,
 ) -> Result<(), Error> {
     let (report, started) = oneshot::channel();
@@ -45,7 +47,7 @@ pub(crate) async fn follow(
             thread::sleep(source.interval);
             !source.interval.is_zero() && !stopping.is_cancelled()
         };
-        match Mirror::start(&source, &cache, failed_polls, may_go_on) {
+        match Mirror::start(&source, &cache, failed_polls, fetched, may_go_on) {
             Err(cause) => drop(report.send(Err(cause))),
             Ok(mut mirror) => {
                 let _ = report.send(Ok(()));
@@ -92,9 +94,11 @@ impl<'a> Mirror<'a> {
         source: &'a Source,
         cache: &Path,
         failed_polls: IntCounter,
+        fetched: ByteProgress,
         may_go_on: impl Fn() -> bool,
     ) -> Result<Self, Failure> {
-        let store = Store::open(&source.url, source.options)?;
+        let mut store = Store::open(&source.url, source.options)?;
+        store.fetched = fetched;
         let cache = Cache::claim(cache, &source.url)?;
         let cached = cache.indexes()?.into_iter();
         let indexes = cached.map(|name| (name.clone(), Followed::new(&cache, &name))).collect();

@@ -55,7 +55,17 @@ impl Replica {
         };
         // A fetch that was overtaken has left segments that neither lists.
         self.prune(&[old.unwrap_or_default(), new.clone()].concat())?;
-        for segment in self.lacking_segments(new.iter().copied()) {
+        let segments = new.iter().copied().filter(ListedFile::is_segment);
+        segments.clone().for_each(|segment| store.fetched.expect(segment.size()));
+        // Checking what the cache holds takes time too. Damage goes before anything is fetched.
+        let mut lacking = Vec::new();
+        for segment in segments {
+            match self.holds(segment) {
+                true => store.fetched.advance(segment.size()),
+                false => lacking.push(segment),
+            }
+        }
+        for segment in lacking {
             self.fetch_file(store, &url.join(&segment.name()), segment)?;
         }
         if is_new {

@@ -9,6 +9,7 @@ use std::time::SystemTime;
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
+use lzseek_engine::ByteProgress;
 use object_store::Error::{AlreadyExists, NotFound, Precondition};
 use object_store::local::LocalFileSystem;
 use object_store::{ObjectStore, ObjectStoreExt, PutMode, UpdateVersion, WriteMultipart};
@@ -37,6 +38,8 @@ pub(super) struct Store {
     objects: Box<dyn ObjectStore>,
     secrets: Vec<String>,
     runtime: Runtime,
+    /// Downloads advance it.
+    pub fetched: ByteProgress,
 }
 
 /// A manifest as it was read. It may be damaged.
@@ -62,16 +65,17 @@ impl Store {
     pub fn open(url: &StoreUrl, options: StoreOptions) -> Result<Self> {
         let runtime = runtime::Builder::new_current_thread().enable_all().build();
         let runtime = runtime.map_err(|cause| failure("open", url, &cause, &[]))?;
+        let fetched = ByteProgress::default();
         let Some(cloud) = url.cloud else {
             let objects = Box::new(LocalFileSystem::new().with_fsync(true));
-            return Ok(Self { objects, secrets: Vec::new(), runtime });
+            return Ok(Self { objects, secrets: Vec::new(), runtime, fetched });
         };
         let environment = env::vars_os()
             .filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));
         let settings = Settings::new(cloud, environment, options.instance_credentials)?;
         let (objects, secrets) = (settings.client(&url.bucket), settings.secrets());
         let objects = objects.map_err(|cause| failure("open", url, &cause, &secrets))?;
-        Ok(Self { objects, secrets, runtime })
+        Ok(Self { objects, secrets, runtime, fetched })
     }
 
     pub fn list(&self, url: &StoreUrl) -> Result<Listing> {
@@ -163,6 +167,7 @@ impl Store {
         while let Some(part) = self.runtime.block_on(parts.next()) {
             let part = part.map_err(self.failed("read", url))?;
             file.write_all(&part).map_err(StoreError::io("write", path))?;
+            self.fetched.advance(part.len() as u64);
         }
         file.sync_all().map_err(StoreError::io("write", path))
     }

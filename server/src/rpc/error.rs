@@ -10,6 +10,7 @@ use tonic::metadata::MetadataValue;
 use tonic::{Code, Status};
 
 use crate::security::Denied;
+use crate::startup::Report;
 
 const RETRY_AFTER_MILLIS: &str = "100";
 
@@ -27,6 +28,8 @@ pub(crate) enum CallError {
     RequestTooLarge { limit: usize },
     #[error("the call's deadline has passed")]
     DeadlinePassed,
+    #[error("the call's deadline is too soon for the server, which is still {0}")]
+    StillStarting(Report),
     #[error("the request did not arrive within {} (--receive-timeout)", format_duration(*.0))]
     SlowRequest(Duration),
     #[error("the reply was not read for {} (--send-timeout)", format_duration(*.0))]
@@ -58,9 +61,10 @@ impl CallError {
             Self::Denied(Denied::ReadOnlyToken) => Code::PermissionDenied,
             Self::Denied(_) => Code::Unauthenticated,
             Self::RequestTooLarge { .. } => Code::ResourceExhausted,
-            Self::DeadlinePassed | Self::SlowRequest(_) | Self::UnreadReply(_) => {
-                Code::DeadlineExceeded
-            }
+            Self::DeadlinePassed
+            | Self::StillStarting(_)
+            | Self::SlowRequest(_)
+            | Self::UnreadReply(_) => Code::DeadlineExceeded,
             Self::CallerGone => Code::Cancelled,
             Self::CutShort => Code::Aborted,
             Self::NotAShard | Self::RouterIsReadOnly => Code::FailedPrecondition,

@@ -1,15 +1,22 @@
 //! `grpc.health.v1.Health`. The server and its services are always in the same state.
 
+use std::sync::Arc;
+
 use futures_util::{StreamExt, stream};
-use lzseek_proto::Method;
+use lzseek_proto::{Method, START_PROGRESS_HEADER};
 use tokio::sync::watch;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Status};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse, health_server};
 
+use crate::startup::Startup;
+
 #[derive(Clone)]
-pub(crate) struct Health(watch::Sender<Phase>);
+pub(crate) struct Health {
+    phase: watch::Sender<Phase>,
+    startup: Arc<Startup>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -20,18 +27,19 @@ enum Phase {
 }
 
 impl Health {
-    pub fn not_serving() -> Self {
-        Self(watch::Sender::new(Phase::NotServing))
+    pub fn not_serving(startup: Arc<Startup>) -> Self {
+        Self { phase: watch::Sender::new(Phase::NotServing), startup }
     }
 
     pub fn report(&self, is_serving: bool) {
         let new = if is_serving { Phase::Serving } else { Phase::NotServing };
-        self.0.send_modify(|phase| *phase = if *phase == Phase::Stopping { *phase } else { new });
+        self.phase
+            .send_modify(|phase| *phase = if *phase == Phase::Stopping { *phase } else { new });
     }
 
     /// Tells those who watch, and then ends their calls, which a drain would otherwise wait for.
     pub fn close(&self) {
-        self.0.send_replace(Phase::Stopping);
+        self.phase.send_replace(Phase::Stopping);
     }
 }
 
@@ -59,7 +67,11 @@ impl health_server::Health for Health {
         if !is_known(&request.get_ref().service) {
             return Err(Status::not_found("the server has no such service"));
         }
-        Ok(Response::new(reply(*self.0.borrow(), true)))
+        let mut response = Response::new(reply(*self.phase.borrow(), true));
+        if let Some(progress) = self.startup.report().and_then(|it| it.to_string().parse().ok()) {
+            response.metadata_mut().insert(START_PROGRESS_HEADER, progress);
+        }
+        Ok(response)
     }
 
     async fn watch(
@@ -73,6 +85,6 @@ impl health_server::Health for Health {
             let news = is_news(&phase).then(|| reply(phase, is_known))?;
             Some((Ok(news), (phases, Some(news))))
         };
-        Ok(Response::new(stream::unfold((self.0.subscribe(), None), next).boxed()))
+        Ok(Response::new(stream::unfold((self.phase.subscribe(), None), next).boxed()))
     }
 }

@@ -51,7 +51,7 @@ fn faulty_dispatcher() -> Dispatcher {
         security: Arc::new(Security::load(&options).unwrap()),
         pool: Pool::new(&options.limits, &quotas),
         metrics: Arc::new(Metrics::new().unwrap()),
-        started: Arc::default(),
+        startup: Arc::default(),
         quotas,
     }
 }

@@ -1,11 +1,16 @@
 //! Starting, and stopping.
 
+use std::process::Command;
+use std::thread;
 use std::time::Duration;
 
 use lzseek::{Client, ConnectOptions, ErrorKind, LocateOptions};
 use lzseek_core::Kind;
+use lzseek_proto::Method;
 use lzseek_server::Server;
 use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::oneshot;
+use tonic::{Code, Status};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
@@ -85,4 +90,48 @@ async fn a_read_outlasts_a_broken_connection() {
     let counting = async { client.only_index().count(&pattern("sun")).await };
     let (_server, count) = tokio::join!(breaking, counting);
     assert_eq!(count.unwrap(), 1);
+}
+
+#[test]
+fn a_loading_server_says_so_to_health_checks_and_to_calls_that_cannot_wait() {
+    fixture::with_one_blocking_thread(async {
+        let data_dir = fixture::data_dir();
+        fixture::build(&data_dir.path().join("main"), Kind::default(), &["sun"]);
+        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let (address, options) = (listener.local_addr().unwrap(), fixture::options());
+        let client = Client::connect(&format!("http://{address}")).await.unwrap();
+        let loading = fixture::block_workers();
+
+        let asking = async {
+            assert_eq!(client.start_progress().await.unwrap(), "loading its indexes");
+
+            // Without a timer of its own, this caller hears the answer however late that comes.
+            let socket = TcpStream::connect(address).await.unwrap();
+            let (mut calls, connection) = h2::client::handshake(socket).await.unwrap();
+            tokio::spawn(connection);
+            let call =
+                http::Request::post(format!("http://{address}{}", Method::ListIndexes.path()))
+                    .header("content-type", "application/grpc")
+                    .header("grpc-timeout", "1S");
+            let (reply, mut body) = calls.send_request(call.body(()).unwrap(), false).unwrap();
+            body.send_data(vec![0; 5].into(), true).unwrap();
+            let status = Status::from_header_map(reply.await.unwrap().headers()).unwrap();
+            assert_eq!(status.code(), Code::DeadlineExceeded);
+            assert!(status.message().ends_with("still loading its indexes"), "{status}");
+
+            let mut health = Command::new(env!("CARGO_BIN_EXE_lzseek-server"));
+            health.args(["health", "--timeout", "1m", "--listen", &address.to_string()]);
+            let (sender, output) = oneshot::channel();
+            thread::spawn(move || sender.send(health.output().unwrap()));
+            let output = output.await.unwrap();
+            let words = String::from_utf8(output.stderr).unwrap();
+            assert!(!output.status.success(), "{words}");
+            assert!(words.contains("NOT_SERVING, and is loading its indexes"), "{words}");
+            drop(loading);
+        };
+        let (server, ()) = tokio::join!(Server::start(&data_dir, listener, &options), asking);
+        let _server = server.unwrap();
+        assert_eq!(client.start_progress().await, None);
+        assert_eq!(client.only_index().count(&pattern("sun")).await.unwrap(), 1);
+    });
 }

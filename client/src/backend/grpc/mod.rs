@@ -7,9 +7,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::{Buf, BufMut, Bytes};
+use futures_util::future::BoxFuture;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{FutureExt, Stream, StreamExt, TryStreamExt};
-use lzseek_proto::Method;
+use lzseek_proto::{Method, START_PROGRESS_HEADER};
 use tokio::time::Instant;
 use tonic::codec::{Codec, DecodeBuf, Decoder, EncodeBuf, Encoder};
 use tonic::transport::{Channel, Endpoint};
@@ -93,6 +94,16 @@ impl Backend for Grpc {
 
     fn upload(&self, pieces: BoxStream<'static, Bytes>, deadline: Option<Instant>) -> Opening<'_> {
         self.send(Method::AddDocuments, pieces, deadline).boxed()
+    }
+
+    fn start_progress(&self) -> BoxFuture<'_, Option<String>> {
+        Box::pin(async {
+            let mut grpc = tonic::client::Grpc::new(self.channel.clone());
+            grpc.ready().await.ok()?;
+            let path = http::uri::PathAndQuery::from_static("/grpc.health.v1.Health/Check");
+            let reply = grpc.unary(Request::new(Bytes::new()), path, Encoded).await.ok()?;
+            Some(reply.metadata().get(START_PROGRESS_HEADER)?.to_str().ok()?.to_owned())
+        })
     }
 }
 

@@ -7,6 +7,7 @@ mod update;
 
 use std::fmt;
 use std::path::Path;
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use change::Change;
@@ -19,7 +20,7 @@ use super::packer::Packer;
 use super::snapshot::Snapshot;
 use super::{Index, Progress, WriterOptions};
 use crate::Result;
-use crate::layout::{Access, FileId};
+use crate::layout::{Access, FileId, Loader};
 use crate::store::{Folder, Provenance, read_manifest};
 
 /// The one writer of an index. Threads may share it.
@@ -67,11 +68,22 @@ pub struct Committed {
 impl IndexWriter {
     /// Opens the index in `folder`, and locks it against other writers until this one is dropped.
     pub fn open(folder: impl AsRef<Path>, options: &WriterOptions) -> Result<Self> {
+        Self::open_counting(folder, options, &AtomicU64::new(0))
+    }
+
+    /// The same, and adds to `bytes_loaded` as it reads. It is no part of the API.
+    #[doc(hidden)]
+    pub fn open_counting(
+        folder: impl AsRef<Path>,
+        options: &WriterOptions,
+        bytes_loaded: &AtomicU64,
+    ) -> Result<Self> {
         // First, so that a folder with no index is left untouched.
         read_manifest(folder.as_ref())?;
         let folder = Folder::lock(folder.as_ref())?;
         let access = Access::of(options.mmap);
-        let snapshot = Snapshot::open(folder.path(), access, None)?;
+        let loader = Loader::on_all_cores(bytes_loaded);
+        let snapshot = Snapshot::open(folder.path(), access, &loader, None)?;
         Ok(Self {
             budget: Budget::new(&snapshot.recipe, options.memory, options.threads)?,
             factory: SegmentFactory::new(folder, snapshot.recipe.clone(), access),

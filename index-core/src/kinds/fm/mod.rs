@@ -84,7 +84,7 @@ impl<C: LastColumn> FmIndex<C> {
         out: &mut SectionWriter,
     ) -> Result<()> {
         (context.begin_stage)("sorting suffixes", 0.0);
-        let suffixes = suffix_array(&collection)?;
+        let suffixes = suffix_array(&collection, context.threads)?;
 
         (context.begin_stage)("coding the transform", 0.6);
         Counter::<C>::write(name, &collection, &suffixes, context.threads, out)?;

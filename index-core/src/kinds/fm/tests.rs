@@ -18,7 +18,10 @@ fn transform(documents: &[&str]) -> String {
         Symbol::SEPARATOR => '$',
         _ => alphabet.letter(symbol).unwrap().into(),
     };
-    alphabet.transform(&collection, &suffix_array(&collection).unwrap()).map(spell).collect()
+    alphabet
+        .transform(&collection, &suffix_array(&collection, Threads::one()).unwrap())
+        .map(spell)
+        .collect()
 }
 
 #[test]
@@ -51,7 +54,8 @@ fn check_column<C: LastColumn>() {
     let mut rng = lzseek_testkit::rng(2);
     for documents in long_texts() {
         let collection = Collection::of(&documents);
-        let (suffixes, census) = (suffix_array(&collection).unwrap(), Census::of(&collection));
+        let (suffixes, census) =
+            (suffix_array(&collection, Threads::one()).unwrap(), Census::of(&collection));
         let (len, symbols) = (suffixes.len(), census.alphabet.len());
         let last: Vec<Symbol> = census.alphabet.transform(&collection, &suffixes).collect();
         let transform = |rows: std::ops::Range<usize>| last[rows].iter().copied();

@@ -150,7 +150,7 @@ fn write_index(joined: Vec<u8>, out: &mut SectionWriter) -> Result<()> {
     Counter::<WaveletBlocks>::write(
         INDEX,
         &collection,
-        &suffix_array(&collection)?,
+        &suffix_array(&collection, Threads::one())?,
         Threads::one(),
         out,
     )

@@ -43,7 +43,7 @@ impl Fast {
         drop(parse);
 
         (context.begin_stage)("sorting suffixes", 0.5);
-        let suffixes = suffix_array(&collection)?;
+        let suffixes = suffix_array(&collection, context.threads)?;
 
         (context.begin_stage)("coding the transform", 0.8);
         Counter::<WaveletBlocks>::write("lz78.fm", &collection, &suffixes, context.threads, out)?;

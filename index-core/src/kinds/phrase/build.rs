@@ -38,7 +38,7 @@ pub(in crate::kinds) fn build(
     let BuildContext { tuning, threads, .. } = *context;
     (context.begin_stage)("sorting suffixes", 0.0);
     let write_text = || Text::write(&collection, out).map(|()| PrefixFingerprints::of(&collection));
-    let (fingerprints, starts) = threads.join(write_text, || suffix_array(&collection));
+    let (fingerprints, starts) = threads.join(write_text, || suffix_array(&collection, threads));
     let (fingerprints, starts) = (fingerprints?, starts?);
 
     (context.begin_stage)("finding frequent strings", 0.6);

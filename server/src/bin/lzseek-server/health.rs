@@ -9,14 +9,16 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use humantime::Duration;
+use lzseek_proto::START_PROGRESS_HEADER;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{self, WebPkiSupportedAlgorithms};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::{DigitallySignedStruct, SignatureScheme};
+use tonic::Response;
 use tonic::transport::{ClientTlsConfig, Endpoint};
-use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
+use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -39,12 +41,15 @@ pub async fn run(args: &Args) -> Result<()> {
     let address = reachable(&args.listen);
     let asking = tokio::time::timeout(*args.timeout, ask(&address, args));
     let Ok(answer) = asking.await else { bail!("no answer from {address} in {}", args.timeout) };
-    let status = answer?;
-    ensure!(status == ServingStatus::Serving, "{address} is {}", status.as_str_name());
+    let answer = answer?;
+    let status = answer.get_ref().status();
+    let progress = answer.metadata().get(START_PROGRESS_HEADER).and_then(|it| it.to_str().ok());
+    let why = progress.map(|progress| format!(", and is {progress}")).unwrap_or_default();
+    ensure!(status == ServingStatus::Serving, "{address} is {}{why}", status.as_str_name());
     Ok(writeln!(io::stdout(), "{}", status.as_str_name())?)
 }
 
-async fn ask(address: &str, args: &Args) -> Result<ServingStatus> {
+async fn ask(address: &str, args: &Args) -> Result<Response<HealthCheckResponse>> {
     let scheme = if args.tls_cert.is_some() { "https" } else { "http" };
     let mut endpoint = Endpoint::from_shared(format!("{scheme}://{address}"))
         .with_context(|| format!("{address:?} is not an address like HOST:PORT"))?;
@@ -57,7 +62,7 @@ async fn ask(address: &str, args: &Args) -> Result<ServingStatus> {
         endpoint = endpoint.tls_config_with_verifier(tls, pinned)?;
     }
     match HealthClient::new(endpoint.connect_lazy()).check(HealthCheckRequest::default()).await {
-        Ok(reply) => Ok(reply.get_ref().status()),
+        Ok(reply) => Ok(reply),
         Err(status) => bail!("cannot ask {address}: {}", anyhow::Error::from(status).root_cause()),
     }
 }

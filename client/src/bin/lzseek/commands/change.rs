@@ -14,6 +14,7 @@ use tokio::io::{AsyncRead, ReadBuf};
 use tokio::runtime::Handle;
 
 use super::connection::Connection;
+use super::waiting;
 use crate::input::Reading;
 use crate::output::{json, plural};
 use crate::report::{Outcome, note, warn};
@@ -96,11 +97,15 @@ struct Summary {
 
 pub async fn run(change: Change, connection: &Connection) -> Result<Outcome> {
     let client = connection.open().await?;
-    let index = connection.choose_index(&client);
+    waiting::explained(&client, make(change, &client, connection)).await
+}
+
+async fn make(change: Change, client: &Client, connection: &Connection) -> Result<Outcome> {
+    let index = connection.choose_index(client);
     match change {
-        Change::Create(args) => create(&client, args).await,
+        Change::Create(args) => create(client, args).await,
         Change::Add(args) => {
-            let info = info_of(&client, connection.index.as_deref()).await?;
+            let info = info_of(client, connection.index.as_deref()).await?;
             let unfolded = info.filter(|info| !info.fold_case).map(|info| info.name);
             if args.fold_case
                 && let Some(name) = &unfolded

@@ -10,12 +10,14 @@ mod folder;
 mod indexes;
 mod locate;
 mod spans;
+mod waiting;
 
 use std::io::Write;
 
 use anyhow::{Result, bail};
 use clap::{ArgMatches, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
+use lzseek::Client;
 
 use self::change::Change;
 use self::connection::Connection;
@@ -163,7 +165,16 @@ pub async fn run(matches: &ArgMatches) -> Result<Outcome> {
 
 async fn ask(question: Question, connection: &Connection, out: Output) -> Result<Outcome> {
     let client = connection.open().await?;
-    let index = &connection.choose_index(&client);
+    waiting::explained(&client, answer(question, &client, connection, out)).await
+}
+
+async fn answer(
+    question: Question,
+    client: &Client,
+    connection: &Connection,
+    out: Output,
+) -> Result<Outcome> {
+    let index = &connection.choose_index(client);
     match question {
         Question::Count(args) => count::count(index, args, out).await,
         Question::Exists(args) => count::exists(index, args, out).await,
@@ -173,7 +184,7 @@ async fn ask(question: Question, connection: &Connection, out: Output) -> Result
         Question::Documents(args) => documents::find(index, args, out).await,
         Question::List(args) => documents::list(index, args, out).await,
         Question::Extract(args) => extract::run(index, args, out).await,
-        Question::Indexes { json } => indexes::run(&client, json, out).await,
+        Question::Indexes { json } => indexes::run(client, json, out).await,
     }
 }
 
