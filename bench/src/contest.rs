@@ -99,7 +99,9 @@ impl Served {
     pub fn build(binary: &Path, corpus: &Corpus, kind: Kind, flags: &[&str]) -> Result<Self> {
         let data = tempfile::tempdir()?;
         let folder = data.path().join(Self::INDEX);
-        let cost = server::build(binary, &folder, &corpus.path, kind, flags)?;
+        // The peers build on one thread.
+        let on_one_thread = [flags, &["--threads", "1"]].concat();
+        let cost = server::build(binary, &folder, &corpus.path, kind, &on_one_thread)?;
         let in_process = Index::open(&folder)?;
         let profile = Profile {
             name: format!("`{}`", [&[kind.name()], flags].concat().join(" ")),

@@ -2,6 +2,7 @@
 
 mod contest;
 mod jobs;
+mod linux;
 mod peers;
 mod plot;
 mod server;
@@ -23,7 +24,7 @@ use workload::Corpus;
 #[derive(Parser)]
 #[command(name = "bench/run")]
 pub struct Args {
-    /// What to measure [default: everything but soak, huge, memory-large and update]
+    /// What to measure [default: everything but soak, huge, memory-large and those on Linux]
     suites: Vec<Suite>,
     /// The texts to measure on
     #[arg(long, value_delimiter = ',', default_value = "english,dna,sources,repetitive")]
@@ -31,7 +32,7 @@ pub struct Args {
     /// For `local`: the kinds to measure on a gigabyte too. Each takes minutes to build once
     #[arg(long, value_delimiter = ',', default_value = "phrase")]
     large_kinds: Vec<Kind>,
-    /// For `stopping` and `extract`: the `lzseek-server` of an earlier release, to measure as well
+    /// The `lzseek-server` of an earlier release, which some suites measure as well
     #[arg(long, value_name = "PATH")]
     earlier_server: Option<PathBuf>,
     /// The folder that corpora.sh filled

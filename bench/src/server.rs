@@ -32,7 +32,17 @@ pub fn build(
     kind: Kind,
     flags: &[&str],
 ) -> Result<BuildCost> {
-    let mut command = Command::new(binary);
+    build_by(Command::new(binary), folder, file, kind, flags)
+}
+
+/// The same, given the command that runs the program.
+pub fn build_by(
+    mut command: Command,
+    folder: &Path,
+    file: &Path,
+    kind: Kind,
+    flags: &[&str],
+) -> Result<BuildCost> {
     command.arg("build").args([folder, file]).args(["--kind", kind.name()]).args(flags);
     if !flags.contains(&"--format") {
         command.args(["--format", "bytes"]);
@@ -70,7 +80,7 @@ pub struct Server {
     process: StopOnDrop,
 }
 
-struct StopOnDrop(Child);
+pub struct StopOnDrop(pub Child);
 
 impl Drop for StopOnDrop {
     fn drop(&mut self) {

@@ -76,7 +76,7 @@ fn measure(name: &str, text: &[u8], binary: &Path) -> Result<BTreeMap<String, u6
     let probes = workload::substrings(text, 20, 1000);
     let (mut theirs, mut ours, mut peak_bytes, mut counts) = (vec![], vec![], 0, vec![]);
     for _ in 0..if text.len() < ONE_ROUND_BYTES { ROUNDS } else { 1 } {
-        let cost = server::build(binary, &folder, &file, Kind::Phrase, &[])?;
+        let cost = server::build(binary, &folder, &file, Kind::Phrase, &["--threads", "1"])?;
         ours.push(cost.seconds);
         peak_bytes = cost.peak_bytes.max(peak_bytes);
         let (peer, time) = timed(|| SuffixArray::build(text));

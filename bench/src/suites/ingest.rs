@@ -105,7 +105,8 @@ impl Sample {
 
     fn measure(&mut self, binary: &Path, text_bytes: usize) -> Result<()> {
         let index = tempfile::tempdir()?;
-        let flags = ["--format", if self.format == BYTES { BYTES } else { "auto" }];
+        let flags =
+            ["--format", if self.format == BYTES { BYTES } else { "auto" }, "--threads", "1"];
         let build = server::build(binary, index.path(), &self.file(), Kind::Fm, &flags)?.seconds;
         let indexed = Index::open(&index)?.info().text_bytes;
         ensure!(indexed == text_bytes as u64, "{indexed} bytes were indexed, not {text_bytes}");

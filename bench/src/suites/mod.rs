@@ -6,6 +6,7 @@ mod batch;
 mod budget;
 mod build;
 mod choosing;
+mod cores;
 mod encodings;
 mod extract;
 mod fm;
@@ -32,6 +33,12 @@ use crate::workload::Corpus;
 pub enum Suite {
     /// Size, build time and build memory of `phrase`
     Build,
+    /// Building one segment on one core and on two
+    Cores,
+    /// Building the Linux tree as `fm` in 4 GiB, on one core and on two
+    CoresLinux,
+    /// Starting a server of the Linux tree's `phrase` index
+    Start,
     /// One pattern at a time, in process
     Single,
     /// CountBatch through the server
@@ -90,7 +97,15 @@ impl Suite {
     /// Those that run when none is named.
     pub fn usual() -> Vec<Self> {
         let is_quick = |suite: &Self| {
-            ![Self::Soak, Self::Huge, Self::MemoryLarge, Self::Update].contains(suite)
+            ![
+                Self::Soak,
+                Self::Huge,
+                Self::MemoryLarge,
+                Self::Update,
+                Self::CoresLinux,
+                Self::Start,
+            ]
+            .contains(suite)
         };
         Self::value_variants().iter().copied().filter(is_quick).collect()
     }
@@ -99,6 +114,9 @@ impl Suite {
         let server = &args.server;
         match self {
             Self::Build => build::run(corpora, server),
+            Self::Cores => cores::one_segment(corpora, server, args.earlier_server.as_deref()),
+            Self::CoresLinux => cores::kernel(server, args.earlier_server.as_deref()),
+            Self::Start => cores::start(server, args.earlier_server.as_deref()),
             Self::Attractor => attractor::speed(corpora, server),
             Self::AttractorSize => attractor::sizes(corpora, server),
             Self::Batch => batch::run(corpora, server),

@@ -1,33 +1,22 @@
 //! `update` of a Linux tree in which nothing has changed, beside `rg --files`.
-//!
-//! The tree and its index take minutes to make, so they are kept in `$LZSEEK_LINUX`. By default that
-//! is a temporary folder: inside a Git checkout, Debian's ignore rules would hide the whole tree.
 
-use std::path::{Path, PathBuf};
+use std::fs;
+use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use lzseek_core::{Index, OpenOptions};
 
+use crate::linux::{self, TREE};
 use crate::table;
 use crate::timing::{self, ROUNDS};
 
-const TREE: &str = "linux-source-6.1";
-const FETCH: &str = "apt-get -qq download linux-source-6.1 && dpkg -x linux-source-6.1_*.deb package \
-    && tar -xf package/usr/src/linux-source-6.1.tar.xz && rm -r package linux-source-6.1_*.deb";
-
 pub fn run(binary: &Path) -> Result<()> {
-    let folder =
-        env::var_os("LZSEEK_LINUX").map_or(env::temp_dir().join("lzseek-linux"), PathBuf::from);
+    let folder = linux::folder()?;
     let binary = binary.canonicalize()?;
     let lzseek = |arguments: &[&str]| output(Command::new(&binary).args(arguments), &folder);
     let ripgrep = || output(Command::new("rg").args(["--files", TREE]), &folder);
-    fs::create_dir_all(&folder)?;
-    if !folder.join(TREE).exists() {
-        output(Command::new("sh").args(["-c", FETCH]), &folder)?;
-    }
     if !folder.join("index").exists() {
         lzseek(&["build", "index", TREE, "--kind", "fm", "--format", "bytes"])?;
     }
