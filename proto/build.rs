@@ -33,7 +33,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .build_client(cfg!(feature = "grpc"))
         .build_server(cfg!(feature = "grpc"))
         .build_transport(false)
-        .extern_path(".lzseek.v1.CountBatchRequest", "crate::v1::CountBatchRequest");
+        .extern_path(".lzseek.v1.CountBatchRequest", "crate::v1::CountBatchRequest")
+        .extern_path(".lzseek.v1.LocateBatchRequest", "crate::v1::LocateBatchRequest");
     let generator = SHARED_PAYLOADS.iter().fold(generator, |generator, path| generator.bytes(path));
     Ok(generator.compile_fds(compiler.file_descriptor_set())?)
 }

@@ -71,6 +71,15 @@ impl Error {
         Some((position.parse().ok()?, cause))
     }
 
+    /// Without that position, for a list of one. It is for the command line too.
+    #[doc(hidden)]
+    pub fn alone(self, list: &str) -> Self {
+        match self.position_in(list) {
+            Some((_, cause)) => Self::new(self.kind, cause),
+            None => self,
+        }
+    }
+
     /// Names the item at fault, as a server does.
     pub(crate) fn in_list(self, list: &str, position: usize) -> Self {
         Self::new(self.kind, format!("{list}[{position}]: {}", self.message))

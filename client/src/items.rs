@@ -7,8 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
-use futures_util::StreamExt;
-use futures_util::stream::BoxStream;
+use futures_util::stream::{self, BoxStream};
+use futures_util::{StreamExt, TryStreamExt};
 
 use crate::caller::ReplyStream;
 use crate::error::Result;
@@ -30,34 +30,46 @@ pub(crate) trait Reply: prost::Message + Default + Debug + 'static {
     type Item: Debug + Send + Sync;
 
     /// The items, and whether a limit left any out.
-    fn unpack(self) -> (Vec<Self::Item>, bool);
+    fn unpack(self) -> Group<Self::Item>;
 }
 
-#[derive(Debug)]
-struct Unpacked<R: Reply> {
-    replies: ReplyStream<R>,
-    received: std::vec::IntoIter<R::Item>,
+/// Some items, and whether a limit has left any out.
+pub(crate) type Group<T> = (Vec<T>, bool);
+
+struct Unpacked<T> {
+    /// Dropped at the end or at an error. The mutex is never locked, and only makes this `Sync`.
+    groups: Mutex<Option<BoxStream<'static, Result<Group<T>>>>>,
+    received: std::vec::IntoIter<T>,
     truncated: bool,
 }
-
-/// `None` after its end or an error. The mutex is never locked, and only makes this `Sync`.
-struct Streamed<T>(Mutex<Option<BoxStream<'static, Result<T>>>>);
 
 impl<T> Items<T> {
     pub(crate) fn new(producer: impl Producer<T> + 'static) -> Self {
         Self(Box::new(producer))
     }
 
-    pub(crate) fn of_replies<R: Reply<Item = T>>(replies: ReplyStream<R>) -> Self {
-        Self::new(Unpacked { replies, received: Default::default(), truncated: false })
+    pub(crate) fn of_replies<R: Reply<Item = T>>(mut replies: ReplyStream<R>) -> Self
+    where
+        T: Debug + Send + Sync + 'static,
+    {
+        let replies = stream::poll_fn(move |context| replies.poll_next(context));
+        Self::of_groups(replies.map_ok(R::unpack).boxed())
+    }
+
+    pub(crate) fn of_groups(groups: BoxStream<'static, Result<Group<T>>>) -> Self
+    where
+        T: Debug + Send + Sync + 'static,
+    {
+        let groups = Mutex::new(Some(groups));
+        Self::new(Unpacked { groups, received: Default::default(), truncated: false })
     }
 
     /// Of a stream that no limit cuts short.
     pub(crate) fn of_stream(items: BoxStream<'static, Result<T>>) -> Self
     where
-        T: 'static,
+        T: Debug + Send + Sync + 'static,
     {
-        Self::new(Streamed(Mutex::new(Some(items))))
+        Self::of_groups(items.map_ok(|item| (vec![item], false)).boxed())
     }
 
     /// The next item, or `None` after the last.
@@ -88,40 +100,33 @@ impl<T> Stream for Items<T> {
     }
 }
 
-impl<R: Reply> Producer<R::Item> for Unpacked<R> {
-    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<R::Item>>> {
+impl<T> Debug for Unpacked<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Unpacked").finish_non_exhaustive()
+    }
+}
+
+impl<T: Send + Sync> Producer<T> for Unpacked<T> {
+    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<T>>> {
+        let open = self.groups.get_mut().unwrap_or_else(PoisonError::into_inner);
         while self.received.as_slice().is_empty()
-            && let Some(reply) = ready!(self.replies.poll_next(context)?)
+            && let Some(groups) = open
         {
-            let (items, truncated) = reply.unpack();
-            (self.received, self.truncated) = (items.into_iter(), truncated);
+            match ready!(groups.poll_next_unpin(context)).transpose() {
+                Ok(Some((items, truncated))) => {
+                    self.received = items.into_iter();
+                    self.truncated |= truncated;
+                }
+                ended => {
+                    *open = None;
+                    ended?;
+                }
+            }
         }
         Poll::Ready(Ok(self.received.next()))
     }
 
     fn truncated(&self) -> bool {
         self.truncated
-    }
-}
-
-impl<T> Producer<T> for Streamed<T> {
-    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<T>>> {
-        let open = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        let Some(items) = open else { return Poll::Ready(Ok(None)) };
-        let next = ready!(items.poll_next_unpin(context));
-        if !matches!(next, Some(Ok(_))) {
-            *open = None;
-        }
-        Poll::Ready(next.transpose())
-    }
-
-    fn truncated(&self) -> bool {
-        false
-    }
-}
-
-impl<T> Debug for Streamed<T> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Streamed").finish_non_exhaustive()
     }
 }

@@ -1,52 +1,28 @@
-//! The two strands of DNA, and how a sequence on one reads on the other.
+//! Reverse complements, with this crate's errors.
+
+pub use lzseek_core::strands::Strand;
+use lzseek_core::strands::{self, NotNucleotide};
 
 use crate::error::{Error, ErrorKind, Result};
 
-/// The IUPAC nucleotide letters and gaps, each above its complement.
-const LETTERS: &[u8] = b"ACGTURYSWKMBDHVN-.";
-const COMPLEMENTS: &[u8] = b"TGCAAYRSWMKVHDBN-.";
-
-/// The strand of DNA on which a hit lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Strand {
-    /// The plus strand: the document holds the pattern itself.
-    Forward,
-    /// The minus strand: the document holds the pattern's reverse complement.
-    Reverse,
+pub(crate) fn refusal(cause: NotNucleotide) -> Error {
+    Error::new(ErrorKind::InvalidInput, cause)
 }
 
-/// Each letter keeps its case. A sequence with U and no T is RNA, in which A pairs with U.
 pub(crate) fn reverse_complement(sequence: &[u8]) -> Result<Vec<u8>> {
-    let has = |letter: u8| sequence.iter().any(|byte| byte.eq_ignore_ascii_case(&letter));
-    let is_rna = has(b'U') && !has(b'T');
-    let complement = |(offset, byte): (usize, &u8)| {
-        let Some(place) = LETTERS.iter().position(|it| it.eq_ignore_ascii_case(byte)) else {
-            let byte = byte.escape_ascii();
-            let message = format!(
-                "the pattern has no reverse complement: '{byte}' at offset {offset} is not an \
-                 IUPAC nucleotide letter"
-            );
-            return Err(Error::new(ErrorKind::InvalidInput, message));
-        };
-        let paired = if is_rna && LETTERS[place] == b'A' { b'U' } else { COMPLEMENTS[place] };
-        Ok(if byte.is_ascii_lowercase() { paired.to_ascii_lowercase() } else { paired })
-    };
-    let mut other: Vec<u8> = sequence.iter().enumerate().map(complement).collect::<Result<_>>()?;
-    other.reverse();
-    Ok(other)
+    strands::check(sequence).map_err(refusal)?;
+    let mut complement = Vec::new();
+    strands::reverse_complement(sequence, &mut complement);
+    Ok(complement)
 }
 
 /// The reverse complement and, if the sequence may be DNA or RNA and that matters, the same as RNA.
-/// They differ where A pairs with T or with U, so no place matches both.
 pub(crate) fn reverse_complements(sequence: &[u8]) -> Result<Vec<Vec<u8>>> {
-    let as_dna = reverse_complement(sequence)?;
-    let as_rna = Vec::from_iter(as_dna.iter().map(|&byte| match byte {
-        b'T' => b'U',
-        b't' => b'u',
-        other => other,
-    }));
-    let is_dna = sequence.iter().any(|byte| byte.eq_ignore_ascii_case(&b'T'));
-    Ok(if is_dna || as_rna == as_dna { vec![as_dna] } else { vec![as_dna, as_rna] })
+    let (mut all, mut as_rna) = (vec![reverse_complement(sequence)?], Vec::new());
+    if strands::other_reverse_complement(sequence, &mut as_rna) {
+        all.push(as_rna);
+    }
+    Ok(all)
 }
 
 #[cfg(test)]

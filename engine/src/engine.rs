@@ -95,7 +95,9 @@ impl Engine {
 
     fn at(root: Root, Options { mmap, writes, limits, observer }: Options) -> Self {
         let catalog = Catalog::new(root, mmap, writes, Arc::clone(&observer));
-        Self { resources: Arc::new(Resources { catalog, limits, observer }) }
+        Self {
+            resources: Arc::new(Resources { catalog, limits, observer, cores: Default::default() }),
+        }
     }
 
     /// Its indexes.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use lzseek_core::pattern::PatternError;
 use lzseek_core::questions::GlobError;
+use lzseek_core::strands::NotNucleotide;
 use lzseek_core::{Error as Core, Kind, Shard, printable};
 
 use crate::quota::Busy;
@@ -29,6 +30,8 @@ pub enum Error {
     BadPattern(#[from] PatternError),
     #[error(transparent)]
     BadGlob(#[from] GlobError),
+    #[error(transparent)]
+    NoComplement(#[from] NotNucleotide),
     #[error("{field}[{position}]: {cause}")]
     InList { field: &'static str, position: usize, cause: Box<Error> },
 
@@ -172,6 +175,7 @@ impl Error {
             | Self::BadPattern(_)
             | Self::BadGlob(_)
             | Self::BackwardRange { .. }
+            | Self::NoComplement(_)
             | Self::SeveralIndexes { .. } => ErrorKind::InvalidInput,
             Self::CannotOpen(cause) if matches!(**cause, Core::NoIndex { .. }) => {
                 ErrorKind::NotFound

@@ -13,7 +13,7 @@ pub struct Limits {
     pub batch_patterns: usize,
     /// The context on each side of a hit.
     pub context_bytes: u32,
-    /// The text of a Spans call, once it is expanded.
+    /// The text of a Spans call, or a pattern that is located on both strands, once it is expanded.
     pub spans_text_bytes: usize,
     /// The size of one upload.
     pub upload_bytes: u64,

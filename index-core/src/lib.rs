@@ -27,8 +27,10 @@ mod printable;
 mod shard;
 #[doc(hidden)]
 pub mod stop;
+#[doc(hidden)]
+pub mod strands;
 
-// From the bottom up: each of these uses only `pattern`, `shard`, `stop` and those before it.
+// From the bottom up: each of these uses only `pattern`, `shard`, `stop`, `strands` and those before it.
 #[cfg(feature = "index")]
 mod error;
 

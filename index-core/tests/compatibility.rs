@@ -9,10 +9,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use lzseek_core::pattern::{Lz77, Lz78, Pattern};
-use lzseek_core::{BuildOptions, Index, IndexBuilder, IndexWriter, Kind, WriterOptions};
+use lzseek_core::questions::{BatchOptions, BatchSearch, BlockSize, LineContext, PatternList};
+use lzseek_core::{
+    BuildOptions, Index, IndexBuilder, IndexWriter, Kind, TextStorage, WriterOptions,
+};
 use lzseek_testkit::scan;
 
-const CURRENT: &str = "v1";
+const CURRENT: &str = "v2";
 
 /// A kind at its defaults, and `fm` again with the options that add sections.
 fn settings() -> Vec<(String, BuildOptions)> {
@@ -24,7 +27,18 @@ fn settings() -> Vec<(String, BuildOptions)> {
     let (_, mut tuned) = of(Kind::Fm);
     (tuned.fold_case, tuned.shortcuts, tuned.sample_rate) = (true, true, Some(16));
     tuned.shard = Some("0/1".parse().unwrap());
-    Kind::ALL.iter().copied().map(of).chain([("fm-tuned".to_owned(), tuned)]).collect()
+    let stored = [TextStorage::Plain, TextStorage::Lz4].map(|storage| {
+        let (_, mut options) = of(Kind::Fm);
+        options.store_text = Some(storage);
+        (format!("fm-{storage}"), options)
+    });
+    Kind::ALL
+        .iter()
+        .copied()
+        .map(of)
+        .chain([("fm-tuned".to_owned(), tuned)])
+        .chain(stored)
+        .collect()
 }
 
 /// The fixtures hold exactly this, so it must never change. `long` is in two pieces.
@@ -79,10 +93,7 @@ fn every_kind_has_a_fixture() {
 fn every_fixture_answers_and_takes_changes() {
     for fixture in entries(&fixtures()).flat_map(|version| entries(&version)) {
         println!("{fixture:?}");
-        let folder = tempfile::tempdir().unwrap();
-        for file in entries(&fixture) {
-            fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
-        }
+        let folder = copy_of(&fixture);
         let mut expected = documents();
         check(&Index::open(&folder).unwrap(), &expected);
 
@@ -99,6 +110,32 @@ fn every_fixture_answers_and_takes_changes() {
     }
 }
 
+#[test]
+fn compact_lists_the_line_feeds_of_format_1_once() {
+    let folder = copy_of(&fixtures().join("v1/fm"));
+    let writer = IndexWriter::open(&folder, &WriterOptions::default()).unwrap();
+    let has = |section| Index::open(&folder).unwrap().part_sizes().contains_key(section);
+    // One old segment is left, with nothing dead in it.
+    let mut change = writer.change();
+    change.delete("long");
+    writer.commit(change).unwrap();
+    assert_eq!(Index::open(&folder).unwrap().info().segments, 1);
+    assert!(has("documents.lines") && !has("documents.line_feeds"));
+
+    assert!(writer.compact().unwrap());
+    assert!(!has("documents.lines") && has("documents.line_feeds"));
+    assert_eq!(Index::open(&folder).unwrap().document("bytes").unwrap().line_at(11).number, 2);
+    assert!(!writer.compact().unwrap());
+}
+
+fn copy_of(fixture: &Path) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for file in entries(fixture) {
+        fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
+    }
+    folder
+}
+
 fn check(index: &Index, documents: &BTreeMap<&str, Vec<u8>>) {
     let names = Vec::from_iter(index.documents("").map(|document| document.name().to_owned()));
     assert!(names.iter().eq(documents.keys()));
@@ -108,6 +145,7 @@ fn check(index: &Index, documents: &BTreeMap<&str, Vec<u8>>) {
         assert_eq!(read, *text);
     }
     assert_eq!(index.document("long").unwrap().line_at(u64::MAX).number, 161);
+    check_lines(index, &documents["long"]);
 
     let (texts, long) = (Vec::from_iter(documents.values().cloned()), &documents["long"]);
     let stretches = (0..300).map(|n| &long[n * 17..][..4 + n % 40]);
@@ -126,4 +164,29 @@ fn check(index: &Index, documents: &BTreeMap<&str, Vec<u8>>) {
         found.sort();
         assert_eq!(found, hits);
     }
+}
+
+/// Each of its lines has one hit.
+fn check_lines(index: &Index, long: &[u8]) {
+    struct One;
+    impl PatternList for One {
+        fn count(&self) -> usize {
+            1
+        }
+
+        fn with<T>(&self, _: std::ops::Range<usize>, work: impl FnOnce(&[Pattern]) -> T) -> T {
+            work(&[Pattern::raw(b"GATTACA").unwrap()])
+        }
+    }
+    let mut options = BatchOptions::default();
+    (options.hits.ordered, options.surroundings.lines) = (true, Some(LineContext::new(0, 0, 99)));
+    let mut search = BatchSearch::new(index, One, options);
+    let (mut numbers, mut text) = (Vec::new(), Vec::new());
+    while !search.is_done() {
+        search.step(1);
+        let block = search.take_block(BlockSize { bytes: 1000, repeats_names: false, threads: 1 });
+        numbers.extend(block.lines.iter().map(|line| line.number));
+        text.extend(block.texts.bytes);
+    }
+    assert!(numbers.into_iter().eq(1..=160) && text == long);
 }

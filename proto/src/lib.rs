@@ -3,8 +3,12 @@
 //! Most programs want the `lzseek` crate, which wraps this one and encodes patterns.
 
 mod batch;
+mod hits;
 mod method;
 
+pub use hits::LinesView;
+#[doc(hidden)]
+pub use hits::{HitColumns, HitView};
 /// Shared by lzseek's own crates, and no part of the API: each new call adds to it.
 #[doc(hidden)]
 pub use method::{Method, Request, Shape};
@@ -12,7 +16,9 @@ pub use method::{Method, Request, Shape};
 /// The messages, clients and servers of the `lzseek.v1` package.
 #[allow(missing_docs, reason = "generated from the .proto files, which are the reference")]
 pub mod v1 {
-    pub use crate::batch::{CountBatchRequest, Decoded, PatternView, Patterns};
+    pub use crate::batch::{
+        CountBatchRequest, Decoded, LocateBatchOptions, LocateBatchRequest, PatternView, Patterns,
+    };
 
     include!(concat!(env!("OUT_DIR"), "/lzseek.v1.rs"));
 }

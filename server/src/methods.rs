@@ -84,8 +84,8 @@ impl AnyMethod {
         use StandardMethod::*;
         match self {
             Self::Api(
-                Exists | Count | CountBatch | Locate | LongestPrefix | Extract | Spans | Documents
-                | ListDocuments | ListIndexes | ExtractBatch,
+                Exists | Count | CountBatch | Locate | LocateBatch | LongestPrefix | Extract
+                | Spans | Documents | ListDocuments | ListIndexes | ExtractBatch,
             ) => Access::Read,
             Self::Api(CreateIndex | AddDocuments | DeleteDocuments) => Access::Write,
             Self::Console(ConsoleMethod::Encode) => Access::Read,

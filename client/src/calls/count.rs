@@ -77,7 +77,7 @@ impl Index {
     pub async fn count_batch(&self, mut patterns: &[Pattern]) -> Result<Vec<u64>> {
         let mut counts = Vec::with_capacity(patterns.len());
         while !patterns.is_empty() {
-            let (batch, rest) = patterns.split_at(self.fitting_in_one_request(patterns));
+            let (batch, rest) = patterns.split_at(self.fitting_in_one_request(patterns, 0));
             let request = v1::CountBatchRequest {
                 index: self.name.clone(),
                 patterns: batch.iter().map(Pattern::wire).collect(),
@@ -95,9 +95,10 @@ impl Index {
     }
 
     /// At least 1, so that a pattern too large for any request gets the server's own refusal.
-    fn fitting_in_one_request(&self, patterns: &[Pattern]) -> usize {
+    /// `other_bytes` are those of the request's options.
+    pub(super) fn fitting_in_one_request(&self, patterns: &[Pattern], other_bytes: usize) -> usize {
         let field_bytes = |len: usize| 1 + prost::length_delimiter_len(len) + len;
-        let mut bytes = field_bytes(self.name.len());
+        let mut bytes = field_bytes(self.name.len()) + other_bytes;
         let fitting = patterns.iter().take(DEFAULT_MAX_BATCH_PATTERNS).take_while(|pattern| {
             bytes += field_bytes(pattern.wire_bytes());
             bytes <= DEFAULT_MAX_REQUEST_BYTES

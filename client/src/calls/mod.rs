@@ -13,7 +13,7 @@ pub use self::change::CreateOptions;
 pub use self::count::{PrefixMatch, SearchStats};
 pub use self::documents::{DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents};
 pub use self::extract::Text;
-pub use self::locate::{Hit, Hits, Lines, LocateOptions};
+pub use self::locate::{Hit, HitBlock, HitBlocks, HitView, Hits, Lines, LinesView, LocateOptions};
 pub use self::spans::{Span, Spans, SpansOptions};
 pub use self::upload::{Added, Upload};
 use crate::caller::Caller;

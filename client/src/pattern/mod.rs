@@ -79,6 +79,12 @@ impl Pattern {
         &self.wire
     }
 
+    /// Refuses a pattern that has no reverse complement.
+    pub(crate) fn check_strands(&self) -> Result<()> {
+        let parse = self.parse().map_err(|error| Error::new(ErrorKind::InvalidInput, error))?;
+        lzseek_core::strands::check_pattern(&parse).map_err(strands::refusal)
+    }
+
     pub(crate) fn into_wire(self) -> v1::Pattern {
         self.wire
     }
@@ -106,15 +112,18 @@ impl Pattern {
     }
 
     fn decode(&self) -> Result<Vec<u8>, PatternError> {
-        let parse = match &self.wire.encoding {
+        Ok(self.parse()?.decode_prefix(usize::MAX))
+    }
+
+    fn parse(&self) -> Result<codec::Pattern<'_>, PatternError> {
+        match &self.wire.encoding {
             Some(Wire::Raw(bytes)) => codec::Pattern::raw(bytes),
             Some(Wire::Text(text)) => codec::Pattern::raw(text.as_bytes()),
             Some(Wire::Lz4Block(block)) => codec::Pattern::lz4(block),
             Some(Wire::Lz77(it)) => codec::Pattern::lz77(&it.literals, &it.distances, &it.lengths),
             Some(Wire::Lz78(it)) => codec::Pattern::lz78(&it.prefixes, &it.letters),
             None => Err(PatternError::Empty),
-        };
-        Ok(parse?.decode_prefix(usize::MAX))
+        }
     }
 
     fn quickest(bytes: &[u8]) -> Result<Self, PatternError> {

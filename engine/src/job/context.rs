@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lzseek_core::Shard;
 
+use super::cores::{BusyCores, Claim};
 use crate::catalog::{Catalog, OpenIndex, check_shard};
 use crate::error::{PastLimit, Result};
 use crate::limits::Limits;
@@ -22,6 +23,7 @@ pub(crate) struct Resources {
     pub catalog: Catalog,
     pub limits: Limits,
     pub observer: Arc<dyn Observer>,
+    pub cores: BusyCores,
 }
 
 pub(crate) struct Context {
@@ -30,13 +32,22 @@ pub(crate) struct Context {
     pub expected_shard: Option<Shard>,
     pub(super) index: Option<Arc<OpenIndex>>,
     memory: Option<Reservation>,
+    /// Held during a heavy step.
+    cores: Option<Claim>,
     /// The patterns that the observer has yet to hear of.
     pub searched: PatternTotals,
 }
 
 impl Context {
     pub fn new(resources: Arc<Resources>, expected_shard: Option<Shard>) -> Self {
-        Self { resources, expected_shard, index: None, memory: None, searched: Default::default() }
+        Self {
+            resources,
+            expected_shard,
+            index: None,
+            memory: None,
+            cores: None,
+            searched: Default::default(),
+        }
     }
 
     pub fn catalog(&self) -> &Catalog {
@@ -76,6 +87,19 @@ impl Context {
             memory.grow(needed.next_multiple_of(RESERVED_BYTES).min(limit) - memory.amount())?;
         }
         Ok(())
+    }
+
+    /// The threads that this step may use: its own, and if it is heavy one for each idle core.
+    pub fn threads(&mut self) -> usize {
+        self.cores.as_mut().map_or(1, |claim| {
+            claim.widen();
+            claim.threads
+        })
+    }
+
+    /// Says whether a heavy step is now running.
+    pub(super) fn set_busy(&mut self, is_busy: bool) {
+        self.cores = is_busy.then(|| self.resources.cores.claim());
     }
 
     pub(super) fn report_patterns(&mut self) {

@@ -11,11 +11,14 @@ use crate::error::{Error, Result};
 /// Well above the patterns and globs that a request for a stream may have.
 const MAX_FIELDS: usize = 10_000;
 
+/// The field of a batch's patterns, which stay encoded and have a limit of their own.
+const BATCH_PATTERNS: u32 = 2;
+
 /// Decodes a request of this method, or those of its fields that `R` has. See
 /// [`Cost::of_decoding`](super::Cost::of_decoding) for how long that takes.
 pub fn decode<R: Message + Default>(method: Method, message: Bytes) -> Result<R> {
     if method.shape() == Shape::ServerStream {
-        check_fields(&message)?;
+        check_fields(&message, (method == Method::LocateBatch).then_some(BATCH_PATTERNS))?;
     }
     Ok(R::decode(Stoppable(message))?)
 }
@@ -49,18 +52,22 @@ impl Buf for Stoppable {
 /// request's size would not bound what decoding it takes.
 ///
 /// A malformed message passes, since decoding it will stop at the same place and say why.
-fn check_fields(mut message: &[u8]) -> Result<()> {
-    let fields = std::iter::from_fn(|| skip_field(&mut message)).take(MAX_FIELDS + 1).count();
-    Error::check_count("fields", fields, MAX_FIELDS)
+fn check_fields(mut message: &[u8], uncounted: Option<u32>) -> Result<()> {
+    let fields = std::iter::from_fn(|| skip_field(&mut message));
+    let counted = fields.filter(|&field| Some(field) != uncounted).take(MAX_FIELDS + 1);
+    Error::check_count("fields", counted.count(), MAX_FIELDS)
 }
 
-fn skip_field(message: &mut &[u8]) -> Option<()> {
-    let len = match decode_key(message).ok()?.1 {
+/// Gives its number.
+fn skip_field(message: &mut &[u8]) -> Option<u32> {
+    stop::check();
+    let (field, wire_type) = decode_key(message).ok()?;
+    let len = match wire_type {
         WireType::Varint => decode_varint(message).ok().and(Some(0))?,
         WireType::LengthDelimited => decode_varint(message).ok()?.try_into().ok()?,
         WireType::ThirtyTwoBit => 4,
         WireType::SixtyFourBit => 8,
         WireType::StartGroup | WireType::EndGroup => 0,
     };
-    message.split_off(..len).map(drop)
+    message.split_off(..len).and(Some(field))
 }

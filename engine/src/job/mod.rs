@@ -1,9 +1,10 @@
 //! One call's work, in short steps that its caller takes.
 //!
-//! The engine has no threads for searching. A front end asks what the next step costs, takes it on
+//! The engine keeps no threads for searching. A front end asks what the next step costs, takes it on
 //! a thread of its choice, and ends the work by dropping the job or by stopping a step.
 
 mod context;
+mod cores;
 mod cost;
 mod decode;
 mod task;
@@ -140,6 +141,7 @@ impl Job {
         should_stop: impl FnMut() -> bool + 'static,
     ) -> Result<Step> {
         self.least_cost = self.cost();
+        self.context.set_busy(self.least_cost >= Cost::Heavy);
         let guarded = || {
             if mem::take(&mut self.must_reload) {
                 self.context.catalog().reload_if_stale();
@@ -149,7 +151,9 @@ impl Job {
                 _ => stop::run(should_stop, || self.advance(out)).unwrap_or(Err(Error::Stopped)),
             }
         };
-        catch_unwind(AssertUnwindSafe(guarded)).unwrap_or(Err(Error::Panicked))
+        let outcome = catch_unwind(AssertUnwindSafe(guarded)).unwrap_or(Err(Error::Panicked));
+        self.context.set_busy(false);
+        outcome
     }
 
     fn advance(&mut self, out: &mut Vec<u8>) -> Result<Step> {

@@ -4,13 +4,12 @@ use std::mem;
 use std::sync::Arc;
 use std::time::Instant;
 
-use lzseek_core::pattern::Pattern;
 use lzseek_proto::v1;
 
-use super::pattern::{in_list, validate};
+use super::pattern::validate_all;
 use super::stream::STEP_TIME;
 use crate::catalog::OpenIndex;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::job::{Context, Cost, Output, Query, Task};
 
 /// The most patterns decoded at a time. These are still in the cache when they are searched for.
@@ -69,14 +68,4 @@ impl Task<v1::CountBatchResponse> for Batch {
             }
         }
     }
-}
-
-/// Checks some of a batch, whose first pattern is at `first_position` in the request.
-fn validate_all<'a>(wire: &'a v1::Decoded, first_position: usize) -> Result<Vec<Pattern<'a>>> {
-    let mut patterns = Vec::with_capacity(wire.iter().len());
-    for (position, pattern) in (first_position..).zip(wire.iter()) {
-        let named = in_list("patterns", position);
-        patterns.push(pattern.map_err(Error::from).and_then(validate).map_err(named)?);
-    }
-    Ok(patterns)
 }

@@ -1,60 +1,50 @@
-//! Locate.
+//! Locate, which is a batch of one pattern whose hits each travel whole.
 
-use lzseek_core::Hit;
-use lzseek_core::questions::{HitOptions, HitSearch};
+use std::ops::Range;
+
+use lzseek_core::pattern::Pattern;
+use lzseek_core::questions::PatternList;
 use lzseek_proto::v1;
 
-use super::hit::HitDetails;
-use super::pattern::Search;
-use super::stream::{Answer, Stream, limit, name_filter};
-use crate::error::{Error, Result};
+use super::hits::{HitReply, Options};
+use super::pattern::{Search, validate};
+use crate::error::Result;
 use crate::job::{self, Context, Cost, Query, Task};
 
-struct Locate {
-    search: HitSearch,
-    pattern_len: u64,
-    details: HitDetails,
-}
+/// A pattern that has been checked.
+struct Only(v1::Pattern);
 
 impl Query for v1::LocateRequest {
     fn plan(self, context: &mut Context) -> Result<impl Task<Self::Reply>> {
-        let details = HitDetails::of_locate(&self, context.limits())?;
+        let search_cost = if self.globs.is_empty() { Cost::Tiny } else { Cost::Heavy };
+        let mut wire = v1::LocateBatchOptions::default();
+        (wire.limit, wire.globs, wire.ordered) = (self.limit, self.globs, self.ordered);
+        (wire.context, wire.line_numbers, wire.lines) =
+            (self.context, self.line_numbers, self.lines);
+        let options = Options::check(wire, context.limits())?;
         let search = Search::plan(&self.index, self.pattern, context)?;
-        let cost = if self.globs.is_empty() { search.cost } else { Cost::Heavy };
-        Ok(job::prepare(cost, move |context| {
-            let mut options = HitOptions::default();
-            options.names = name_filter(&self.globs)?;
-            options.limit = limit(self.limit);
-            options.ordered = self.ordered;
-            let cost = Cost::of_reading(&search.index, details.bytes_read());
-            let answer = search.run(context, |index, pattern| Locate {
-                search: HitSearch::new(index, pattern, options),
-                pattern_len: pattern.expanded_len(),
-                details,
-            })?;
-            Ok(Stream { answer, cost })
+        Ok(job::prepare(search.cost.max(search_cost), move |context| {
+            search.run(context, |_, _| ())?;
+            let cost = Cost::of_reading(&search.index, options.bytes_read).max(search.cost);
+            options.search(&search.index.core, Only(search.wire), cost)
         }))
     }
 }
 
-impl Answer for Locate {
-    type Question = HitSearch;
-    type Item = v1::Hit;
-    type Reply = v1::LocateResponse;
-
-    fn question(&mut self) -> &mut HitSearch {
-        &mut self.search
+impl PatternList for Only {
+    fn count(&self) -> usize {
+        1
     }
 
-    fn describe(&mut self, hit: Hit) -> v1::Hit {
-        self.details.describe(hit, self.pattern_len)
+    fn with<T>(&self, _: Range<usize>, work: impl FnOnce(&[Pattern]) -> T) -> T {
+        work(validate(self.0.view()).ok().as_slice())
     }
+}
 
-    fn too_large(hit: v1::Hit) -> Error {
-        Error::HitTooLarge { document: hit.document }
-    }
+impl HitReply for v1::LocateResponse {
+    const REPEATS_NAMES: bool = true;
 
-    fn reply(hits: Vec<v1::Hit>, truncated: bool) -> Self::Reply {
-        v1::LocateResponse { hits, truncated }
+    fn new(columns: v1::LocateBatchResponse, truncated: bool) -> Self {
+        Self { hits: columns.hits().map(v1::Hit::from).collect(), truncated }
     }
 }

@@ -5,9 +5,10 @@ mod count_batch;
 mod documents;
 mod extract;
 mod extract_batch;
-mod hit;
+mod hits;
 mod list;
 mod locate;
+mod locate_batch;
 mod pattern;
 mod spans;
 mod stream;
@@ -24,6 +25,7 @@ pub(crate) fn planner_of(method: Method) -> Option<Planner> {
         Method::Count => planner::<v1::CountRequest>,
         Method::CountBatch => planner::<v1::CountBatchRequest>,
         Method::Locate => planner::<v1::LocateRequest>,
+        Method::LocateBatch => planner::<v1::LocateBatchRequest>,
         Method::LongestPrefix => planner::<v1::LongestPrefixRequest>,
         Method::Extract => planner::<v1::ExtractRequest>,
         Method::ExtractBatch => planner::<v1::ExtractBatchRequest>,

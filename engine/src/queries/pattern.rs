@@ -33,6 +33,19 @@ pub(super) fn accept<'a>(wire: &'a v1::Pattern, context: &mut Context) -> Result
     Ok(pattern)
 }
 
+/// Checks some of a batch, whose first pattern is at `first_position` in the request.
+pub(super) fn validate_all<'a>(
+    wire: &'a v1::Decoded,
+    first_position: usize,
+) -> Result<Vec<Pattern<'a>>> {
+    let mut patterns = Vec::with_capacity(wire.iter().len());
+    for (position, pattern) in (first_position..).zip(wire.iter()) {
+        let named = in_list("patterns", position);
+        patterns.push(pattern.map_err(Error::from).and_then(validate).map_err(named)?);
+    }
+    Ok(patterns)
+}
+
 /// For `map_err`: names the pattern at fault.
 pub(super) fn in_list(field: &'static str, position: usize) -> impl FnOnce(Error) -> Error {
     move |cause| Error::InList { field, position, cause: Box::new(cause) }
@@ -42,7 +55,7 @@ pub(super) fn in_list(field: &'static str, position: usize) -> impl FnOnce(Error
 pub(super) struct Search {
     pub index: Arc<OpenIndex>,
     pub cost: Cost,
-    wire: v1::Pattern,
+    pub wire: v1::Pattern,
 }
 
 impl Search {

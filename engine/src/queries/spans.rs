@@ -1,9 +1,9 @@
 //! Spans.
 
-use lzseek_core::questions::{Span, SpanOptions, SpanSearch};
+use lzseek_core::Hit;
+use lzseek_core::questions::{LineCursor, Span, SpanOptions, SpanSearch};
 use lzseek_proto::v1;
 
-use super::hit::HitDetails;
 use super::pattern::accept;
 use super::stream::{Answer, Stream};
 use crate::error::{Error, PastLimit, Result};
@@ -14,7 +14,8 @@ const MAX_HITS: usize = 100;
 
 struct Spans {
     search: SpanSearch,
-    details: HitDetails,
+    /// Set if line numbers are wanted.
+    cursor: Option<LineCursor>,
 }
 
 impl Query for v1::SpansRequest {
@@ -33,9 +34,18 @@ impl Query for v1::SpansRequest {
             }
             context.hold_memory(bytes as usize)?;
             let search = SpanSearch::new(&index.core, text.decode_prefix(limit), options);
-            let answer = Spans { search, details: HitDetails::bare(self.line_numbers) };
+            let answer = Spans { search, cursor: self.line_numbers.then(LineCursor::default) };
             Ok(Stream { answer, cost: Cost::Heavy })
         }))
+    }
+}
+
+impl Spans {
+    fn describe_hit(&mut self, Hit { document, offset, .. }: Hit) -> v1::Hit {
+        let line = self.cursor.as_mut().map(|cursor| cursor.line_at(&document, offset));
+        let (line, column) =
+            line.map_or((0, 0), |it| (it.number, offset.saturating_sub(it.start) + 1));
+        v1::Hit { document: document.name().to_owned(), offset, line, column, ..Default::default() }
     }
 }
 
@@ -50,7 +60,7 @@ impl Answer for Spans {
 
     fn describe(&mut self, Span { range, count, hits, .. }: Span) -> v1::Span {
         let (start, length) = (range.start as u64, range.len() as u64);
-        let hits = hits.into_iter().map(|hit| self.details.describe(hit, length)).collect();
+        let hits = hits.into_iter().map(|hit| self.describe_hit(hit)).collect();
         v1::Span { start, length, count, hits }
     }
 

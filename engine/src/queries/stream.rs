@@ -17,7 +17,7 @@ const TINY_STEP_TIME: Duration = Duration::from_micros(200);
 
 /// Keeps a message well under the 4 MiB that gRPC clients take by default. Only a document name of
 /// megabytes comes near it.
-const MAX_ITEM_BYTES: usize = 2 << 20;
+pub(super) const MAX_ITEM_BYTES: usize = 2 << 20;
 
 const MAX_GLOBS: usize = 100;
 
@@ -49,10 +49,7 @@ impl<A: Answer> Task<A::Reply> for Stream<A> {
     }
 
     fn step(&mut self, context: &mut Context) -> Result<Output<A::Reply>> {
-        let (most_bytes, time) = match std::mem::replace(&mut self.cost, Cost::Heavy) {
-            Cost::Tiny | Cost::Light => (TINY_BYTES, TINY_STEP_TIME),
-            _ => (REPLY_BYTES, STEP_TIME),
-        };
+        let (most_bytes, time) = step_size(std::mem::replace(&mut self.cost, Cost::Heavy));
         let (mut items, mut bytes, until) = (Vec::new(), 0, Instant::now() + time);
         while bytes < most_bytes {
             let step = self.answer.question().step();
@@ -77,6 +74,14 @@ impl<A: Answer> Task<A::Reply> for Stream<A> {
             }
         }
         Ok(if items.is_empty() { Output::Nothing } else { Output::Reply(A::reply(items, false)) })
+    }
+}
+
+/// The bytes of reply and the time after which a step of this cost ends.
+pub(super) fn step_size(cost: Cost) -> (usize, Duration) {
+    match cost {
+        Cost::Tiny | Cost::Light => (TINY_BYTES, TINY_STEP_TIME),
+        _ => (REPLY_BYTES, STEP_TIME),
     }
 }
 

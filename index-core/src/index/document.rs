@@ -23,7 +23,7 @@ enum Stored {
 
 /// Stands for a document of one [`Index`](crate::Index). Unlike handles, millions of these are
 /// dropped at no cost.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct DocumentId {
     /// The place of its first piece.
     pub(super) segment: u32,
@@ -99,8 +99,8 @@ impl Document {
         parts.filter(|(_, part)| !part.is_empty())
     }
 
-    /// The line that holds the byte at `offset`, or the last if that is past the end. It takes about
-    /// as long as reading a kilobyte.
+    /// The line that holds the byte at `offset`, or the last if that is past the end. It reads no
+    /// text, except about a kilobyte in an `attractor` index or a segment of format 1.
     pub fn line_at(&self, offset: u64) -> Line {
         let last = self.pieces().len() - self.pieces_from(offset).len();
         let (feeds, mut last_feed) = self.pieces()[last].line_feeds_before(offset);
@@ -121,7 +121,8 @@ impl Document {
     }
 
     /// The last piece that starts at or before `offset`, and those after it.
-    fn pieces_from(&self, offset: u64) -> &[Member] {
+    #[inline]
+    pub(super) fn pieces_from(&self, offset: u64) -> &[Member] {
         let pieces = self.pieces();
         &pieces[pieces[1..].partition_point(|member| member.piece().offset <= offset)..]
     }

@@ -1,4 +1,4 @@
-//! Turns positions in segments into offsets in documents.
+//! The occurrences of one pattern in all of an index, one at a time or in blocks.
 
 use std::fmt;
 use std::iter::Take;
@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use super::Document;
 use super::crossing::Crossing;
+use super::places::{Place, Placer};
 use super::snapshot::Snapshot;
 use crate::kinds::Positions;
 use crate::pattern::Pattern;
 use crate::stop;
 use crate::store::Segment;
-use crate::text::Position;
 
 /// One occurrence of a pattern.
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ pub struct Hits {
     snapshot: Arc<Snapshot>,
     pattern_len: u64,
     /// For each live segment that is still to be read. The last goes first.
-    remaining: Vec<Take<Positions>>,
+    remaining: Vec<(Take<Positions>, Placer)>,
     crossing: Box<dyn Iterator<Item = Hit> + Send>,
 }
 
@@ -37,11 +37,12 @@ impl Hits {
         // Only a damaged segment could give more positions than it has.
         let locate =
             |segment: &Segment| segment.search.locate(pattern).take(segment.borders.symbols());
+        let positions = snapshot.segments.iter().map(|live| locate(&live.segment));
         let crossings = Vec::from_iter(snapshot.whole_crossings(pattern));
         Self {
             snapshot: Arc::clone(snapshot),
             pattern_len: pattern.expanded_len(),
-            remaining: snapshot.segments.iter().map(|live| locate(&live.segment)).collect(),
+            remaining: positions.zip((0..).map(Placer::new)).collect(),
             crossing: Box::new(crossings.into_iter().flat_map(Crossing::hits)),
         }
     }
@@ -51,29 +52,43 @@ impl Hits {
     #[inline]
     pub(crate) fn next_position(&mut self) -> Option<Option<Hit>> {
         stop::check();
-        let Some(positions) = self.remaining.last_mut() else {
+        let Some((positions, placer)) = self.remaining.last_mut() else {
             return self.crossing.next().map(Some);
         };
         let Some(position) = positions.next() else {
             self.remaining.pop();
             return Some(None);
         };
-        Some(self.hit_at(position))
+        Some(placer.place(&self.snapshot, position, self.pattern_len).map(|place| Hit {
+            document: self.snapshot.document_by_id(place.document),
+            offset: place.offset,
+        }))
     }
 
-    /// `None` if the member is dead, or the piece before holds the occurrence too.
-    fn hit_at(&self, position: Position) -> Option<Hit> {
-        let live = &self.snapshot.segments[self.remaining.len() - 1];
-        let borders = &live.segment.borders;
-        let number = borders.document_at(position).filter(|&it| live.is_live(it as u32))?;
-        let within = u64::from(position.0.checked_sub(borders.span(number).start.0)?);
-        let member = live.segment.member(number as u32);
-        let piece = member.piece();
-        let is_new = within.saturating_add(self.pattern_len) > piece.overlap;
-        is_new.then(|| Hit {
-            document: self.snapshot.document_of(member),
-            offset: piece.offset.saturating_add(within),
-        })
+    /// Takes up to `most` positions, and appends those that are hits, each document's together.
+    /// It says whether there may be more.
+    pub(crate) fn next_block(&mut self, mut most: usize, out: &mut Vec<Place>) -> bool {
+        stop::check_steps(1 + most / 8);
+        let snapshot = &*self.snapshot;
+        while let Some((positions, placer)) = self.remaining.last_mut() {
+            let mut block = Vec::with_capacity(most);
+            block.extend(positions.by_ref().take(most));
+            if snapshot.info.documents > 1 {
+                block.sort_unstable();
+            }
+            out.extend(block.iter().filter_map(|&it| placer.place(snapshot, it, self.pattern_len)));
+            most -= block.len();
+            if most == 0 {
+                return true;
+            }
+            self.remaining.pop();
+        }
+        let (crossing, before) = (self.crossing.by_ref().take(most), out.len());
+        out.extend(
+            crossing
+                .map(|hit| Place { document: snapshot.id_of(&hit.document), offset: hit.offset }),
+        );
+        out.len() - before == most
     }
 }
 

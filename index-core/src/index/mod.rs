@@ -8,14 +8,19 @@ mod document;
 mod factory;
 mod files;
 mod hits;
+mod line_feeds;
 mod listing;
 mod live_segment;
 mod options;
 mod packer;
+mod places;
+mod planning;
 mod ranges;
+mod scan;
 mod snapshot;
 mod writer;
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
@@ -29,7 +34,10 @@ pub use document::{Document, Line};
 pub use factory::Progress;
 pub use files::{IndexFiles, ListedFile, SegmentFile};
 pub use hits::{Hit, Hits};
+pub(crate) use line_feeds::LineFeeds;
 pub use options::{BuildOptions, OpenOptions, WriterOptions};
+pub(crate) use places::{Place, RareHits};
+pub(crate) use scan::Needle;
 use snapshot::Snapshot;
 pub use writer::{Change, Committed, IndexWriter, Update};
 
@@ -165,12 +173,7 @@ impl Index {
     /// The count of each pattern. It is faster than one call each, since the searches wait for
     /// memory together.
     pub fn count_batch(&self, patterns: &[Pattern]) -> Vec<u64> {
-        if patterns.iter().all(|pattern| self.is_folded(pattern)) {
-            return self.count_folded(patterns);
-        }
-        let letters = Vec::from_iter(patterns.iter().map(folded_letters));
-        let folded = patterns.iter().zip(&letters).map(|(old, letters)| old.with_letters(letters));
-        self.count_folded(&Vec::from_iter(folded))
+        self.all_folded(patterns, |patterns| self.count_folded(patterns))
     }
 
     /// The longest prefix of the pattern that occurs.
@@ -216,14 +219,17 @@ impl Index {
 
     /// The number of one of this index's documents.
     pub(crate) fn id_of(&self, document: &Document) -> DocumentId {
-        let first = &document.pieces()[0];
-        let mut segments = self.0.segments.iter();
-        let segment = segments.position(|live| Arc::ptr_eq(&live.segment, &first.segment));
-        DocumentId { segment: segment.unwrap_or_default() as u32, member: first.number }
+        self.0.id_of(document)
     }
 
     pub(crate) fn document_by_id(&self, id: DocumentId) -> Document {
-        self.0.document_of(self.0.segments[id.segment as usize].segment.member(id.member))
+        self.0.document_by_id(id)
+    }
+
+    /// By name.
+    #[inline]
+    pub(crate) fn order(&self, a: DocumentId, b: DocumentId) -> Ordering {
+        if a == b { Ordering::Equal } else { self.name_by_id(a).cmp(self.name_by_id(b)) }
     }
 
     pub(crate) fn name_by_id(&self, id: DocumentId) -> &str {
@@ -254,6 +260,15 @@ impl Index {
         } else {
             search(&pattern.with_letters(&folded_letters(pattern)))
         }
+    }
+
+    fn all_folded<T>(&self, patterns: &[Pattern], search: impl FnOnce(&[Pattern]) -> T) -> T {
+        if patterns.iter().all(|pattern| self.is_folded(pattern)) {
+            return search(patterns);
+        }
+        let letters = Vec::from_iter(patterns.iter().map(folded_letters));
+        let folded = patterns.iter().zip(&letters).map(|(old, letters)| old.with_letters(letters));
+        search(&Vec::from_iter(folded))
     }
 }
 

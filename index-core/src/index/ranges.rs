@@ -1,65 +1,66 @@
-//! Reads many ranges of many documents, with one request of each segment.
+//! Reads many ranges of many documents at once, so that their cache misses overlap.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::Document;
-use crate::store::Member;
+use crate::stop;
+use crate::store::Segment;
+use crate::text::Position;
 
-/// What one piece of a document holds of a range.
+/// What one segment holds of one range.
 struct Part<'a> {
-    piece: &'a Member,
-    offsets: Range<u64>,
+    segment: &'a Arc<Segment>,
+    positions: Range<Position>,
     /// Where it goes in the output.
-    place: usize,
+    at: usize,
 }
 
 impl Document {
     /// Appends the bytes of each range in turn, as [`read`](Self::read) does. It is faster than one
     /// call each, since the reads wait for memory together.
     pub fn read_batch<'a>(
-        ranges: impl IntoIterator<Item = (&'a Document, Range<u64>)>,
+        ranges: impl IntoIterator<Item = (&'a Self, Range<u64>)>,
         out: &mut Vec<u8>,
     ) {
-        let (mut parts, mut end) = (Vec::new(), out.len());
+        let (mut parts, mut len) = (Vec::new(), out.len());
         for (document, offsets) in ranges {
             for (piece, offsets) in document.parts(offsets) {
-                let part = Part { piece, offsets, place: end };
-                end += part.len();
-                parts.push(part);
+                let (positions, at) = (piece.positions(offsets), len);
+                len += positions.end.index() - positions.start.index();
+                parts.push(Part { segment: &piece.segment, positions, at });
             }
         }
-        out.reserve(end - out.len());
-        let segment_of = |part: &Part| Arc::as_ptr(&part.piece.segment);
-        if parts.windows(2).all(|pair| segment_of(&pair[0]) == segment_of(&pair[1])) {
-            read_parts(&parts, out);
-            // A damaged segment may give any number of bytes.
-            return out.resize(end, 0);
-        }
-        out.resize(end, 0);
-        parts.sort_by_key(segment_of);
-        let mut text = Vec::new();
-        for group in parts.chunk_by(|a, b| segment_of(a) == segment_of(b)) {
-            text.clear();
-            read_parts(group, &mut text);
-            let mut unplaced = &text[..];
-            for part in group {
-                let Some(bytes) = unplaced.split_off(..part.len()) else { break };
-                out[part.place..][..bytes.len()].copy_from_slice(bytes);
-            }
+        stop::check_steps(parts.len());
+        out.resize(len, 0);
+        parts.sort_unstable_by_key(|part| (Arc::as_ptr(part.segment), part.positions.start));
+        for parts in parts.chunk_by(|a, b| Arc::ptr_eq(a.segment, b.segment)) {
+            fill(parts, out);
         }
     }
 }
 
-impl Part<'_> {
-    fn len(&self) -> usize {
-        (self.offsets.end - self.offsets.start) as usize
+/// The parts are of one segment, and in order. Text that several share is read once.
+fn fill(parts: &[Part], out: &mut [u8]) {
+    let mut joined: Vec<Range<Position>> = Vec::with_capacity(parts.len());
+    let (mut sources, mut len) = (Vec::with_capacity(parts.len()), 0);
+    for Part { positions, .. } in parts {
+        // A separator lies between two documents, so their ranges never touch.
+        if joined.last().is_none_or(|last| last.end < positions.start) {
+            joined.push(positions.start..positions.start);
+        }
+        let last = joined.last_mut().expect("there is at least one by now");
+        sources.push(len - (last.end.index() - positions.start.index()));
+        len += positions.end.index().saturating_sub(last.end.index());
+        last.end = last.end.max(positions.end);
     }
-}
-
-/// They are all of one segment.
-fn read_parts(parts: &[Part], out: &mut Vec<u8>) {
-    let Some(first) = parts.first() else { return };
-    let positions = Vec::from_iter(parts.iter().map(|it| it.piece.positions(it.offsets.clone())));
-    first.piece.segment.read_batch(&positions, out);
+    let mut text = Vec::with_capacity(len);
+    parts[0].segment.read_batch(&joined, &mut text);
+    // A damaged segment may give any number of bytes.
+    text.resize(len, 0);
+    for (Part { positions, at, .. }, source) in parts.iter().zip(sources) {
+        let len = positions.end.index() - positions.start.index();
+        stop::check_bytes(len);
+        out[*at..][..len].copy_from_slice(&text[source..][..len]);
+    }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::crossing::Crossing;
 use super::live_segment::LiveSegment;
-use super::{Document, IndexInfo};
+use super::{Document, DocumentId, IndexInfo};
 use crate::kinds::SearchStats;
 use crate::layout::{Access, FileId, FileType, Loader, Sections};
 use crate::pattern::{Parse, Pattern};
@@ -91,6 +91,19 @@ impl Snapshot {
         let piece = member.segment.catalog.piece(member.number);
         let long = piece.and_then(|_| self.long.get(member.name()));
         long.cloned().unwrap_or_else(|| Document::whole(member))
+    }
+
+    /// The number of one of this snapshot's documents.
+    pub fn id_of(&self, document: &Document) -> DocumentId {
+        let first = &document.pieces()[0];
+        let mut segments = self.segments.iter();
+        let segment = segments.position(|live| Arc::ptr_eq(&live.segment, &first.segment));
+        DocumentId { segment: segment.unwrap_or_default() as u32, member: first.number }
+    }
+
+    #[inline]
+    pub fn document_by_id(&self, id: DocumentId) -> Document {
+        self.document_of(self.segments[id.segment as usize].segment.member(id.member))
     }
 
     /// Whether it is too long to lie within a piece wherever it occurs.

@@ -112,6 +112,16 @@ impl Kind {
         self.costs().is_slow
     }
 
+    /// Whether a count takes about as long as listing the hits.
+    pub(crate) fn counts_by_listing(self) -> bool {
+        matches!(self, Self::Lz78 | Self::Lz78Small | Self::Lz78Xbw | Self::Attractor)
+    }
+
+    /// Whether its size follows what is new in the text, and so may be far less than a byte a line.
+    pub(crate) fn is_for_repeats(self) -> bool {
+        self == Self::Attractor
+    }
+
     pub(crate) fn expands_patterns(self) -> bool {
         self != Self::Phrase
     }

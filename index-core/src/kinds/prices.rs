@@ -3,7 +3,7 @@
 use crate::text::StoredText;
 
 /// Rough times in nanoseconds, for work that is done in batches on a segment larger than the cache.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Prices {
     /// Locating one hit of a pattern that has many.
     pub locate_hit: f64,

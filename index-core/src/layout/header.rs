@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::Xxh3;
 
 /// The version that this build writes. It reads every earlier one too.
-pub(super) const FORMAT_VERSION: u32 = 1;
+pub(super) const FORMAT_VERSION: u32 = 2;
 
 /// Sections start on a cache line, so a record of that size never straddles two.
 pub(super) const ALIGNMENT: usize = 64;

@@ -12,7 +12,16 @@ mod names;
 mod spans;
 
 pub use documents::{AsPattern, DocumentMatch, DocumentQuery, DocumentSearch};
+#[cfg(test)]
+pub(crate) use hits::Strategy;
+/// Shared with the engine, and no part of the API.
+#[doc(hidden)]
+pub use hits::{
+    BatchOptions, BatchSearch, BlockSize, HitBlock, PatternList, Run, Surroundings, Texts,
+};
 pub use hits::{HitOptions, HitSearch};
+#[doc(hidden)]
+pub use lines::Extent;
 pub use lines::{LineContext, LineCursor, Lines};
 pub use names::{GlobError, NameFilter};
 pub use spans::{Span, SpanOptions, SpanSearch};
@@ -72,9 +81,15 @@ impl Allowance {
 
     /// Whether there is room for one more.
     fn admit(&mut self) -> bool {
-        self.exceeded = self.left == 0;
-        self.left = self.left.saturating_sub(1);
-        !self.exceeded
+        self.admit_up_to(1) == 1
+    }
+
+    /// How many of so many more there is room for.
+    fn admit_up_to(&mut self, items: usize) -> usize {
+        let admitted = self.left.min(items as u64);
+        self.exceeded |= admitted < items as u64;
+        self.left -= admitted;
+        admitted as usize
     }
 }
 

@@ -19,6 +19,8 @@ const MAX_SET_BYTES: usize = 4 << 10;
 pub struct NameFilter {
     wanted: Vec<GlobSet>,
     unwanted: Vec<GlobSet>,
+    /// Every name that passes holds one of these, unless there are none.
+    literals: Vec<String>,
 }
 
 /// Why globs could not be made into a [`NameFilter`].
@@ -44,12 +46,17 @@ impl NameFilter {
             };
             added.map_err(|problem| GlobError::Malformed { position, problem })?;
         }
-        Ok(Self { wanted: wanted.build()?, unwanted: unwanted.build()? })
+        let including = globs.iter().map(AsRef::as_ref).filter(|glob| !glob.starts_with('!'));
+        let mut literals = Vec::from_iter(including.map(|glob| longest_literal(glob).to_owned()));
+        if literals.iter().any(String::is_empty) {
+            literals.clear();
+        }
+        Ok(Self { wanted: wanted.build()?, unwanted: unwanted.build()?, literals })
     }
 
     /// Whether a document of this name is chosen.
     pub fn passes(&self, name: &str) -> bool {
-        if self.wanted.is_empty() && self.unwanted.is_empty() {
+        if self.passes_all() {
             return true;
         }
         let candidate = Candidate::new(name.strip_prefix('/').unwrap_or(name));
@@ -59,6 +66,16 @@ impl NameFilter {
         };
         (self.wanted.is_empty() || self.wanted.iter().any(matches))
             && !self.unwanted.iter().any(matches)
+    }
+
+    pub(super) fn passes_all(&self) -> bool {
+        self.wanted.is_empty() && self.unwanted.is_empty()
+    }
+
+    /// Every name that passes holds one of these, which may be the empty string.
+    pub(super) fn required_literals(&self) -> &[String] {
+        const ANY: &[String] = &[String::new()];
+        if self.literals.is_empty() { ANY } else { &self.literals }
     }
 }
 
@@ -106,4 +123,13 @@ fn add(set: &mut GlobSetBuilder, glob: &str) -> Result<(), String> {
         set.add(parsed.map_err(|error| error.kind().to_string())?);
     }
     Ok(())
+}
+
+/// The longest run of plain characters that every match holds. Only the part of the glob before its
+/// first class, choice or escape is considered.
+fn longest_literal(glob: &str) -> &str {
+    let simple = glob.split(['[', '{', '\\']).next().unwrap_or_default();
+    // A slash next to `**`, or at an end, may match nothing.
+    let runs = simple.split(['*', '?']).map(|run| run.trim_matches('/'));
+    runs.max_by_key(|run| run.len()).unwrap_or_default()
 }

@@ -128,6 +128,11 @@ impl Catalog {
         self.names.get(number as usize)
     }
 
+    /// The members whose names hold `literal`, and perhaps a few others.
+    pub fn names_holding(&self, literal: &str) -> impl Iterator<Item = u32> {
+        self.names.holding(literal).map(|number| number as u32)
+    }
+
     pub fn name_bytes(&self) -> usize {
         self.names.total_bytes()
     }

@@ -28,6 +28,11 @@ impl Recipe {
     pub fn excludes(&self, name: &str) -> bool {
         self.shard.is_some_and(|shard| !shard.holds(name))
     }
+
+    /// Whether its segments list their line feeds, or only count them.
+    pub fn lists_lines(&self) -> bool {
+        !self.kind.is_for_repeats() || self.tuning.store_text.is_some()
+    }
 }
 
 /// What a segment's occurrences add to a count.

@@ -40,7 +40,7 @@ pub(crate) struct Segment {
     pub catalog: Catalog,
     /// Takes and gives folded text, if the index folds case.
     pub search: Arc<dyn Search>,
-    lines: Lines,
+    pub lines: Lines,
     case: Option<Case>,
     /// The file, if this process wrote it. It goes with the segment unless it has been published.
     pub draft: Option<Draft>,
@@ -60,7 +60,11 @@ impl Segment {
         Catalog::write(&labels, &mut out)?;
         drop(labels);
         bytes.shrink_to_fit();
-        Lines::write(&bytes, &ends, &mut out)?;
+        if recipe.lists_lines() {
+            Lines::write_listed(&bytes, &mut out)?;
+        } else {
+            Lines::write_counted(&bytes, &ends, &mut out)?;
+        }
         if recipe.fold_case {
             Case::write(&bytes, &mut out)?;
             Case::fold(&mut bytes);
@@ -118,6 +122,11 @@ impl Segment {
 
     pub fn members(self: &Arc<Self>) -> impl Iterator<Item = Member> {
         (0..self.borders.documents() as u32).map(|number| self.member(number))
+    }
+
+    /// Whether building it again would make it quicker to search.
+    pub fn is_outdated(&self, recipe: &Recipe) -> bool {
+        recipe.lists_lines() && self.lines.list().is_none()
     }
 
     /// Appends the bytes of each range in turn. Each lies within one member.
@@ -187,15 +196,33 @@ impl Member {
         self.segment.read(self.positions(offsets), out);
     }
 
-    /// Where in its segment those bytes are.
+    /// Those bytes as they are searched, which is folded if the index folds case. They are borrowed
+    /// if the segment stores them, and else read into `buffer`.
+    pub fn searched_text<'a>(&'a self, offsets: Range<u64>, buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        let Range { start, end } = self.positions(offsets);
+        if let Some(text) = self.segment.search.text() {
+            return text.get(start.index()..end.index()).unwrap_or_default();
+        }
+        buffer.clear();
+        if start < end {
+            self.segment.search.extract(start, end.0 - start.0, buffer);
+        }
+        buffer
+    }
+
+    /// Where those of the bytes at `offsets` that it holds lie in its segment.
+    #[inline]
     pub fn positions(&self, offsets: Range<u64>) -> Range<Position> {
-        self.position(offsets.start)..self.position(offsets.end)
+        let (span, first) = (self.span(), self.piece().offset);
+        let len = u64::from(span.end.0 - span.start.0);
+        let nearest = |offset: u64| span.start + offset.saturating_sub(first).min(len) as u32;
+        nearest(offsets.start)..nearest(offsets.end.max(offsets.start))
     }
 
     /// The number of the document's line feeds before `offset`, and the last one, if it is here.
     pub fn line_feeds_before(&self, offset: u64) -> (u64, Option<u64>) {
         let (piece, start) = (self.piece(), self.span().start);
-        let (feeds, last) = self.segment.lines.feeds_in(start..self.position(offset), |range| {
+        let (feeds, last) = self.segment.lines.feeds_in(self.positions(0..offset), |range| {
             let mut text = Vec::new();
             self.segment.read(range, &mut text);
             text
@@ -204,12 +231,8 @@ impl Member {
         (piece.lines_before.saturating_add(feeds), last)
     }
 
-    fn span(&self) -> Range<Position> {
+    #[inline]
+    pub fn span(&self) -> Range<Position> {
         self.segment.borders.span(self.number as usize)
-    }
-
-    /// The nearest that it holds.
-    fn position(&self, offset: u64) -> Position {
-        self.span().start + offset.saturating_sub(self.piece().offset).min(self.len()) as u32
     }
 }

@@ -1,7 +1,9 @@
 //! A list of strings, read in place.
 
-use crate::Result;
+use memchr::memmem::Finder;
+
 use crate::layout::{Array, SectionWriter, Sections};
+use crate::{Result, stop};
 
 pub(super) struct Strings {
     bytes: Array<u8>,
@@ -37,6 +39,26 @@ impl Strings {
     /// Empty if there is no such string, or it is damaged.
     pub fn get(&self, number: usize) -> &str {
         self.checked(number).unwrap_or_default()
+    }
+
+    /// The numbers of the strings in which `literal` starts, though it may run on into the next.
+    pub fn holding(&self, literal: &str) -> impl Iterator<Item = usize> {
+        let (finder, mut next) = (Finder::new(literal), 0);
+        std::iter::from_fn(move || {
+            let (&start, ends) = self.bounds.get(next..)?.split_first()?;
+            if literal.is_empty() {
+                next += 1;
+                return (!ends.is_empty()).then_some(next - 1);
+            }
+            let rest = self.bytes.get(start as usize..)?;
+            let found = stop::chunks(rest.len()).find_map(|chunk| {
+                let reach = rest.len().min(chunk.end + literal.len());
+                Some(start + (chunk.start + finder.find(&rest[chunk.start..reach])?) as u64)
+            })?;
+            let number = next + ends.partition_point(|&end| end <= found);
+            next = number + 1;
+            (next < self.bounds.len()).then_some(number)
+        })
     }
 
     pub fn total_bytes(&self) -> usize {

@@ -20,7 +20,7 @@ pub(crate) use case::Case;
 pub(crate) use collection::{Collection, MAX_SYMBOLS};
 pub(crate) use fingerprint::{Fingerprint, PrefixFingerprints, Repetition, SliceFingerprints};
 pub(crate) use lce::Lce;
-pub(crate) use lines::{Lines, count_line_feeds};
+pub(crate) use lines::{FeedList, Lines, count_line_feeds};
 pub(crate) use plain::Text;
 pub(crate) use position::{Position, Row, Rows};
 pub(crate) use scan::scan;

@@ -5,8 +5,10 @@
 //! count them.
 
 mod decode;
+mod locate;
 
 pub use decode::{Decoded, PatternView};
+pub use locate::{LocateBatchOptions, LocateBatchRequest};
 use prost::bytes::{Buf, BufMut};
 use prost::encoding::{self, DecodeContext, WireType};
 use prost::{DecodeError, Message};

@@ -60,6 +60,9 @@ impl Router {
                     if ordered { in_order(streams, Place::decode) } else { as_they_come(streams) };
                 pack(hits, limit)
             }
+            Method::LocateBatch => {
+                return Err(CallError::UnknownMethod { path: call.method.path().to_owned() });
+            }
             Method::Documents => {
                 let wire::DocumentsRequest { limit } = call.fields(&self.pool).await?;
                 pack(in_order(self.streams(call).await?, Place::decode), limit)

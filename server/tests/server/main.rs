@@ -14,6 +14,7 @@ mod input;
 mod lifetime;
 mod limits;
 mod load;
+mod locating;
 mod methods;
 mod metrics;
 mod moving;

@@ -45,8 +45,12 @@ fn the_rust_client_has_every_call() {
 
 #[test]
 fn the_command_line_makes_every_call() {
-    // `lzseek exists` asks about all its patterns in one batch.
-    let call = |method| if method == Method::Exists { Method::CountBatch } else { method };
+    // `lzseek exists` and `lzseek locate` ask about all their patterns in one batch.
+    let call = |method| match method {
+        Method::Exists => Method::CountBatch,
+        Method::Locate => Method::LocateBatch,
+        _ => method,
+    };
     assert_each_method_is_in("client/src/bin", |method| format!(".{}(", function_of(call(method))));
 }
 

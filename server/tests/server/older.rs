@@ -15,7 +15,7 @@ use tonic::transport::Channel;
 
 use crate::fixture::{self, Fixture};
 
-const NEWER: [Method; 1] = [Method::ExtractBatch];
+const NEWER: [Method; 2] = [Method::ExtractBatch, Method::LocateBatch];
 
 /// Passes calls on to the server, but the newer ones under names that it does not know.
 pub async fn older(server: &Fixture) -> SocketAddr {

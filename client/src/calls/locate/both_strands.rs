@@ -1,4 +1,4 @@
-//! Merges the hits on the two strands of DNA, of which an index holds one.
+//! Merges the hits on the two strands of DNA, for a server that searches one at a time.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};

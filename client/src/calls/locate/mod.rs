@@ -1,9 +1,13 @@
 //! A pattern's occurrences, and the choices in listing them.
 
+mod batch;
+mod block;
 mod both_strands;
 
 use lzseek_proto::v1;
 
+pub use self::batch::HitBlocks;
+pub use self::block::{HitBlock, HitView, LinesView};
 use super::Index;
 use crate::error::Result;
 use crate::items::{Items, Reply};
@@ -16,6 +20,15 @@ pub type Hits = Items<Hit>;
 impl Index {
     /// Streams the pattern's occurrences, in no particular order unless the options ask for one.
     pub async fn locate(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
+        if options.both_strands {
+            self.locate_both_strands(pattern, options).await
+        } else {
+            self.locate_one_strand(pattern, options).await
+        }
+    }
+
+    /// Makes a call of Locate for each strand.
+    async fn locate_each_strand(&self, pattern: &Pattern, options: &LocateOptions) -> Result<Hits> {
         if !options.both_strands {
             return self.locate_one_strand(pattern, options).await;
         }
@@ -74,7 +87,8 @@ impl LocateOptions {
         self
     }
 
-    /// Orders the hits by document name, then offset. None arrives until all have been found.
+    /// Orders the hits by document name, then offset. Unless the server scans for them, none arrives
+    /// until all have been found.
     #[must_use]
     pub fn ordered(mut self, ordered: bool) -> Self {
         self.ordered = ordered;
@@ -107,25 +121,27 @@ impl LocateOptions {
     /// Finds the pattern's [reverse complements](Pattern::reverse_complements) too, and orders the
     /// hits. A pattern that is its own reverse complement has two hits at each place.
     ///
-    /// It takes two calls, so the index may change between them.
+    /// A server that lacks LocateBatch is called once for each strand.
     #[must_use]
     pub fn both_strands(mut self, both: bool) -> Self {
         self.both_strands = both;
         self
     }
 
+    fn wire(&self) -> v1::LocateBatchOptions {
+        let (mut wire, max_bytes) = (v1::LocateBatchOptions::default(), self.max_line_bytes);
+        (wire.limit, wire.context, wire.globs) = (self.limit, self.context, self.globs.clone());
+        (wire.ordered, wire.both_strands) = (self.ordered || self.both_strands, self.both_strands);
+        wire.line_numbers = self.line_numbers;
+        wire.lines = self.lines.map(|(before, after)| v1::LineContext { before, after, max_bytes });
+        wire
+    }
+
     fn request(&self, index: &str, pattern: &Pattern) -> v1::LocateRequest {
-        let max_bytes = self.max_line_bytes;
-        v1::LocateRequest {
-            index: index.to_owned(),
-            pattern: Some(pattern.wire().clone()),
-            limit: self.limit,
-            context: self.context,
-            globs: self.globs.clone(),
-            ordered: self.ordered || self.both_strands,
-            line_numbers: self.line_numbers,
-            lines: self.lines.map(|(before, after)| v1::LineContext { before, after, max_bytes }),
-        }
+        let v1::LocateBatchOptions { limit, context, globs, ordered, line_numbers, lines, .. } =
+            self.wire();
+        let (index, pattern) = (index.to_owned(), Some(pattern.wire().clone()));
+        v1::LocateRequest { index, pattern, limit, context, globs, ordered, line_numbers, lines }
     }
 }
 

@@ -9,10 +9,7 @@ use rand::Rng;
 use super::*;
 use crate::Error;
 use crate::layout::{FileType, SectionWriter};
-use crate::questions::{
-    DocumentQuery, DocumentSearch, HitOptions, HitSearch, LineContext, Question, SpanOptions,
-    SpanSearch,
-};
+use crate::questions::*;
 use crate::store::{Manifest, Segment};
 
 fn map(folder: &Path) -> Result<Index> {
@@ -61,6 +58,21 @@ fn ask_everything(index: &Index) {
         for hit in HitSearch::new(index, pattern, ordered).finish().0.iter().step_by(5) {
             hit.document.line_at(hit.offset);
             LineContext::new(1, 1, 100).read(&hit.document, hit.offset..hit.offset + 4);
+        }
+    }
+    let batch: &[Vec<u8>] = &[b"abcd".into(), b"c\nd ".into(), b"d d".into()];
+    for (strategy, glob) in
+        [(Strategy::List, "!d2*"), (Strategy::Scan, "d*1"), (Strategy::Scan, "")]
+    {
+        let mut options = BatchOptions::default();
+        options.hits.names = NameFilter::new(&[glob]).unwrap_or_default();
+        (options.hits.ordered, options.hits.strategy) = (true, strategy);
+        (options.surroundings.context, options.surroundings.lines) =
+            (2, Some(LineContext::new(1, 1, 9)));
+        let mut search = BatchSearch::new(index, batch, options);
+        while !search.is_done() {
+            search.step(1);
+            search.take_block(BlockSize { bytes: 9999, repeats_names: false, threads: 1 });
         }
     }
     for all_of in [vec![], vec![raw("abcd"), raw("ab")]] {

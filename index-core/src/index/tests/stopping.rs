@@ -6,10 +6,7 @@ use std::rc::Rc;
 use lzseek_testkit::{corpora, scan};
 
 use super::*;
-use crate::questions::{
-    DocumentQuery, DocumentSearch, HitOptions, HitSearch, NameFilter, Question, SpanOptions,
-    SpanSearch, Step,
-};
+use crate::questions::*;
 use crate::stop::{self, Stopped};
 
 /// How often `work` polls, if it is told to stop at poll number `last`.
@@ -77,10 +74,12 @@ fn every_long_call_stops_on_every_kind_and_leaves_the_index_usable() {
             let options = SpanOptions { min_length: len / 2, max_hits: 0 };
             SpanSearch::new(&index, text.clone(), options).finish().0.len() as u64
         });
-        check("ordered hits", len / 14_000, hits(b"a "), &|| {
-            let options = HitOptions { ordered: true, ..HitOptions::default() };
+        let ordered = |strategy| {
+            let options = HitOptions { ordered: true, strategy, ..HitOptions::default() };
             HitSearch::new(&index, &raw(b"a "), options).finish().0.len() as u64
-        });
+        };
+        check("ordered hits", len / 14_000, hits(b"a "), &|| ordered(Strategy::List));
+        check("a scan", 1, hits(b"a "), &|| ordered(Strategy::Scan));
         check("documents", len / 14_000, hits(b"b "), &|| {
             let query = DocumentQuery { all_of: vec![raw(b"b ")], ..DocumentQuery::default() };
             DocumentSearch::new(&index, query).finish().0[0].counts[0]

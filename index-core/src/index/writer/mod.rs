@@ -178,13 +178,14 @@ impl IndexWriter {
     }
 
     /// Builds the index again from its own text, into as few segments as the memory allows and with
-    /// nothing dead in them. Commits wait meanwhile. It says whether there was anything to gain.
+    /// nothing dead or outdated in them. Commits wait meanwhile. It says whether there was anything to gain.
     pub fn compact(&self) -> Result<bool> {
         let (_merging, _committing) = (lock(&self.merging), lock(&self.committing));
         let before = self.snapshot();
         let load: u64 = before.segments.iter().map(|live| live.load()).sum();
         let gains = before.segments.len() as u64 > load.div_ceil(self.budget.capacity)
-            || before.segments.iter().any(|live| live.dead_symbols() > 0);
+            || before.segments.iter().any(|live| live.dead_symbols() > 0)
+            || before.segments.iter().any(|live| live.segment.is_outdated(&before.recipe));
         if gains {
             self.publish(self.repack(&before)?)?;
         }

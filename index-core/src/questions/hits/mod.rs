@@ -1,12 +1,28 @@
-//! A pattern's hits, filtered by name, limited and ordered.
+//! Patterns' hits, filtered by name, limited and ordered.
+//!
+//! For each pattern the [planner](plan) makes a [stream](stream) of blocks, which either lists the
+//! hits and [sorts](sorter) them, or [scans](scan) for them. [`HitSearch`] hands one stream out a hit
+//! at a time. [`BatchSearch`] takes many patterns, and gives [blocks](block) with their lines.
 
+mod batch;
+mod block;
+mod plan;
+mod rare;
+mod scan;
 mod sorter;
+mod strands;
+mod stream;
 
-use sorter::Sorter;
+pub use batch::{BatchOptions, BatchSearch, PatternList};
+pub use block::{BlockSize, HitBlock, Run, Surroundings, Texts};
+use plan::Planner;
+pub(crate) use plan::Strategy;
+use stream::HitStream;
 
-use super::{Allowance, NameFilter, Question, Step};
+use super::{NameFilter, Question, Step};
+use crate::index::Place;
 use crate::pattern::Pattern;
-use crate::{Hit, Hits, Index};
+use crate::{Hit, Index};
 
 /// The hits that one step may pass over or set aside, those in deleted documents included.
 pub(super) const HITS_A_STEP: usize = 32;
@@ -19,30 +35,27 @@ pub struct HitOptions {
     pub names: NameFilter,
     /// Stops after this many, whichever are found first. The default is no limit.
     pub limit: Option<u64>,
-    /// Finds them all first, and gives them by document name and then offset. That takes up to a
-    /// bit for each byte of text near a hit. The default is off.
+    /// Gives them by document name and then offset. Unless they are scanned for, they are all found
+    /// first, which takes up to a bit for each byte of text near a hit. The default is off.
     pub ordered: bool,
+    pub(crate) strategy: Strategy,
 }
 
 /// Lists a pattern's occurrences.
 #[derive(Debug)]
 pub struct HitSearch {
-    /// `None` once all that are wanted have been found.
-    unread: Option<Hits>,
-    names: NameFilter,
-    allowance: Allowance,
-    sorter: Option<Sorter>,
+    index: Index,
+    stream: HitStream,
+    has_more: bool,
+    /// From last to first.
+    block: Vec<Place>,
 }
 
 impl HitSearch {
     /// Searches for the pattern. The steps then list its hits.
     pub fn new(index: &Index, pattern: &Pattern, options: HitOptions) -> Self {
-        Self {
-            unread: Some(index.locate(pattern)),
-            names: options.names,
-            allowance: Allowance::new(options.limit),
-            sorter: options.ordered.then(|| Sorter::new(index)),
-        }
+        let stream = Planner::new(index, options).plan(pattern, HITS_A_STEP);
+        Self { index: index.clone(), stream, has_more: true, block: Vec::new() }
     }
 }
 
@@ -50,25 +63,20 @@ impl Question for HitSearch {
     type Item = Hit;
 
     fn step(&mut self) -> Step<Hit> {
-        for _ in 0..HITS_A_STEP {
-            let Some(unread) = &mut self.unread else {
-                let done = Step::Done { truncated: self.allowance.exceeded };
-                return self.sorter.as_mut().and_then(Sorter::pop_first).map_or(done, Step::Found);
-            };
-            match unread.next_position() {
-                Some(None) => {}
-                Some(Some(hit)) if !self.names.passes(hit.document.name()) => {}
-                Some(Some(hit)) if self.allowance.admit() => match &mut self.sorter {
-                    Some(sorter) => sorter.insert(&hit),
-                    None => return Step::Found(hit),
-                },
-                _ => self.unread = None,
-            }
+        if self.block.is_empty() && self.has_more {
+            self.has_more = self.stream.next_block(1, &mut self.block);
+            self.block.reverse();
         }
-        Step::Working
+        match self.block.pop() {
+            Some(Place { document, offset }) => {
+                Step::Found(Hit { document: self.index.document_by_id(document), offset })
+            }
+            None if self.has_more => Step::Working,
+            None => Step::Done { truncated: self.stream.truncated() },
+        }
     }
 
     fn memory(&self) -> usize {
-        self.sorter.as_ref().map_or(0, Sorter::memory)
+        self.stream.memory()
     }
 }

@@ -5,8 +5,9 @@
 //! millions of blocks with a few hits each, and those are chained within one array, so that a
 //! search that is stopped does not have to free them one by one.
 
+use crate::index::{DocumentId, Place};
 use crate::questions::by_name::{Gathered, Key};
-use crate::{Document, Hit, Index, stop};
+use crate::{Index, stop};
 
 const BLOCK: u64 = 1 << u16::BITS;
 const WORDS: usize = BLOCK as usize / 64;
@@ -17,17 +18,17 @@ const MAX_CHAINED: usize = 20 * HITS_A_LINK;
 #[derive(Debug)]
 pub(super) struct Sorter {
     /// By document and number of block.
-    places: Gathered<u32, Place>,
+    held: Gathered<u32, Held>,
     links: Vec<Link>,
     blocks: Vec<Block>,
     block_bytes: usize,
     /// The block being read, with its first offset and its remaining hits from last to first.
-    open: Option<(Document, u64, Vec<u16>)>,
+    open: Option<(DocumentId, u64, Vec<u16>)>,
 }
 
 /// Where a block's hits are.
 #[derive(Clone, Copy, Debug)]
-enum Place {
+enum Held {
     LastLink(u32),
     Block(u32),
 }
@@ -49,20 +50,20 @@ enum Block {
 impl Sorter {
     pub fn new(index: &Index) -> Self {
         let (links, blocks, block_bytes, open) = Default::default();
-        Self { places: Gathered::new(index), links, blocks, block_bytes, open }
+        Self { held: Gathered::new(index), links, blocks, block_bytes, open }
     }
 
-    pub fn insert(&mut self, hit: &Hit) {
-        let key = Key(self.places.index.id_of(&hit.document), (hit.offset / BLOCK) as u32);
+    pub fn insert(&mut self, hit: Place) {
+        let key = Key(hit.document, (hit.offset / BLOCK) as u32);
         let within = (hit.offset % BLOCK) as u16;
-        let (hits, new_link) = ([within; HITS_A_LINK], Place::LastLink(self.links.len() as u32));
-        let Some(place) = self.places.get_mut(key) else {
+        let (hits, new_link) = ([within; HITS_A_LINK], Held::LastLink(self.links.len() as u32));
+        let Some(held) = self.held.get_mut(key) else {
             self.links.push(Link { previous: 0, chained: 1, hits });
-            return self.places.insert(key, new_link);
+            return self.held.insert(key, new_link);
         };
-        let last = match *place {
-            Place::LastLink(last) => last,
-            Place::Block(number) => {
+        let last = match *held {
+            Held::LastLink(last) => last,
+            Held::Block(number) => {
                 let block = &mut self.blocks[number as usize];
                 self.block_bytes -= block.memory();
                 block.insert(within);
@@ -76,46 +77,47 @@ impl Sorter {
         } else if usize::from(link.chained) < MAX_CHAINED {
             let chained = link.chained + 1;
             self.links.push(Link { previous: last, chained, hits });
-            *place = new_link;
+            *held = new_link;
         } else {
             let mut list = Vec::with_capacity(MAX_CHAINED.next_power_of_two());
             list.extend(chain(&self.links, last).chain([within]));
             let block = Block::List(list);
-            *place = Place::Block(self.blocks.len() as u32);
+            *held = Held::Block(self.blocks.len() as u32);
             self.block_bytes += block.memory();
             self.blocks.push(block);
         }
     }
 
-    /// Once this is called, no more hits may be inserted.
-    pub fn pop_first(&mut self) -> Option<Hit> {
-        stop::check();
+    /// Fills `out` with up to `most` of the first hits, and says whether there may be more. Once this
+    /// is called, no more hits may be inserted.
+    pub fn pop_block(&mut self, most: usize, out: &mut Vec<Place>) -> bool {
         loop {
-            if let Some((document, start, rest)) = &mut self.open
-                && let Some(within) = rest.pop()
-            {
-                return Some(Hit {
-                    document: document.clone(),
-                    offset: *start + u64::from(within),
-                });
+            if let Some((document, start, rest)) = &mut self.open {
+                let next = rest.drain(rest.len().saturating_sub(most - out.len())..).rev();
+                stop::check_steps(1 + next.len() / 8);
+                let place =
+                    |within| Place { document: *document, offset: *start + u64::from(within) };
+                out.extend(next.map(place));
             }
-            let (Key(id, number), place) = self.places.pop_first()?;
-            let block = match place {
-                Place::LastLink(last) => Block::List(chain(&self.links, last).collect()),
-                Place::Block(number) => {
+            if out.len() == most {
+                return true;
+            }
+            let Some((Key(document, number), held)) = self.held.pop_first() else { return false };
+            let block = match held {
+                Held::LastLink(last) => Block::List(chain(&self.links, last).collect()),
+                Held::Block(number) => {
                     let block = &mut self.blocks[number as usize];
                     self.block_bytes -= block.memory();
                     std::mem::replace(block, Block::List(Vec::new()))
                 }
             };
-            let document = self.places.index.document_by_id(id);
             self.open = Some((document, u64::from(number) * BLOCK, block.into_descending()));
         }
     }
 
     pub fn memory(&self) -> usize {
         let arrays = size_of_val(&self.links[..]) + size_of_val(&self.blocks[..]);
-        self.places.memory() + arrays + self.block_bytes
+        self.held.memory() + arrays + self.block_bytes
     }
 }
 

@@ -4,8 +4,34 @@ use rand::Rng as _;
 
 use super::*;
 
+/// By listing the hits and sorting them.
 fn ordered() -> HitOptions {
-    HitOptions { ordered: true, ..Default::default() }
+    HitOptions { ordered: true, strategy: Strategy::List, ..Default::default() }
+}
+
+pub(super) fn any_strategy(rng: &mut Rng) -> Strategy {
+    [Strategy::Cheapest, Strategy::List, Strategy::Scan][rng.random_range(0..3)]
+}
+
+pub(super) fn lines_of_a_scan(
+    text: &[u8],
+    hit: std::ops::Range<usize>,
+    [before, after, max_bytes]: [usize; 3],
+) -> Lines {
+    let whole = scan::lines(text, hit.clone(), before, after);
+    let kept = whole.start.max(hit.start.saturating_sub(max_bytes))
+        ..whole.end.min(hit.start + hit.len().min(max_bytes) + max_bytes);
+    Lines {
+        text: text[kept.clone()].to_vec(),
+        offset: kept.start as u64,
+        lines_before: feeds(&text[kept.start..hit.start]),
+        cut_start: kept.start > whole.start,
+        cut_end: kept.end < whole.end,
+    }
+}
+
+fn feeds(text: &[u8]) -> u64 {
+    text.iter().filter(|&&byte| byte == b'\n').count() as u64
 }
 
 #[test]
@@ -19,7 +45,8 @@ fn hits_are_filtered_limited_and_ordered_on_every_kind() {
             }
             let limit = rng.random_bool(0.4).then(|| rng.random_range(0..expected.len() + 2));
             let ordered = rng.random_bool(0.7);
-            let options = HitOptions { names, limit: limit.map(|it| it as u64), ordered };
+            let strategy = any_strategy(rng);
+            let options = HitOptions { names, limit: limit.map(|it| it as u64), ordered, strategy };
             let (hits, truncated) =
                 HitSearch::new(&subject.index, &raw(&pattern), options).finish();
 
@@ -56,6 +83,55 @@ fn a_limit_stops_an_ordered_search_early_and_a_filter_still_takes_steps() {
     assert!(steps(HitOptions { names: NameFilter::new(&["x"]).unwrap(), ..ordered() }) >= 100);
 }
 
+/// The steps before the first hit, which shows how it was planned: only a scan has it at once.
+fn steps_to_first_hit(subject: &Subject, pattern: &[u8], globs: &[&str]) -> usize {
+    let names = NameFilter::new(globs).unwrap();
+    let options = HitOptions { names, ordered: true, ..Default::default() };
+    let mut search = HitSearch::new(&subject.index, &raw(pattern), options);
+    (0..).find(|_| !matches!(search.step(), Step::Working)).unwrap()
+}
+
+#[test]
+fn a_scan_is_chosen_for_very_many_hits_or_little_text_and_not_otherwise() {
+    let mut documents = vec![b"abc".to_vec()];
+    documents.extend((0..9).map(|seed| corpora::random_text(&mut rng(seed), b"abcdefgh", 20_000)));
+    let of = |store_text| {
+        let options = BuildOptions { kind: Kind::Fm, store_text, ..Default::default() };
+        Subject::new("plans", &documents, &options)
+    };
+    let (plain, stored) = (of(None), of(Some(TextStorage::Plain)));
+    assert_eq!(steps_to_first_hit(&stored, b"abc", &[]), 0);
+    assert!(steps_to_first_hit(&plain, b"abc", &[]) > 9);
+    assert_eq!(steps_to_first_hit(&plain, b"abc", &["d0"]), 0);
+    assert_eq!(steps_to_first_hit(&plain, b"abc", &["!d[1-9]"]), 0);
+    assert!(steps_to_first_hit(&plain, b"abc", &["d*"]) > 9);
+    // A scan would take many steps to find that there is nothing.
+    assert_eq!(steps_to_first_hit(&stored, b"abcx", &[]), 0);
+}
+
+#[test]
+fn every_name_that_passes_holds_a_required_literal() {
+    let (mut rng, mut passed) = (rng(11), 0);
+    let parts = ["a", "b", "ab", "/", "/", "*", "**", "?", "[ab]", "{a,b/}", r"\a", "."];
+    for _ in 0..2000 {
+        let mut glob = || -> String {
+            (0..rng.random_range(1..6)).map(|_| parts[rng.random_range(0..parts.len())]).collect()
+        };
+        let globs = [glob(), glob()];
+        let Ok(filter) = NameFilter::new(&globs[..rng.random_range(1..3)]) else { continue };
+        for len in 1..30 {
+            let name =
+                String::from_utf8(corpora::random_text(&mut rng, b"aab/.", len % 8)).unwrap();
+            if filter.passes(&name) {
+                passed += 1;
+                let literals = filter.required_literals();
+                assert!(literals.iter().any(|it| name.contains(it)), "{globs:?} on {name:?}");
+            }
+        }
+    }
+    assert!(passed > 2000);
+}
+
 #[test]
 fn lines_are_those_of_a_scan_on_every_kind() {
     for_each_subject(6, |subject, rng| {
@@ -67,17 +143,7 @@ fn lines_are_those_of_a_scan_on_every_kind() {
                 let hit = start..text.len().min(start + (1 << rng.random_range(0..7)));
                 let (before, after) = (rng.random_range(0..4), rng.random_range(0..4));
                 let max_bytes = f64::exp2(rng.random_range(0.0..11.0)) as usize;
-                let whole = scan::lines(text, hit.clone(), before, after);
-                let kept = whole.start.max(start.saturating_sub(max_bytes))
-                    ..whole.end.min(start + hit.len().min(max_bytes) + max_bytes);
-                let feeds = |text: &[u8]| text.iter().filter(|&&byte| byte == b'\n').count() as u64;
-                let expected = Lines {
-                    text: text[kept.clone()].to_vec(),
-                    offset: kept.start as u64,
-                    lines_before: feeds(&text[kept.start..start]),
-                    cut_start: kept.start > whole.start,
-                    cut_end: kept.end < whole.end,
-                };
+                let expected = lines_of_a_scan(text, hit.clone(), [before, after, max_bytes]);
                 let context = LineContext::new(before as u32, after as u32, max_bytes as u32);
                 let lines = context.read(&document, start as u64..hit.end as u64);
                 assert_eq!(lines, expected, "{}, {context:?}", subject.label);

@@ -1,5 +1,6 @@
 //! Every question on every kind, against a plain scan.
 
+mod batch;
 mod documents;
 mod hits;
 mod spans;
@@ -9,7 +10,7 @@ use lzseek_testkit::{Rng, rng};
 
 use super::*;
 use crate::pattern::Pattern;
-use crate::{BuildOptions, Index, IndexBuilder, IndexWriter, Kind, WriterOptions};
+use crate::{BuildOptions, Index, IndexBuilder, IndexWriter, Kind, TextStorage, WriterOptions};
 
 /// An index, and the documents that it holds under [`document_name`]'s names.
 struct Subject {
@@ -75,7 +76,7 @@ fn place(hit: &crate::Hit) -> (String, u64) {
 }
 
 /// Each corpus on each kind, shortened. One kind in three folds case, cuts its documents into
-/// several segments, and has a deleted one.
+/// several segments, and has a deleted one. One in four stores its text.
 fn for_each_subject(seed: u64, mut check: impl FnMut(&Subject, &mut Rng)) {
     let mut rng = rng(seed);
     for (turn, mut corpus) in corpora::all(&mut rng).into_iter().enumerate() {
@@ -86,6 +87,9 @@ fn for_each_subject(seed: u64, mut check: impl FnMut(&Subject, &mut Rng)) {
             let mut options = BuildOptions { kind, sample_rate, ..Default::default() };
             if (turn + number) % 3 == 0 {
                 (options.fold_case, options.segment_bytes) = (true, 1024);
+            }
+            if (turn + number) % 4 == 1 && kind != Kind::Phrase {
+                options.store_text = Some([TextStorage::Plain, TextStorage::Lz4][turn % 2]);
             }
             check(&Subject::new(corpus.name, &corpus.documents, &options), &mut rng);
         }

@@ -1,7 +1,10 @@
 //! Output for programs: one JSON object a line.
 
+use std::borrow::Cow;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use lzseek::{Hit, IndexInfo, printable};
+use serde::ser::SerializeMap;
 use serde_json::{Value, json};
 
 use crate::input::InputPattern;
@@ -39,16 +42,32 @@ pub fn index(info: &IndexInfo) -> Value {
 }
 
 /// A JSON string holds only Unicode, so other bytes are also given exactly, as `KEY_base64`.
-pub fn set_text(object: &mut Value, key: &str, bytes: &[u8]) {
-    object[key] = String::from_utf8_lossy(bytes).into();
-    if str::from_utf8(bytes).is_err() {
-        object[format!("{key}_base64")] = BASE64_STANDARD.encode(bytes).into();
-    }
+fn text_fields<'a>(key: &'a str, bytes: &'a [u8]) -> impl Iterator<Item = [Cow<'a, str>; 2]> {
+    let text = str::from_utf8(bytes).ok();
+    let exact = || [format!("{key}_base64").into(), BASE64_STANDARD.encode(bytes).into()];
+    let shown = text.map_or_else(|| String::from_utf8_lossy(bytes), Cow::Borrowed);
+    [[key.into(), shown]].into_iter().chain(text.is_none().then(exact))
 }
 
-/// Also escapes what JSON allows but terminals obey, such as DEL and a change of direction.
+pub fn set_text(object: &mut Value, key: &str, bytes: &[u8]) {
+    text_fields(key, bytes).for_each(|[key, text]| object[&*key] = text.into());
+}
+
+/// The same for an object that is being written.
+pub fn write_text<M: SerializeMap>(
+    object: &mut M,
+    key: &str,
+    bytes: &[u8],
+) -> Result<(), M::Error> {
+    text_fields(key, bytes).try_for_each(|[key, text]| object.serialize_entry(&key, &text))
+}
+
 pub fn line(object: &Value) -> String {
-    let json = object.to_string();
+    for_a_terminal(object.to_string())
+}
+
+/// Escapes what JSON allows but terminals obey, such as DEL and a change of direction.
+pub fn for_a_terminal(json: String) -> String {
     if printable(&json).to_string() == json {
         return json;
     }

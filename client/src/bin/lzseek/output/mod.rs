@@ -11,7 +11,7 @@ use anstyle::{AnsiColor, Style};
 use anyhow::Result;
 use clap::ColorChoice;
 use lzseek::printable;
-use serde_json::Value;
+use serde::Serialize;
 
 use self::excerpt::Excerpt;
 use crate::input::InputPattern;
@@ -26,6 +26,8 @@ const CUT: Style = Style::new().dimmed();
 pub struct Output {
     out: BufWriter<Box<dyn Write>>,
     is_coloured: bool,
+    /// Serves every JSON object in turn.
+    object: Vec<u8>,
 }
 
 impl Output {
@@ -39,43 +41,75 @@ impl Output {
         } else {
             Box::new(io::stdout())
         };
-        Self { out: BufWriter::with_capacity(64 << 10, out), is_coloured }
+        Self { out: BufWriter::with_capacity(64 << 10, out), is_coloured, object: Vec::new() }
     }
 
-    pub fn json(&mut self, object: &Value) -> io::Result<()> {
-        writeln!(self, "{}", json::line(object))
+    pub fn json(&mut self, object: &impl Serialize) -> io::Result<()> {
+        self.object.clear();
+        serde_json::to_writer(&mut self.object, object)?;
+        if !is_plain(&self.object, false) {
+            self.object = json::for_a_terminal(String::from_utf8_lossy(&self.object).into()).into();
+        }
+        self.object.push(b'\n');
+        self.out.write_all(&self.object)
     }
 
     /// Starts a row with its pattern's label and a tab, if that pattern is one of many.
     pub fn label(&mut self, input: &InputPattern) -> io::Result<()> {
         if input.line.is_some() {
-            self.paint(LABEL, printable(&input.label))?;
-            write!(self, "\t")?;
+            self.paint(LABEL, |out| out.escaped(&input.label))?;
+            self.write_all(b"\t")?;
         }
         Ok(())
     }
 
     pub fn document(&mut self, name: &str) -> io::Result<()> {
-        self.paint(DOCUMENT, printable(name))
+        self.paint(DOCUMENT, |out| out.escaped(name.as_bytes()))
     }
 
     /// Writes `name:line:column`, or for a line of context `name-line`.
     pub fn place(&mut self, name: &str, line: u64, column: Option<u64>) -> io::Result<()> {
         self.document(name)?;
-        write!(self, "{}", if column.is_some() { ':' } else { '-' })?;
-        self.paint(LINE, line)?;
-        column.map_or(Ok(()), |column| write!(self, ":{column}"))
+        self.write_all(if column.is_some() { b":" } else { b"-" })?;
+        self.paint(LINE, |out| out.number(line))?;
+        column.map_or(Ok(()), |column| self.write_all(b":").and_then(|()| self.number(column)))
     }
 
     /// Ends a row with some text.
     pub fn excerpt(&mut self, excerpt: &Excerpt) -> io::Result<()> {
-        let [before, matched, after] = excerpt.pieces();
         self.cut_mark(excerpt.cut_start)?;
-        self.text(Style::new(), before)?;
-        self.text(MATCH, matched)?;
-        self.text(Style::new(), after)?;
+        if !self.is_coloured && is_plain(excerpt.text, true) {
+            self.write_all(excerpt.text)?;
+        } else {
+            let [before, matched, after] = excerpt.pieces();
+            self.text(Style::new(), before)?;
+            self.text(MATCH, matched)?;
+            self.text(Style::new(), after)?;
+        }
         self.cut_mark(excerpt.cut_end)?;
-        writeln!(self)
+        self.write_all(b"\n")
+    }
+
+    /// Writes any bytes as [`printable`] shows them.
+    pub fn escaped(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if is_plain(bytes, false) {
+            self.write_all(bytes)
+        } else {
+            write!(self, "{}", printable(bytes))
+        }
+    }
+
+    pub fn number(&mut self, number: u64) -> io::Result<()> {
+        self.write_all(itoa::Buffer::new().format(number).as_bytes())
+    }
+
+    /// Lets the reader have what has been printed, since the rest may take a while. If the reader
+    /// has gone, the next write says so, or else the exit status still tells the answer.
+    pub fn show_so_far(&mut self) -> io::Result<()> {
+        match self.flush() {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Writes to standard error, after all that has been printed so far.
@@ -85,10 +119,8 @@ impl Output {
 
     /// The exit status still tells the answer, even if nobody reads the last of it.
     pub fn finish(mut self, found: bool) -> Result<Outcome> {
-        match self.flush() {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(Outcome::found_if(found)),
-        }
+        self.show_so_far()?;
+        Ok(Outcome::found_if(found))
     }
 
     /// Tabs are kept, so that code keeps its shape.
@@ -98,28 +130,46 @@ impl Output {
                 write!(self, "\t")?;
             }
             if !run.is_empty() {
-                self.paint(style, printable(run))?;
+                self.paint(style, |out| out.escaped(run))?;
             }
         }
         Ok(())
     }
 
     fn cut_mark(&mut self, is_cut: bool) -> io::Result<()> {
-        if is_cut { self.paint(CUT, "[...]") } else { Ok(()) }
+        if is_cut { self.paint(CUT, |out| out.write_all(b"[...]")) } else { Ok(()) }
     }
 
-    fn paint(&mut self, style: Style, text: impl Display) -> io::Result<()> {
-        if self.is_coloured {
-            write!(self, "{style}{text}{style:#}")
-        } else {
-            write!(self, "{text}")
+    fn paint(
+        &mut self,
+        style: Style,
+        write: impl FnOnce(&mut Self) -> io::Result<()>,
+    ) -> io::Result<()> {
+        if !self.is_coloured {
+            return write(self);
         }
+        write!(self, "{style}")?;
+        write(self)?;
+        write!(self, "{style:#}")
     }
+}
+
+/// Whether it is all ASCII that needs no escape.
+#[inline]
+fn is_plain(bytes: &[u8], may_have_tabs: bool) -> bool {
+    // With no early exit, it is tested by vector instructions.
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) | (may_have_tabs & (byte == b'\t'));
+    bytes.iter().fold(true, |all, &byte| all & is_plain(byte))
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.out.write(bytes)
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.out.write_all(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {

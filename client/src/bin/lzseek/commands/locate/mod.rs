@@ -1,19 +1,21 @@
 //! `lzseek locate`.
 
+mod printer;
 mod rows;
 
-use std::io::{self, Write};
 use std::pin::pin;
+use std::slice;
 
 use anyhow::Result;
 use clap::{ArgGroup, Args};
-use futures_util::TryStreamExt;
-use lzseek::{Hit, Index, LocateOptions, Strand, printable};
-use serde_json::Value;
+use futures_util::{TryStreamExt, stream};
+use lzseek::ErrorKind::{InvalidInput, LimitExceeded};
+use lzseek::{Index, LocateOptions, Strand};
 
+use self::printer::{Form, Printer};
 use self::rows::Rows;
 use crate::input::{InputPattern, Patterns, ask_each};
-use crate::output::{Output, json};
+use crate::output::Output;
 use crate::report::Outcome;
 
 /// The most text on each side of a hit that a server gives by default.
@@ -93,63 +95,44 @@ impl Style {
     }
 }
 
-pub async fn run(index: &Index, args: Locate, mut out: Output) -> Result<Outcome> {
+pub async fn run(index: &Index, args: Locate, out: Output) -> Result<Outcome> {
     let Locate { style, glob, limit, bed, json, patterns } = args;
     let options = LocateOptions::default().ordered(true).limit(limit);
     let options = glob.into_iter().fold(options, LocateOptions::glob);
     let options = options.both_strands(style.both_strands);
     let options = if bed { options } else { style.ask_for_text(options) };
 
-    let ask = async |input: &InputPattern| {
-        input.name_in_error(index.locate(&input.pattern, &options).await)
+    let (rows, mut batches) = (Rows::new(&style), pin!(patterns.batches()));
+    let form = if bed {
+        Form::Bed
+    } else if json {
+        Form::Json
+    } else {
+        Form::Rows(rows)
     };
-    let mut answers = pin!(ask_each(patterns.one_by_one(), ask));
-    let (mut rows, mut found) = (Rows::new(&style), false);
-    while let Some((input, mut hits)) = answers.try_next().await? {
-        while let Some(hit) = input.name_in_error(hits.try_next().await)? {
-            found = true;
-            if bed {
-                write_bed(&mut out, &input, &hit)?;
-            } else if json {
-                out.json(&describe(&input, &hit, &style))?;
-            } else {
-                rows.write_hit(&mut out, &input, hit)?;
+    let mut printer = Printer { out, form, style: &style, limit, found: false };
+    while let Some(inputs) = batches.try_next().await? {
+        let ask = async |inputs: &[InputPattern]| {
+            let patterns = Vec::from_iter(inputs.iter().map(|input| input.pattern.clone()));
+            index.locate_batch(&patterns, &options).await
+        };
+        match ask(&inputs).await {
+            Ok(blocks) => printer.print(&inputs, blocks).await?,
+            // One at a time, they fit a server's lower limits, or show which of them is at fault.
+            Err(error) if matches!(error.kind(), InvalidInput | LimitExceeded) => {
+                let ask = async |input: &&InputPattern| {
+                    let answer = ask(slice::from_ref(input)).await;
+                    input.name_in_error(answer.map_err(|error| error.alone("patterns")))
+                };
+                let mut answers = pin!(ask_each(stream::iter(inputs.iter().map(Ok)), ask));
+                while let Some((input, blocks)) = answers.try_next().await? {
+                    printer.print(slice::from_ref(input), blocks).await?;
+                }
             }
-        }
-        rows.end_document(&mut out, &input)?;
-        if hits.truncated() {
-            let whose = input.line.map(|_| format!(" for {}", printable(&input.label)));
-            let whose = whose.unwrap_or_default();
-            out.note(format_args!("there are more hits{whose} than --limit {limit}"))?;
+            Err(error) => return Err(error.into()),
         }
     }
-    out.finish(found)
-}
-
-fn write_bed(out: &mut Output, input: &InputPattern, hit: &Hit) -> io::Result<()> {
-    let (name, label) = (printable(&hit.document), printable(&input.label));
-    let (start, end, strand) = (hit.offset, hit.offset + input.len, sign(hit.strand));
-    writeln!(out, "{name}\t{start}\t{end}\t{label}\t0\t{strand}")
-}
-
-fn describe(input: &InputPattern, hit: &Hit, style: &Style) -> Value {
-    let mut object = json::place(hit);
-    object["length"] = input.len.into();
-    if style.both_strands {
-        object["strand"] = sign(hit.strand).into();
-    }
-    if let Some(lines) = &hit.lines {
-        json::set_text(&mut object, "text", &lines.text);
-        object["text_offset"] = lines.offset.into();
-        object["text_line"] = lines.first_line.into();
-        object["cut_start"] = lines.cut_start.into();
-        object["cut_end"] = lines.cut_end.into();
-    }
-    if style.context.is_some() {
-        json::set_text(&mut object, "before", &hit.before);
-        json::set_text(&mut object, "after", &hit.after);
-    }
-    json::labelled(object, input)
+    printer.out.finish(printer.found)
 }
 
 fn sign(strand: Strand) -> &'static str {
