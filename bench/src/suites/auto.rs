@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use lzseek::{Encoding, Pattern};
+use lzseek::{Encoding, ErrorKind, Pattern};
 use lzseek_core::Kind;
 use lzseek_testkit::corpora::{fibonacci, periodic};
 use memchr::memmem;
@@ -94,7 +94,14 @@ fn ratio(server: &Server, text: &[u8], bytes: &[u8]) -> Result<f64> {
     let mut times = Vec::from_iter(Encoding::ALL.iter().map(|&encoding| (encoding, Vec::new())));
     for _ in 0..ROUNDS {
         for (encoding, times) in &mut times {
-            times.push(round(server, bytes, *encoding, calls, expected)?);
+            let is_too_large = |error: &anyhow::Error| {
+                error.downcast_ref().map(lzseek::Error::kind) == Some(ErrorKind::LimitExceeded)
+            };
+            times.push(match round(server, bytes, *encoding, calls, expected) {
+                // A parse may outgrow the request that the raw bytes fit in.
+                Err(error) if *encoding != Encoding::Auto && is_too_large(&error) => f64::INFINITY,
+                time => time?,
+            });
         }
         // One that is far behind cannot be the best, and may take seconds.
         let least = |times: &[f64]| times.iter().copied().fold(f64::INFINITY, f64::min);
