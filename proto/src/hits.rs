@@ -34,6 +34,16 @@ pub struct LinesView<'a> {
     pub cut_end: bool,
 }
 
+/// Where a hit's entries are in the columns of its reply.
+#[derive(Clone, Copy, Debug)]
+pub struct HitPlace {
+    /// The position of its run.
+    pub run: u32,
+    at: u32,
+    /// Where its bytes start in `before`, `after` and `texts`.
+    starts: [u32; 3],
+}
+
 impl LocateBatchResponse {
     /// Whether its columns agree with each other, and it names only so many patterns.
     #[doc(hidden)]
@@ -62,40 +72,58 @@ impl LocateBatchResponse {
     /// Its hits. Unless it is well formed, some may be missing or lack a field.
     #[doc(hidden)]
     pub fn hits(&self) -> impl Iterator<Item = HitView<'_>> {
-        let runs = self.run_patterns.iter().zip(&self.run_documents).zip(&self.run_lengths);
-        let owners = runs.flat_map(|((&pattern, &document), &len)| {
-            let document = self.documents.get(document as usize).map_or("", String::as_str);
-            std::iter::repeat_n((pattern, document), len as usize)
-        });
-        let [mut before, mut after, mut texts] = [&self.before, &self.after, &self.texts].map(each);
-        owners.zip(&self.offsets).enumerate().map(move |(at, ((pattern, document), &offset))| {
-            let number = |column: &[u64]| column.get(at).copied().unwrap_or_default();
-            let flag = |column: &[bool]| column.get(at).copied().unwrap_or_default();
-            HitView {
-                pattern,
-                document,
-                offset,
-                reverse: flag(&self.reverse),
-                before: before.next().unwrap_or_default(),
-                after: after.next().unwrap_or_default(),
-                line: number(&self.lines),
-                column: number(&self.columns),
-                lines: texts.next().map(|text| LinesView {
-                    text,
-                    offset: number(&self.text_offsets),
-                    first_line: number(&self.text_lines),
-                    cut_start: flag(&self.cut_starts),
-                    cut_end: flag(&self.cut_ends),
-                }),
+        self.places().map(|place| self.hit(place))
+    }
+
+    /// Where each of its hits is.
+    #[doc(hidden)]
+    pub fn places(&self) -> impl Iterator<Item = HitPlace> {
+        let runs = (0..).zip(&self.run_lengths);
+        let runs = runs.flat_map(|(run, &len)| std::iter::repeat_n(run, len as usize));
+        let mut ends = [0_u32; 3];
+        runs.zip(0..self.offsets.len()).map(move |(run, at)| {
+            let starts = ends;
+            for (end, texts) in ends.iter_mut().zip([&self.before, &self.after, &self.texts]) {
+                let len = texts.as_ref().and_then(|texts| texts.lengths.get(at));
+                *end = end.saturating_add(len.copied().unwrap_or_default());
             }
+            HitPlace { run, at: at as u32, starts }
         })
+    }
+
+    /// The hit at one of its [`places`](Self::places).
+    #[doc(hidden)]
+    #[inline]
+    pub fn hit(&self, HitPlace { run, at, starts }: HitPlace) -> HitView<'_> {
+        let at = at as usize;
+        let of_run = |column: &[u32]| column.get(run as usize).copied().unwrap_or_default();
+        let number = |column: &[u64]| column.get(at).copied().unwrap_or_default();
+        let flag = |column: &[bool]| column.get(at).copied().unwrap_or_default();
+        let document = self.documents.get(of_run(&self.run_documents) as usize);
+        HitView {
+            pattern: of_run(&self.run_patterns),
+            document: document.map_or("", String::as_str),
+            offset: number(&self.offsets),
+            reverse: flag(&self.reverse),
+            before: text(&self.before, at, starts[0]).unwrap_or_default(),
+            after: text(&self.after, at, starts[1]).unwrap_or_default(),
+            line: number(&self.lines),
+            column: number(&self.columns),
+            lines: text(&self.texts, at, starts[2]).map(|text| LinesView {
+                text,
+                offset: number(&self.text_offsets),
+                first_line: number(&self.text_lines),
+                cut_start: flag(&self.cut_starts),
+                cut_end: flag(&self.cut_ends),
+            }),
+        }
     }
 }
 
-fn each(texts: &Option<Texts>) -> impl Iterator<Item = &[u8]> {
-    let (mut unread, lengths) =
-        texts.as_ref().map(|it| (&*it.data, &*it.lengths)).unwrap_or_default();
-    lengths.iter().map_while(move |&len| unread.split_off(..len as usize))
+#[inline]
+fn text(texts: &Option<Texts>, at: usize, start: u32) -> Option<&[u8]> {
+    let Texts { data, lengths } = texts.as_ref()?;
+    data.get(start as usize..)?.get(..*lengths.get(at)? as usize)
 }
 
 impl From<HitView<'_>> for v1::Hit {

@@ -8,7 +8,7 @@ mod method;
 
 pub use hits::LinesView;
 #[doc(hidden)]
-pub use hits::{HitColumns, HitView};
+pub use hits::{HitColumns, HitPlace, HitView};
 /// Shared by lzseek's own crates, and no part of the API: each new call adds to it.
 #[doc(hidden)]
 pub use method::{Method, Request, Shape};

@@ -10,7 +10,7 @@ use lzseek_proto::{MAX_BATCH_RANGES, Method, v1};
 use prost::Message;
 
 use super::merge::streams::{Messages, as_they_come, in_order, one_by_one, pack};
-use super::merge::{self, ranges, spans};
+use super::merge::{self, hits, ranges, spans};
 use super::shard_stream::ShardStream;
 use super::wire::{self, Call, Place};
 use super::{Router, streams_from};
@@ -54,14 +54,18 @@ impl Router {
             Method::Locate => {
                 let wire::LocateRequest { limit, context, ordered, lines } =
                     call.fields(&self.pool).await?;
-                self.limits.check_context(context.max(lines.map_or(0, |it| it.max_bytes)))?;
+                self.check_context(context, lines)?;
                 let streams = self.streams(call).await?;
                 let hits =
                     if ordered { in_order(streams, Place::decode) } else { as_they_come(streams) };
                 pack(hits, limit)
             }
             Method::LocateBatch => {
-                return Err(CallError::UnknownMethod { path: call.method.path().to_owned() });
+                let patterns = call.fields::<wire::BatchRequest>(&self.pool).await?.patterns.len();
+                self.limits.check_batch(patterns)?;
+                let options: v1::LocateBatchOptions = call.fields(&self.pool).await?;
+                self.check_context(options.context, options.lines)?;
+                hits::by_pattern(self.streams(call).await?, patterns, &options)
             }
             Method::Documents => {
                 let wire::DocumentsRequest { limit } = call.fields(&self.pool).await?;
@@ -88,6 +92,10 @@ impl Router {
                 return Err(CallError::RouterIsReadOnly);
             }
         })
+    }
+
+    fn check_context(&self, bytes: u32, lines: Option<v1::LineContext>) -> Result<(), Error> {
+        self.limits.check_context(bytes.max(lines.map_or(0, |lines| lines.max_bytes)))
     }
 }
 

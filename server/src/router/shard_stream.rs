@@ -35,8 +35,8 @@ pub(super) type Entries = BoxStream<'static, Result<Entry, Failure>>;
 pub(super) trait Paged: Message + Default + 'static {
     type Item: Send + 'static;
 
-    /// Its items, and whether a limit left any out.
-    fn unpack(self) -> Result<(Vec<Self::Item>, bool), Failure>;
+    /// Its items, and the positions of the patterns of which a limit left items out.
+    fn unpack(self) -> Result<(Vec<Self::Item>, Vec<u32>), Failure>;
 
     fn hash(item: &Self::Item, seed: u64) -> u64;
 }
@@ -44,8 +44,8 @@ pub(super) trait Paged: Message + Default + 'static {
 impl Paged for Page {
     type Item = Bytes;
 
-    fn unpack(self) -> Result<(Vec<Bytes>, bool), Failure> {
-        Ok((self.items, self.truncated))
+    fn unpack(self) -> Result<(Vec<Bytes>, Vec<u32>), Failure> {
+        Ok((self.items, Vec::from_iter(self.truncated.then_some(0))))
     }
 
     fn hash(item: &Bytes, seed: u64) -> u64 {
@@ -59,15 +59,16 @@ pub(super) struct ShardStream<P: Paged = Page> {
     index: v1::IndexInfo,
     /// `None` once it has ended.
     reading: Option<Reading<P>>,
-    at_hand: vec::IntoIter<P::Item>,
-    truncated: bool,
+    pub at_hand: vec::IntoIter<P::Item>,
+    /// What the messages so far have named. After a change of replica, some come twice.
+    pub truncated: Vec<u32>,
 }
 
 /// One replica's stream.
 struct Reading<P> {
     replies: Replies<P>,
     trail: Trail,
-    truncated: bool,
+    truncated: Vec<u32>,
 }
 
 /// Stands for the items so far.
@@ -81,6 +82,11 @@ struct Trail {
 type Step<P> = (Reading<P>, Vec<<P as Paged>::Item>);
 
 impl ShardStream {
+    pub async fn next(&mut self) -> Result<Option<Entry>, Failure> {
+        let item = self.next_item().await?.map(Entry::Item);
+        Ok(item.or_else(|| mem::take(&mut self.truncated).first().map(|_| Entry::More)))
+    }
+
     pub fn entries(self) -> Entries {
         let next =
             |mut shard: Box<Self>| async move { Ok(shard.next().await?.map(|it| (it, shard))) };
@@ -105,13 +111,24 @@ impl<P: Paged> ShardStream<P> {
             index: index.clone(),
             reading: None,
             at_hand: Vec::new().into_iter(),
-            truncated: false,
+            truncated: Vec::new(),
         };
         shard.take(step);
         Ok((index, shard))
     }
 
-    pub async fn next(&mut self) -> Result<Option<Entry<P::Item>>, Failure> {
+    pub async fn next_item(&mut self) -> Result<Option<P::Item>, Failure> {
+        self.read_more().await?;
+        Ok(self.at_hand.next())
+    }
+
+    /// Whether it has no item at hand, and has not ended.
+    pub fn needs_more(&self) -> bool {
+        self.at_hand.len() == 0 && self.reading.is_some()
+    }
+
+    /// Waits until it has an item at hand, or has ended.
+    pub async fn read_more(&mut self) -> Result<(), Failure> {
         if self.at_hand.len() == 0
             && let Some(reading) = self.reading.take()
         {
@@ -121,12 +138,11 @@ impl<P: Paged> ShardStream<P> {
             let step = racing.await.map_err(|cause| Failure::new(Cause::Down, cause))??;
             self.take(step);
         }
-        let item = self.at_hand.next().map(Entry::Item);
-        Ok(item.or_else(|| mem::take(&mut self.truncated).then_some(Entry::More)))
+        Ok(())
     }
 
-    fn take(&mut self, (reading, items): Step<P>) {
-        self.truncated = reading.truncated;
+    fn take(&mut self, (mut reading, items): Step<P>) {
+        self.truncated.append(&mut reading.truncated);
         self.reading = (!items.is_empty()).then_some(reading);
         self.at_hand = items.into_iter();
     }
@@ -155,14 +171,18 @@ impl<P: Paged> ShardStream<P> {
 
 impl<P: Paged> Reading<P> {
     async fn begin(replica: Arc<Replica>, call: &Call) -> Result<Self, Failure> {
-        Ok(Self { replies: replica.send(call).await?, trail: Trail::default(), truncated: false })
+        Ok(Self {
+            replies: replica.send(call).await?,
+            trail: Trail::default(),
+            truncated: Vec::new(),
+        })
     }
 
     /// Reads up to some items that come after those `taken`.
     async fn past(mut self, taken: Trail) -> Result<Step<P>, Failure> {
         while let Some(page) = self.replies.next().await? {
             let (mut items, truncated) = page.unpack()?;
-            self.truncated |= truncated;
+            self.truncated.extend(truncated);
             let repeated = (taken.items - self.trail.items).min(items.len() as u64);
             items.drain(..repeated as usize).for_each(|item| self.trail.add::<P>(&item));
             if !items.is_empty() {

@@ -20,7 +20,7 @@ crate::fixture::on_both_backends!(
 );
 
 /// Each hit with its pattern's position, and the patterns that a limit cut short.
-async fn batch(
+pub async fn batch(
     index: &Index,
     patterns: &[Pattern],
     options: &LocateOptions,
@@ -34,14 +34,14 @@ async fn batch(
     Ok((hits.collect(), truncated))
 }
 
-fn request(patterns: &[v1::Pattern]) -> v1::LocateBatchRequest {
+pub fn request(patterns: &[v1::Pattern]) -> v1::LocateBatchRequest {
     let mut request = v1::LocateBatchRequest::default();
     request.batch.patterns = patterns.iter().collect();
     request
 }
 
 /// Three texts of bases in lines, and reads of them that all have a T.
-fn genome(seed: u64) -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
+pub fn genome(seed: u64) -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
     let mut rng = rng(seed);
     let texts =
         Vec::from_iter((0..3).map(|_| corpora::random_text(&mut rng, b"ACGTACGTACGT\n", 900)));

@@ -23,6 +23,7 @@ from ._errors import (
     UnavailableError,
     UnsupportedError,
 )
+from ._hits import BatchHits
 from ._index import Index
 from ._local import LocalIndex, build
 from ._local import open as open
@@ -44,6 +45,7 @@ from ._stream import Stream
 __all__ = [
     "Added",
     "AlreadyExistsError",
+    "BatchHits",
     "BusyError",
     "Client",
     "DeadlineExceededError",

@@ -29,7 +29,7 @@ class Backend(ABC):
 
     @abstractmethod
     def stream(
-        self, request: Message, reply: type[Reply], unpack: Callable[[Reply], Iterable[T]]
+        self, request: Message | bytes, reply: type[Reply], unpack: Callable[[Reply], Iterable[T]]
     ) -> Stream[T]:
         """Waits for the first reply, so that a bad request fails here and not when it is read."""
 
@@ -68,5 +68,5 @@ def items(
     truncated = False
     for reply in replies:
         yield from unpack(reply)
-        truncated = getattr(reply, "truncated", False)
+        truncated = bool(getattr(reply, "truncated", False))
     return truncated

@@ -65,7 +65,7 @@ class Connection(Backend):
         return self._retry(attempt, _SAFE_FOR_A_CHANGE if is_change else _MAY_PASS)
 
     def stream(
-        self, request: Message, reply: type[Reply], unpack: Callable[[Reply], Iterable[T]]
+        self, request: Message | bytes, reply: type[Reply], unpack: Callable[[Reply], Iterable[T]]
     ) -> Stream[T]:
         """Waits for the first message. Only that is tried again, so no answer can come twice."""
 

@@ -1,9 +1,9 @@
 """The questions that can be asked of an index, and the changes that can be made to it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from . import _ranges
+from . import _hits, _ranges
 from . import _results as results
 from . import _strands as strands
 from . import _upload as upload
@@ -11,6 +11,7 @@ from . import _v1 as v1
 from ._arguments import Text, document_name, several, unsigned, wire_limit
 from ._backend import Backend
 from ._errors import Error
+from ._hits import BatchHits
 from ._patterns import Encoding, batches, encode
 from ._results import Added, DocumentInfo, DocumentMatch, Hit, PrefixMatch, SearchStats, Span
 from ._stream import Stream
@@ -108,26 +109,95 @@ class Index:
             line_numbers: Gives each hit's line and column.
             lines: Gives those too, and the lines that it touches with so many before and after.
             max_line_bytes: Cuts those lines this far from the hit, by default 4,096 bytes.
-            both_strands: Finds the reverse complement too, in further calls, and orders the hits.
+            both_strands: Finds the reverse complement too, and orders the hits.
         """
-        request = v1.LocateRequest(
+        options = self._hit_options(
+            limit, context, globs, ordered, line_numbers, lines, max_line_bytes, both_strands
+        )
+        if not both_strands:
+            return self._locate_each_strand(options, pattern, encoding)
+        # Checked here, so that the error speaks of no batch.
+        strands.reverse_complement(pattern)
+        batch = self._locate_batch(options, [pattern], encoding)
+
+        def hits() -> Generator[Hit, None, bool]:
+            yield from (hit for _, hit in batch)
+            return batch.truncated
+
+        return Stream(hits(), batch._cancel)
+
+    def locate_batch(
+        self,
+        patterns: Iterable[Text],
+        *,
+        limit: int | None = None,
+        context: int = 0,
+        globs: Iterable[str] = (),
+        ordered: bool = False,
+        line_numbers: bool = False,
+        lines: tuple[int, int] | None = None,
+        max_line_bytes: int | None = None,
+        both_strands: bool = False,
+        encoding: Encoding = "auto",
+    ) -> BatchHits:
+        """Streams the hits of many patterns, which is much faster than one call each.
+
+        Each comes as a pair of its pattern's position and the hit, and one pattern's hits come
+        before the next one's. The options are those of `locate`, and apply to each pattern by
+        itself. Any number may be given: they travel in as many calls as a server's default limits
+        need, or one by one if the server is too old for that.
+        """
+        options = self._hit_options(
+            limit, context, globs, ordered, line_numbers, lines, max_line_bytes, both_strands
+        )
+        return self._locate_batch(options, several("patterns", patterns), encoding)
+
+    def _hit_options(
+        self,
+        limit: int | None,
+        context: int,
+        globs: Iterable[str],
+        ordered: bool,
+        line_numbers: bool,
+        lines: tuple[int, int] | None,
+        max_line_bytes: int | None,
+        both_strands: bool,
+    ) -> v1.LocateBatchRequest:
+        return v1.LocateBatchRequest(
             index=self._name,
-            pattern=self._encode(pattern, encoding),
             limit=wire_limit(limit),
             context=unsigned("context", context),
             globs=several("globs", globs),
-            ordered=ordered or both_strands,
+            ordered=ordered or bool(both_strands),
             line_numbers=line_numbers,
             lines=None if lines is None else _line_context(lines, max_line_bytes),
+            both_strands=bool(both_strands),
         )
-        if not both_strands:
+
+    def _locate_batch(
+        self, options: v1.LocateBatchRequest, patterns: Iterable[Text], encoding: Encoding
+    ) -> BatchHits:
+        def locate_one(pattern: Text) -> Stream[Hit]:
+            return self._locate_each_strand(options, pattern, encoding)
+
+        chosen = self._backend.choose(encoding)
+        return _hits.locate(self._backend, options, patterns, chosen, locate_one)
+
+    def _locate_each_strand(
+        self, options: v1.LocateBatchRequest, pattern: Text, encoding: Encoding
+    ) -> Stream[Hit]:
+        """By Locate, whose fields have the numbers that they have in a batch."""
+        request = v1.LocateRequest.FromString(options.SerializeToString())
+        request.DiscardUnknownFields()
+        request.pattern.CopyFrom(self._encode(pattern, encoding))
+        if not options.both_strands:
             return self._hits(request, "+")
         complements = [self._encode(it, encoding) for it in strands.reverse_complements(pattern)]
         streams = [self._hits(request, "+")]
         for complement in complements:
             request.pattern.CopyFrom(complement)
             streams.append(self._hits(request, "-"))
-        return strands.merge(streams, limit)
+        return strands.merge(streams, options.limit or None)
 
     def _hits(self, request: v1.LocateRequest, strand: results.Strand) -> Stream[Hit]:
         return self._backend.stream(

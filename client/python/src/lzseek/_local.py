@@ -122,7 +122,7 @@ class _Engine(Backend):
         return reply.FromString(self._usable().call(method_path(reply), serialise(request)))
 
     def stream(
-        self, request: Message, reply: type[Reply], unpack: Callable[[Reply], Iterable[T]]
+        self, request: Message | bytes, reply: type[Reply], unpack: Callable[[Reply], Iterable[T]]
     ) -> Stream[T]:
         call = self._usable().stream(method_path(reply), serialise(request))
         replies = map(reply.FromString, chain([next(call, b"")], call))

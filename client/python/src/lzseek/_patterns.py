@@ -73,14 +73,16 @@ _RAW_HEADERS = {
 
 
 def batches(
-    index: str, patterns: Iterable[Text], encoding: Encoding
+    index: str, patterns: Iterable[Text], encoding: Encoding, others: bytes = b""
 ) -> Iterator[tuple[bytes, int]]:
     """Serialised CountBatch requests that fit a server's limits, each with its number of patterns.
+
+    With the `others` of its fields, each is a LocateBatch request instead.
 
     A message is its fields end to end, so a short pattern needs no protobuf object, which would
     take longer to make than the server takes to count it.
     """
-    opening = v1.CountBatchRequest(index=index).SerializeToString()
+    opening = v1.CountBatchRequest(index=index).SerializeToString() + others
     headers = _RAW_HEADERS if encoding in ("auto", "raw") else {}
     fields: list[bytes] = []
     size = len(opening)

@@ -39,7 +39,7 @@ def read(backend: Backend, index: str, ranges: Iterable[Range], read_one: ReadOn
             first += len(request.ranges)
         return False
 
-    return calls.joined(texts())
+    return Stream(calls.begin(texts()), calls.cancel)
 
 
 def _requests(index: str, ranges: Iterable[Range]) -> Iterator[v1.ExtractBatchRequest]:

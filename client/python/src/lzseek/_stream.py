@@ -59,9 +59,9 @@ class Calls:
         self._latest = call
         return call
 
-    def joined(self, items: Generator[T, None, bool]) -> Stream[T]:
+    def begin(self, items: Generator[T, None, bool]) -> Generator[T, None, bool]:
         """Waits for the first item, so that a bad request fails here and not when it is read."""
-        rest = Stream(items, self._cancel)
+        rest = Stream(items, self.cancel)
         first = list(islice(rest, 1))
 
         def all_items() -> Generator[T, None, bool]:
@@ -69,8 +69,8 @@ class Calls:
             yield from rest
             return rest.truncated
 
-        return Stream(all_items(), self._cancel)
+        return all_items()
 
-    def _cancel(self) -> None:
+    def cancel(self) -> None:
         if self._latest is not None:
             self._latest._cancel()

@@ -13,15 +13,15 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::streams::{MESSAGE_BYTES, Messages};
 use crate::router::failure::{Cause, Failure};
-use crate::router::shard_stream::{Entry, Paged, ShardStream};
+use crate::router::shard_stream::{Paged, ShardStream};
 use crate::rpc::reply::framed;
 
 /// Every replica cuts its reply in the same places, so each message is one item.
 impl Paged for Reply {
     type Item = Self;
 
-    fn unpack(self) -> Result<(Vec<Self>, bool), Failure> {
-        Ok((vec![self], false))
+    fn unpack(self) -> Result<(Vec<Self>, Vec<u32>), Failure> {
+        Ok((vec![self], Vec::new()))
     }
 
     fn hash(reply: &Self, seed: u64) -> u64 {
@@ -81,7 +81,7 @@ impl Merge {
         if self.unsent.is_empty() {
             // A shard whose stream is dropped before its status would count the call as cancelled.
             for (stream, _) in &mut self.shards {
-                stream.next().await?;
+                stream.read_more().await?;
             }
         }
         Ok(Reply { lengths: mem::take(&mut self.lengths), data: data.into() })
@@ -89,8 +89,6 @@ impl Merge {
 }
 
 async fn next_reply(stream: &mut ShardStream<Reply>) -> Result<Reply, Failure> {
-    match stream.next().await? {
-        Some(Entry::Item(reply)) => Ok(reply),
-        _ => Err(Failure::new(Cause::Down, "a shard's reply ends before its ranges do")),
-    }
+    let early = || Failure::new(Cause::Down, "a shard's reply ends before its ranges do");
+    stream.next_item().await?.ok_or_else(early)
 }

@@ -11,6 +11,7 @@ use tonic_health::pb::health_check_response::ServingStatus::{NotServing, Serving
 use super::relay::{Path, Relay};
 use super::{options, route_to, serve, until_health, url};
 use crate::fixture::{Fixture, assert_error, eventually, pattern};
+use crate::locating::batch;
 
 /// With their context, this many hits are far more than the buffers on their way can hold.
 const HITS: usize = 4000;
@@ -118,6 +119,30 @@ async fn a_stream_fails_rather_than_go_on_in_other_data() {
     let texts = [b"ab", b"ac"].map(|unit| periodic(unit, 2 * HITS));
     let shard = Replicated::of(&texts, &options()).await;
     assert_error(shard.locate_across(|_| Path::Cut).await, ErrorKind::Unavailable, "differs");
+}
+
+#[tokio::test]
+async fn a_batch_of_hits_goes_on_exactly_when_its_replica_dies_but_not_in_other_data() {
+    let patterns = [pattern("a"), pattern("x"), pattern("a")];
+    let options = LocateOptions::default().context(1000).limit(HITS as u64 - 1);
+    for other in [b"ab", b"ac"] {
+        let texts = [b"ab", other].map(|unit| periodic(unit, 2 * HITS));
+        let shard = Replicated::of(&texts, &self::options()).await;
+        let mut stream = shard.router.index().locate_batch(&patterns, &options).await.unwrap();
+        let first = stream.try_next().await.unwrap().unwrap();
+        shard.streaming().await.1.set(Path::Cut);
+        let rest = stream.read_all().await;
+        if other != b"ab" {
+            assert_error(rest, ErrorKind::Unavailable, "differs");
+            continue;
+        }
+        let blocks = Vec::from_iter([first].into_iter().chain(rest.unwrap()));
+        let expected = batch(&shard.replicas[0].0.index(), &patterns, &options).await.unwrap();
+        let hits = blocks.iter().flat_map(|block| block.hits());
+        assert!(hits.map(|hit| (hit.pattern, hit.to_hit())).eq(expected.0));
+        assert!(blocks.iter().flat_map(|block| block.truncated()).eq([0, 2]));
+        assert!(shard.router.metric(r#"lzseek_shard_failovers_total{shard="0"}"#).await > Some(0));
+    }
 }
 
 #[tokio::test]

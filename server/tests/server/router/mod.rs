@@ -2,6 +2,7 @@
 
 mod answers;
 mod failover;
+mod hits;
 mod limits;
 mod mismatches;
 #[cfg(unix)]
