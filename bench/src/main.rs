@@ -1,5 +1,6 @@
 //! Measures lzseek beside its peers, and prints Markdown tables. `bench/run` starts it.
 
+mod command;
 mod contest;
 mod jobs;
 mod linux;

@@ -12,10 +12,12 @@ mod extract;
 mod fm;
 mod formats;
 mod ingest;
+mod lines;
 mod live;
 mod local;
 mod lz78;
 mod periodic;
+mod reads;
 mod router;
 mod single;
 mod soak;
@@ -45,6 +47,12 @@ pub enum Suite {
     Batch,
     /// Extract and ExtractBatch of 4 KiB through the server, beside a Count
     Extract,
+    /// The whole of `lzseek locate` on the Linux tree, beside ripgrep
+    Lines,
+    /// The whole of `lzseek locate` for 100,000 reads of `dna`, beside bowtie
+    Reads,
+    /// A hit with no line through the server, in LocateBatch and in Locate
+    Hits,
     /// What a router adds to the CPU time of a CountBatch, on `english`
     Router,
     /// Long patterns that compress well, in process
@@ -104,6 +112,7 @@ impl Suite {
                 Self::Update,
                 Self::CoresLinux,
                 Self::Start,
+                Self::Lines,
             ]
             .contains(suite)
         };
@@ -121,6 +130,9 @@ impl Suite {
             Self::AttractorSize => attractor::sizes(corpora, server),
             Self::Batch => batch::run(corpora, server),
             Self::Extract => extract::run(corpora, server, args.earlier_server.as_deref()),
+            Self::Lines => lines::run(server, args.earlier_server.as_deref()),
+            Self::Reads => reads::beside_bowtie(corpora, server, args.earlier_server.as_deref()),
+            Self::Hits => reads::bare_hits(corpora, server, args.earlier_server.as_deref()),
             Self::Router => router::run(corpora, server),
             Self::Encodings => encodings::run(corpora),
             Self::Auto => auto::run(corpora, server),

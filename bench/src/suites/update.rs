@@ -1,13 +1,12 @@
 //! `update` of a Linux tree in which nothing has changed, beside `rg --files`.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use lzseek_core::{Index, OpenOptions};
 
+use crate::command::{self, Ran};
 use crate::linux::{self, TREE};
 use crate::table;
 use crate::timing::{self, ROUNDS};
@@ -15,21 +14,21 @@ use crate::timing::{self, ROUNDS};
 pub fn run(binary: &Path) -> Result<()> {
     let folder = linux::folder()?;
     let binary = binary.canonicalize()?;
-    let lzseek = |arguments: &[&str]| output(Command::new(&binary).args(arguments), &folder);
-    let ripgrep = || output(Command::new("rg").args(["--files", TREE]), &folder);
+    let lzseek = |arguments: &[&str]| command::run(Command::new(&binary).args(arguments), &folder);
+    let ripgrep = || command::run(Command::new("rg").args(["--files", TREE]), &folder);
     if !folder.join("index").exists() {
         lzseek(&["build", "index", TREE, "--kind", "fm", "--format", "bytes"])?;
     }
     // This warms the page cache, and takes up whatever a newer build of the program reads again.
     lzseek(&["update", "index"])?;
-    let files = check_names(&folder.join("index"), &ripgrep()?.0)?;
+    let files = check_names(&folder.join("index"), &ripgrep()?.output)?;
 
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
-        let (summary, time) = lzseek(&["update", "index"])?;
+        let Ran { output: summary, wall: time, .. } = lzseek(&["update", "index"])?;
         ensure!(summary.contains("(0 new, 0 changed, 0 gone)"), "the tree has changed: {summary}");
         ours.push(time.as_secs_f64() * 1e3);
-        theirs.push(ripgrep()?.1.as_secs_f64() * 1e3);
+        theirs.push(ripgrep()?.wall.as_secs_f64() * 1e3);
     }
     let [ours, theirs] = [ours, theirs].map(|mut times| timing::median(&mut times));
     let columns = ["Files", "`update`, ms", "`rg --files`, ms", "`update` ÷ `rg --files`"];
@@ -48,14 +47,4 @@ fn check_names(folder: &Path, listed: &str) -> Result<usize> {
     let names = Vec::from_iter(index.documents("").map(|document| document.name().to_owned()));
     ensure!(!listed.is_empty() && names == listed, "the index and ripgrep have different files");
     Ok(listed.len())
-}
-
-/// What a command prints, and the time that it takes. It prints to a file, as a script's would.
-fn output(command: &mut Command, folder: &Path) -> Result<(String, Duration)> {
-    let [out, errors] = ["out", "errors"].map(|name| folder.join(name));
-    command.current_dir(folder).stdout(fs::File::create(&out)?).stderr(fs::File::create(&errors)?);
-    let (status, time) = timing::timed(|| command.status());
-    let status = status.with_context(|| format!("cannot run {:?}", command.get_program()))?;
-    ensure!(status.success(), "{command:?} failed: {}", fs::read_to_string(errors)?);
-    Ok((fs::read_to_string(out)?, time))
 }
