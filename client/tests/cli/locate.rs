@@ -130,6 +130,24 @@ fn dna_hits_have_a_strand_in_every_form() {
 }
 
 #[test]
+fn a_read_with_no_complement_is_named_by_its_line_after_the_hits_before_it() {
+    let run = Fixture::of(&[("s", "TTAC")]).pipe("AC\nA!\nTT", "locate -f - --both-strands --bed");
+    let run = run.code(2).stdout("s\t2\t4\tAC\t0\t+\n");
+    let message = String::from_utf8_lossy(&run.get_output().stderr);
+    let words = "the pattern on line 2: the pattern has no reverse complement: '!' at offset 1";
+    assert!(message.contains(words), "{message}");
+}
+
+#[test]
+fn a_file_is_answered_by_a_server_that_takes_only_small_batches() {
+    let mut options = lzseek_server::ServeOptions::default();
+    options.limits.batch_patterns = 2;
+    let run = crate::fixture::Fixture::with(&options)
+        .pipe("set\nx\nand", "locate -f - --index words --bed");
+    run.stdout("sky\t11\t14\tset\t0\t+\nsky\t4\t7\tand\t0\t+\n");
+}
+
+#[test]
 fn a_pipe_gets_colour_only_if_it_is_asked_for() {
     let server = Fixture::of(&[("a", "one two")]);
     server.command("locate two").env_remove("NO_COLOR").assert().stdout("a:1:5:one two\n");

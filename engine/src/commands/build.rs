@@ -42,10 +42,8 @@ pub struct BuildArgs {
     #[arg(long)]
     shortcuts: bool,
 
-    /// Keep a copy of the text, for faster lines and extracts; `phrase` always has a plain one
-    #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = "plain", value_parser = one_of(TextStorage::ALL, TextStorage::name))]
-    store_text: Option<TextStorage>,
+    #[command(flatten)]
+    storage: Storage,
 
     /// For `attractor`: the compressor that its positions come from [default: lz77]
     #[arg(long, value_name = "SOURCE", value_parser = one_of(AttractorSource::ALL, AttractorSource::name))]
@@ -103,7 +101,7 @@ impl BuildArgs {
         options.tau = self.tau;
         options.sample_rate = self.sample_rate;
         options.shortcuts = self.shortcuts;
-        options.store_text = self.store_text;
+        options.store_text = self.storage.store_text;
         options.attractor = self.attractor;
         options.segment_bytes = self.segment_size.map_or(options.segment_bytes, |size| size.0);
         options.shard = self.shard;
@@ -111,6 +109,15 @@ impl BuildArgs {
         options.threads = self.resources.threads;
         options
     }
+}
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct Storage {
+    /// Keep a copy of the text, for faster lines and extracts; `phrase` always has a plain one
+    #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "plain", value_parser = one_of(TextStorage::ALL, TextStorage::name))]
+    pub store_text: Option<TextStorage>,
 }
 
 /// Why an `attractor` index is large, if it is. `fm-small` takes about two fifths of an ordinary

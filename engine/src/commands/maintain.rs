@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use anyhow::Result;
-use lzseek_core::{Index, IndexFiles, OpenOptions};
+use lzseek_core::{Index, IndexFiles, IndexWriter, OpenOptions};
 
+use super::build::Storage;
 use super::location::Location;
 use super::size::Resources;
 use super::terminal::Terminal;
@@ -18,6 +19,9 @@ use crate::collect::Observer;
 #[command(about = None, long_about = None)]
 pub struct CompactArgs {
     #[command(flatten)]
+    storage: Storage,
+
+    #[command(flatten)]
     resources: Resources,
 }
 
@@ -27,7 +31,9 @@ impl CompactArgs {
         allocator::return_large_blocks();
         let started = Instant::now();
         location.fetch()?;
-        let mut writer = self.resources.open_writer(location.folder())?;
+        let mut options = self.resources.writer_options();
+        options.store_text = self.storage.store_text;
+        let mut writer = IndexWriter::open(location.folder(), &options)?;
         let watch = terminal.watch();
         let follower = watch.start(writer.index().info().text_bytes);
         let was_rebuilt = writer.on_progress(follower).compact()?;

@@ -2,10 +2,9 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::path::Path;
 use std::str::FromStr;
 
-use lzseek_core::{IndexWriter, WriterOptions};
+use lzseek_core::WriterOptions;
 
 /// How much of the machine `build`, `update` and `compact` may take.
 #[derive(clap::Args)]
@@ -27,13 +26,13 @@ impl Resources {
         self.memory.map(|size| size.0)
     }
 
-    pub fn open_writer(&self, folder: &Path) -> lzseek_core::Result<IndexWriter> {
+    pub fn writer_options(&self) -> WriterOptions {
         let mut options = WriterOptions::default();
         // The index may be larger than memory.
         options.mmap = true;
         options.memory = self.memory();
         options.threads = self.threads;
-        IndexWriter::open(folder, &options)
+        options
     }
 }
 

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use anyhow::{Result, bail};
 use lzseek_core::Committed;
+use lzseek_core::IndexWriter;
 use lzseek_core::ingest::InputArgs;
 
 use super::location::Location;
@@ -49,7 +50,7 @@ impl UpdateArgs {
         allocator::return_large_blocks();
         let started = Instant::now();
         location.fetch()?;
-        let mut writer = self.resources.open_writer(location.folder())?;
+        let mut writer = IndexWriter::open(location.folder(), &self.resources.writer_options())?;
         if self.fold_case && !writer.index().info().fold_case {
             bail!("{location} tells case apart; build it again with --fold-case");
         }

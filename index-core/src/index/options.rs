@@ -97,10 +97,7 @@ impl BuildOptions {
         if self.shortcuts && self.kind != Kind::Fm {
             return Err(Error::build(format!("shortcuts need the kind fm, not {}", self.kind)));
         }
-        let store_text = self.store_text.filter(|_| self.kind != Kind::Phrase);
-        if self.kind == Kind::Phrase && self.store_text == Some(TextStorage::Lz4) {
-            return Err(Error::build("the kind phrase always stores its text plain, never as lz4"));
-        }
+        let store_text = storage_for(self.kind, self.store_text)?;
         if self.attractor.is_some() {
             expect_attractor(self.kind)?;
         }
@@ -116,6 +113,14 @@ impl BuildOptions {
         let Self { kind, fold_case, segment_bytes, shard, .. } = *self;
         Ok(Recipe { kind, tuning, fold_case, segment_bytes, shard })
     }
+}
+
+/// The copy of the text that segments get, beside what their kind has anyway.
+pub(super) fn storage_for(kind: Kind, wanted: Option<TextStorage>) -> Result<Option<TextStorage>> {
+    if kind == Kind::Phrase && wanted == Some(TextStorage::Lz4) {
+        return Err(Error::build("the kind phrase always stores its text plain, never as lz4"));
+    }
+    Ok(wanted.filter(|_| kind != Kind::Phrase))
 }
 
 pub(super) fn expect_attractor(kind: Kind) -> Result<()> {
@@ -151,4 +156,7 @@ pub struct WriterOptions {
     /// See [`BuildOptions::threads`]. By default a writer keeps its segments large, whatever the
     /// length of the text, since it would only have to merge smaller ones.
     pub threads: Option<NonZeroUsize>,
+    /// Sets [`BuildOptions::store_text`] for the index from now on. The segments that it already
+    /// has follow at the next [`compact`](crate::IndexWriter::compact). The default changes nothing.
+    pub store_text: Option<TextStorage>,
 }

@@ -8,7 +8,7 @@ use super::{Catalog, Draft, Folder, Label, Piece, Recipe};
 use crate::Result;
 use crate::kinds::{BuildContext, Search};
 use crate::layout::{Access, FileId, FileType, SectionWriter, Sections};
-use crate::text::{Borders, Case, Collection, Lines, Position};
+use crate::text::{Borders, Case, Collection, Lines, Position, StoredText};
 
 /// What a segment is built from.
 #[derive(Default)]
@@ -124,9 +124,11 @@ impl Segment {
         (0..self.borders.documents() as u32).map(|number| self.member(number))
     }
 
-    /// Whether building it again would make it quicker to search.
+    /// Whether it lacks something that a new segment would have.
     pub fn is_outdated(&self, recipe: &Recipe) -> bool {
-        recipe.lists_lines() && self.lines.list().is_none()
+        let lacks = |storage| StoredText::storage_in(&self.sections) != Some(storage);
+        (recipe.lists_lines() && self.lines.list().is_none())
+            || recipe.tuning.store_text.is_some_and(lacks)
     }
 
     /// Appends the bytes of each range in turn. Each lies within one member.

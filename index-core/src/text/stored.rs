@@ -24,16 +24,18 @@ impl StoredText {
         }
     }
 
-    /// The segment says what it has, and not the manifest: a release that does not know the option
-    /// adds segments without a copy.
+    /// The segment says what it has, and not the manifest: it may be older than the option.
+    pub fn storage_in(sections: &Sections) -> Option<TextStorage> {
+        let forms = [(Text::SECTION, TextStorage::Plain), (Lz4Text::SECTION, TextStorage::Lz4)];
+        forms.into_iter().find_map(|(section, storage)| sections.has(section).then_some(storage))
+    }
+
     pub fn open(sections: &Sections, borders: &Borders) -> Result<Option<Self>> {
-        Ok(if sections.has(Text::SECTION) {
-            Some(Self::Plain(Text::open(sections, borders)?))
-        } else if sections.has(Lz4Text::SECTION) {
-            Some(Self::Lz4(Lz4Text::open(sections, borders.symbols())?))
-        } else {
-            None
-        })
+        let open = |storage| match storage {
+            TextStorage::Plain => Text::open(sections, borders).map(Self::Plain),
+            TextStorage::Lz4 => Lz4Text::open(sections, borders.symbols()).map(Self::Lz4),
+        };
+        Self::storage_in(sections).map(open).transpose()
     }
 
     pub fn plain(&self) -> Option<&Text> {

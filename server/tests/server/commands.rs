@@ -196,6 +196,28 @@ async fn stored_text_is_remembered_by_updates_and_reported_to_the_client() {
     assert_eq!(forms, [None, Some("lz4"), Some("plain"), Some("plain")]);
 }
 
+#[test]
+fn compact_gives_an_index_a_copy_of_its_text_once() {
+    let shell = Shell::with_files(&[("a.txt", "moon")]);
+    shell.succeeds("build index a.txt --kind fm");
+    let has = |section| {
+        lzseek_core::Index::open(shell.path().join("index"))
+            .unwrap()
+            .part_sizes()
+            .contains_key(section)
+    };
+    for (flag, section, other) in
+        [("--store-text", "text", "text.lz4"), ("--store-text=lz4", "text.lz4", "text")]
+    {
+        assert!(shell.succeeds(&format!("compact index {flag}")).starts_with("Compacted"));
+        assert!(shell.succeeds("compact index").contains("already compact"));
+        assert!(has(section) && !has(other), "{flag}");
+    }
+    shell.succeeds("build plain a.txt");
+    assert!(shell.succeeds("compact plain --store-text").contains("already compact"));
+    shell.fails("compact plain --store-text=lz4", "always stores its text plain");
+}
+
 #[tokio::test]
 async fn the_sample_rate_reaches_the_index_and_the_blocks_searched_reach_the_client() {
     let text = "some common words ".repeat(5000) + "zebra";

@@ -84,9 +84,12 @@ impl IndexWriter {
         let access = Access::of(options.mmap);
         let loader = Loader::on_all_cores(bytes_loaded);
         let snapshot = Snapshot::open(folder.path(), access, &loader, None)?;
+        let mut recipe = snapshot.recipe.clone();
+        let store_text = options.store_text.or(recipe.tuning.store_text);
+        recipe.tuning.store_text = super::options::storage_for(recipe.kind, store_text)?;
         Ok(Self {
-            budget: Budget::new(&snapshot.recipe, options.memory, options.threads)?,
-            factory: SegmentFactory::new(folder, snapshot.recipe.clone(), access),
+            budget: Budget::new(&recipe, options.memory, options.threads)?,
+            factory: SegmentFactory::new(folder, recipe, access),
             current: Mutex::new(Arc::new(snapshot)),
             committing: Mutex::default(),
             merging: Mutex::default(),
@@ -178,14 +181,16 @@ impl IndexWriter {
     }
 
     /// Builds the index again from its own text, into as few segments as the memory allows and with
-    /// nothing dead or outdated in them. Commits wait meanwhile. It says whether there was anything to gain.
+    /// nothing dead or outdated in them. Commits wait meanwhile. It says whether there was anything
+    /// to gain.
     pub fn compact(&self) -> Result<bool> {
         let (_merging, _committing) = (lock(&self.merging), lock(&self.committing));
-        let before = self.snapshot();
+        let (before, recipe) = (self.snapshot(), &self.factory.recipe);
         let load: u64 = before.segments.iter().map(|live| live.load()).sum();
         let gains = before.segments.len() as u64 > load.div_ceil(self.budget.capacity)
             || before.segments.iter().any(|live| live.dead_symbols() > 0)
-            || before.segments.iter().any(|live| live.segment.is_outdated(&before.recipe));
+            || before.segments.iter().any(|live| live.segment.is_outdated(recipe))
+            || before.recipe.tuning.store_text != recipe.tuning.store_text;
         if gains {
             self.publish(self.repack(&before)?)?;
         }
