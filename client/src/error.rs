@@ -46,10 +46,10 @@ pub enum ErrorKind {
     /// The server is read-only, or cannot write to this index, for example because another process
     /// is doing so.
     NotWritable,
-    /// The server is too old to know the call.
-    Unsupported,
     /// Anything else. A later version may give some of these a kind of their own.
     Other,
+    /// The server is too old to know the call.
+    Unsupported,
 }
 
 impl Error {

@@ -21,6 +21,9 @@ const READS: usize = 100_000;
 /// A read's name, where it starts, and its strand.
 type Placed = Vec<(String, u64, String)>;
 
+/// A pattern's position, and an offset.
+type Hit = (usize, u64);
+
 /// `dna` is one record, and the reads are random substrings of either strand.
 pub fn beside_bowtie(corpora: &[Corpus], binary: &Path, earlier: Option<&Path>) -> Result<()> {
     let Some(dna) = corpora.iter().find(|corpus| corpus.name == "dna") else { return Ok(()) };
@@ -130,7 +133,7 @@ pub fn bare_hits(corpora: &[Corpus], binary: &Path, earlier: Option<&Path>) -> R
 }
 
 /// Random substrings with 1,000 to 100,000 hits each, and a million in all; and those hits by a scan.
-fn frequent_patterns(text: &[u8]) -> Result<(Vec<Pattern>, Vec<(usize, u64)>)> {
+fn frequent_patterns(text: &[u8]) -> Result<(Vec<Pattern>, Vec<Hit>)> {
     let (mut patterns, mut hits) = (Vec::new(), Vec::new());
     for bytes in workload::substrings(text, 6, 10_000) {
         let finder = memmem::Finder::new(bytes);
@@ -148,12 +151,11 @@ fn frequent_patterns(text: &[u8]) -> Result<(Vec<Pattern>, Vec<(usize, u64)>)> {
     Ok((patterns, hits))
 }
 
-/// Each hit's pattern and offset.
 async fn locate(
     server: &Server,
     patterns: &[Pattern],
     is_batch: bool,
-) -> lzseek::Result<Vec<(usize, u64)>> {
+) -> lzseek::Result<Vec<Hit>> {
     let (index, options, mut found) =
         (server.client.only_index(), LocateOptions::default(), Vec::new());
     if is_batch {

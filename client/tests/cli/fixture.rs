@@ -55,6 +55,14 @@ impl<const IS_LOCAL: bool> Indexes<IS_LOCAL> {
         Self::built(documents, &options)
     }
 
+    /// The same on `fm`, under a server with these options.
+    pub fn limited(documents: &[(&str, &str)], options: &ServeOptions) -> Self {
+        let (data_dir, mut fm) = (tempfile::tempdir().unwrap(), BuildOptions::default());
+        fm.kind = lzseek_core::Kind::Fm;
+        build(&data_dir, "words", documents, &fm);
+        Self::serving(data_dir, options)
+    }
+
     fn built(documents: &[(&str, &str)], options: &BuildOptions) -> Self {
         let data_dir = tempfile::tempdir().unwrap();
         build(&data_dir, "words", documents, options);

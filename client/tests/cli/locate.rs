@@ -148,6 +148,25 @@ fn a_file_is_answered_by_a_server_that_takes_only_small_batches() {
 }
 
 #[test]
+fn a_batch_that_fails_midway_repeats_no_hit_and_names_the_pattern_at_fault() {
+    // Only the last pattern has enough hits to pass the limit on memory.
+    let documents = Vec::from_iter((0..4000).map(|n| (format!("{n:04}"), format!("z{n}"))));
+    let mut documents = Vec::from_iter(documents.iter().map(|(name, text)| (&**name, &**text)));
+    let (run, filler) = ("a".repeat(50_000), "x".repeat(1 << 20));
+    documents.extend([("run", &*run), ("filler", &*filler)]);
+    let mut options = lzseek_server::ServeOptions::default();
+    options.limits.search_memory_bytes = 1;
+    let server = crate::fixture::Fixture::limited(&documents, &options);
+    let ran = server.pipe("z3999\na\nz\n", "locate -f - --bed").code(2);
+    let rows = (0..50_000).map(|at| format!("run\t{at}\t{}\ta\t0\t+\n", at + 1));
+    let expected =
+        String::from_iter(["3999\t0\t5\tz3999\t0\t+\n".to_owned()].into_iter().chain(rows));
+    assert!(ran.get_output().stdout == expected.as_bytes());
+    let message = String::from_utf8_lossy(&ran.get_output().stderr);
+    assert!(message.contains("line 3") && message.contains("memory"), "{message}");
+}
+
+#[test]
 fn a_pipe_gets_colour_only_if_it_is_asked_for() {
     let server = Fixture::of(&[("a", "one two")]);
     server.command("locate two").env_remove("NO_COLOR").assert().stdout("a:1:5:one two\n");

@@ -1,8 +1,7 @@
 //! What a planner asks of an index before it chooses how to search.
 
 use super::{DocumentId, Index};
-use crate::kinds::{Prices, SearchStats};
-use crate::pattern::Pattern;
+use crate::kinds::Prices;
 use crate::stop;
 
 impl Index {
@@ -11,20 +10,6 @@ impl Index {
         let segments = self.0.segments.iter().map(|live| &live.segment);
         let largest = segments.max_by_key(|segment| segment.borders.symbols());
         largest.map(|segment| segment.search.prices()).unwrap_or_default()
-    }
-
-    /// How many positions locating would list, those in dead text included, or `most` if that is less.
-    pub(crate) fn occurrences_up_to(&self, pattern: &Pattern, most: u64) -> u64 {
-        self.folded(pattern, |pattern| {
-            self.0.segments.iter().map(|live| &live.segment.search).fold(0, |sum, search| {
-                let found = if self.0.recipe.kind.counts_by_listing() {
-                    search.locate(pattern).take((most - sum) as usize).count() as u64
-                } else {
-                    search.count(pattern, &mut SearchStats::default())
-                };
-                most.min(sum + found)
-            })
-        })
     }
 
     /// The documents whose names hold one of the literals, once for each, and perhaps a few others.

@@ -5,6 +5,7 @@ use std::ops::{ControlFlow, Range};
 use memchr::memmem::Finder;
 
 use super::{Document, Index};
+use crate::kinds::SearchStats;
 use crate::pattern::Pattern;
 use crate::stop;
 
@@ -19,14 +20,19 @@ const WINDOW: u64 = 256 << 10;
 pub(crate) struct Needle(Finder<'static>);
 
 impl Needle {
-    /// Whether it is short, and so lies within one piece wherever it occurs.
-    pub fn suits(index: &Index, pattern: &Pattern) -> bool {
-        pattern.expanded_len() <= MAX_LEN && !index.0.may_cross(pattern)
+    /// `None` unless the pattern is short, and lies within one piece wherever it occurs.
+    pub fn new(index: &Index, pattern: &Pattern) -> Option<Self> {
+        (pattern.expanded_len() <= MAX_LEN && !index.0.may_cross(pattern)).then(|| {
+            let bytes = index.folded(pattern, |pattern| pattern.decode_prefix(MAX_LEN as usize));
+            Self(Finder::new(&bytes).into_owned())
+        })
     }
 
-    pub fn new(index: &Index, pattern: &Pattern) -> Self {
-        let bytes = index.folded(pattern, |pattern| pattern.decode_prefix(MAX_LEN as usize));
-        Self(Finder::new(&bytes).into_owned())
+    /// How many positions locating it would list, those in dead text included.
+    pub fn occurrences(&self, index: &Index) -> u64 {
+        let Ok(pattern) = Pattern::raw(self.0.needle()) else { return 0 };
+        let segments = index.0.segments.iter().map(|live| &live.segment.search);
+        segments.map(|search| search.count(&pattern, &mut SearchStats::default())).sum()
     }
 
     /// Gives `found` the offset of each occurrence that starts within `starts`, in order.

@@ -8,6 +8,7 @@ use super::block::{BlockSize, HitBlock, Surroundings};
 use super::plan::Planner;
 use super::rare::Group;
 use super::strands::{Found, Strands};
+use super::turns::Turns;
 use crate::Index;
 use crate::cpu::side_by_side;
 use crate::pattern::Pattern;
@@ -24,7 +25,7 @@ const BLOCK_HITS: usize = 4096;
 const BLOCK_PRICE: f64 = 2e6;
 
 /// Patterns that may stay encoded until their turn.
-pub trait PatternList {
+pub trait PatternList: Sync {
     /// How many there are.
     fn count(&self) -> usize;
 
@@ -56,8 +57,7 @@ pub struct BatchSearch<P> {
     group_size: usize,
     /// What the last group has left: hits that wait for a frequent pattern's, and those patterns.
     rare: VecDeque<Found>,
-    frequent: VecDeque<u32>,
-    streaming: Option<Strands>,
+    frequent: Turns,
     ready: Vec<Found>,
     /// How many of the ready hits have been handed out.
     taken: usize,
@@ -67,7 +67,7 @@ pub struct BatchSearch<P> {
 impl<P: PatternList> BatchSearch<P> {
     /// Searches for nothing yet.
     pub fn new(index: &Index, patterns: P, options: BatchOptions) -> Self {
-        let (rare, frequent, streaming, ready, truncated) = Default::default();
+        let (rare, frequent, ready, truncated) = Default::default();
         Self {
             patterns,
             planner: Planner::new(index, options.hits),
@@ -77,7 +77,6 @@ impl<P: PatternList> BatchSearch<P> {
             group_size: FIRST_GROUP,
             rare,
             frequent,
-            streaming,
             ready,
             taken: 0,
             truncated,
@@ -97,19 +96,22 @@ impl<P: PatternList> BatchSearch<P> {
     /// Does up to about two milliseconds of work on each of so many threads, or one search.
     pub fn step(&mut self, threads: usize) {
         self.ready.drain(..std::mem::take(&mut self.taken));
-        if let Some(strands) = &mut self.streaming {
-            if !strands.next_block(&self.planner.index, threads, &mut self.ready) {
-                self.truncated.extend(strands.truncated.then_some(strands.pattern));
-                self.streaming = None;
-            }
-        } else if let Some(number) = self.frequent.pop_front() {
-            self.start_streaming(number);
-        } else if self.unsearched < self.patterns.count() {
+        if self.frequent.is_empty() && self.unsearched < self.patterns.count() {
             self.locate_group(threads);
+        } else {
+            self.stream(threads);
         }
-        if self.streaming.is_none() {
-            let turn = self.frequent.front().copied().unwrap_or(u32::MAX);
-            self.ready.extend(self.rare.drain(..self.rare.partition_point(|it| it.pattern < turn)));
+        loop {
+            let turn = self.frequent.first();
+            let next = turn.as_ref().map_or(u32::MAX, |turn| turn.pattern);
+            self.ready.extend(self.rare.drain(..self.rare.partition_point(|it| it.pattern < next)));
+            let Some(turn) = turn else { return };
+            self.ready.append(&mut turn.hits);
+            if !turn.has_ended {
+                return;
+            }
+            self.truncated.extend(turn.truncated.then_some(turn.pattern));
+            self.frequent.drop_first();
         }
     }
 
@@ -124,34 +126,31 @@ impl<P: PatternList> BatchSearch<P> {
 
     /// About how many bytes it now holds, beside the index and a few blocks of hits.
     pub fn memory(&self) -> usize {
-        let waiting = self.rare.len() + self.ready.len().saturating_sub(4 * BLOCK_HITS);
-        let streaming = self.streaming.as_ref().map_or(0, Strands::memory);
-        waiting * size_of::<Found>() + streaming + self.planner.memory()
+        let waiting = self.rare.len() + self.ready.len().saturating_sub(8 * BLOCK_HITS);
+        waiting * size_of::<Found>() + self.frequent.memory() + self.planner.memory()
     }
 
     fn has_found_all(&self) -> bool {
-        let is_idle = self.streaming.is_none() && self.frequent.is_empty();
-        is_idle && self.unsearched == self.patterns.count()
+        self.frequent.is_empty() && self.unsearched == self.patterns.count()
     }
 
-    fn start_streaming(&mut self, number: u32) {
-        let block = ((BLOCK_PRICE / self.planner.prices.locate_hit) as usize).clamp(1, BLOCK_HITS);
-        self.streaming = self.patterns.with(number as usize..number as usize + 1, |patterns| {
-            Some(Strands::new(
-                &mut self.planner,
-                (number, patterns.first()?),
-                self.both_strands,
-                block,
-            ))
-        });
+    fn stream(&mut self, threads: usize) {
+        let (patterns, planner, both_strands) = (&self.patterns, &self.planner, self.both_strands);
+        let block = ((BLOCK_PRICE / planner.prices.locate_hit) as usize).clamp(1, BLOCK_HITS);
+        let search = |number: u32| {
+            patterns.with(number as usize..number as usize + 1, |patterns| {
+                Some(Strands::new(planner, (number, patterns.first()?), both_strands, block))
+            })
+        };
+        self.frequent.step(planner, threads, search);
     }
 
     fn locate_group(&mut self, threads: usize) {
         let first = self.unsearched;
-        // On a slow kind, a whole group could keep other calls waiting for minutes.
+        // On a slow kind, a whole group in one step could keep other calls waiting for minutes.
         if self.patterns.count() == 1 || self.planner.index.info().kind.is_slow() {
-            self.unsearched += 1;
-            return self.start_streaming(first as u32);
+            self.unsearched = self.patterns.count().min(first + GROUP_PATTERNS);
+            return self.frequent.extend(first as u32..self.unsearched as u32);
         }
         let end = self.patterns.count().min(first + self.group_size.min(threads * GROUP_PATTERNS));
         let (planner, both_strands) = (&self.planner, self.both_strands);

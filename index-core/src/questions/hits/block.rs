@@ -128,7 +128,8 @@ impl HitBlock {
             let ((pattern, id), block) = (key(&run[0]), &mut filling.block);
             let document = *numbers.entry(id).or_insert_with(|| {
                 block.documents.push(planner.index.document_by_id(id));
-                block.bytes += planner.index.name_by_id(id).len();
+                block.bytes +=
+                    if size.repeats_names { 0 } else { planner.index.name_by_id(id).len() };
                 block.documents.len() as u32 - 1
             });
             let hits = filling.add(document, run) as u32;

@@ -1,8 +1,9 @@
 //! Patterns' hits, filtered by name, limited and ordered.
 //!
-//! For each pattern the [planner](plan) makes a [stream](stream) of blocks, which either lists the
-//! hits and [sorts](sorter) them, or [scans](scan) for them. [`HitSearch`] hands one stream out a hit
-//! at a time. [`BatchSearch`] takes many patterns, and gives [blocks](block) with their lines.
+//! A pattern's hits are a [stream] of blocks, which either lists them and [sorts](sorter) them, or
+//! [scans](scan) for them, as the [planner](plan) says. [`HitSearch`] hands one stream out a hit at a
+//! time. [`BatchSearch`] locates [rare] patterns together, streams the others in [turns], and gives
+//! [blocks](block) of hits with their lines.
 
 mod batch;
 mod block;
@@ -12,6 +13,7 @@ mod scan;
 mod sorter;
 mod strands;
 mod stream;
+mod turns;
 
 pub use batch::{BatchOptions, BatchSearch, PatternList};
 pub use block::{BlockSize, HitBlock, Run, Surroundings, Texts};
@@ -44,7 +46,7 @@ pub struct HitOptions {
 /// Lists a pattern's occurrences.
 #[derive(Debug)]
 pub struct HitSearch {
-    index: Index,
+    planner: Planner,
     stream: HitStream,
     has_more: bool,
     /// From last to first.
@@ -54,8 +56,9 @@ pub struct HitSearch {
 impl HitSearch {
     /// Searches for the pattern. The steps then list its hits.
     pub fn new(index: &Index, pattern: &Pattern, options: HitOptions) -> Self {
-        let stream = Planner::new(index, options).plan(pattern, HITS_A_STEP);
-        Self { index: index.clone(), stream, has_more: true, block: Vec::new() }
+        let planner = Planner::new(index, options);
+        let stream = HitStream::new(&planner, pattern, HITS_A_STEP);
+        Self { planner, stream, has_more: true, block: Vec::new() }
     }
 }
 
@@ -64,12 +67,12 @@ impl Question for HitSearch {
 
     fn step(&mut self) -> Step<Hit> {
         if self.block.is_empty() && self.has_more {
-            self.has_more = self.stream.next_block(1, &mut self.block);
+            self.has_more = self.stream.next_block(&self.planner, 1, &mut self.block);
             self.block.reverse();
         }
         match self.block.pop() {
             Some(Place { document, offset }) => {
-                Step::Found(Hit { document: self.index.document_by_id(document), offset })
+                Step::Found(Hit { document: self.planner.index.document_by_id(document), offset })
             }
             None if self.has_more => Step::Working,
             None => Step::Done { truncated: self.stream.truncated() },
@@ -77,6 +80,6 @@ impl Question for HitSearch {
     }
 
     fn memory(&self) -> usize {
-        self.stream.memory()
+        self.stream.memory() + self.planner.memory()
     }
 }

@@ -36,7 +36,7 @@ impl Group {
                 (!is_frequent[number as usize]).then_some(Found { place, len, pattern, strand })
             }))
         });
-        retain_named(index, &planner.names, &mut hits, |hit| hit.place);
+        retain_named(planner, &mut hits, |hit| hit.place);
         stop::check_steps(hits.len());
         hits.sort_unstable_by_key(|hit| hit.pattern);
 

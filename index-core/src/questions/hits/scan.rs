@@ -6,7 +6,12 @@ use std::sync::Arc;
 
 use crate::cpu::side_by_side;
 use crate::index::{DocumentId, Needle, Place};
+use crate::kinds::Prices;
 use crate::{Document, Index};
+
+/// In nanoseconds: searching a byte of text that is at hand, and going on to the next document.
+const SEARCH_A_BYTE: f64 = 0.05;
+const VISIT_A_DOCUMENT: f64 = 200.0;
 
 /// The bytes that one thread scans in a step at first. Where hits are sparse, this doubles.
 const FIRST_SHARE: u64 = 4 << 10;
@@ -18,6 +23,19 @@ const THREAD_PRICE: f64 = 2e5;
 /// The documents that are looked up at a time, and the most in one share.
 const DOCUMENTS_AT_ONCE: usize = 64;
 const DOCUMENTS_A_SHARE: usize = 2048;
+
+/// The documents to scan.
+#[derive(Clone, Debug)]
+pub(super) enum Chosen {
+    All,
+    /// In order of name.
+    Only(Arc<[DocumentId]>),
+}
+
+pub(super) fn price_of_scan(prices: Prices, documents: u64, bytes: u64) -> f64 {
+    documents as f64 * (VISIT_A_DOCUMENT + prices.start_range)
+        + bytes as f64 * (SEARCH_A_BYTE + prices.read_byte)
+}
 
 #[derive(Debug)]
 pub(super) struct Scan {
@@ -41,15 +59,17 @@ enum Later {
 type Share = Vec<(usize, Range<u64>)>;
 
 impl Scan {
-    /// Of the chosen documents, or else of all.
-    pub fn new(index: &Index, needle: Needle, chosen: Option<Arc<[DocumentId]>>) -> Self {
-        let later = chosen.map_or(Later::From(String::new()), |chosen| Later::Chosen(chosen, 0));
+    pub fn new(index: &Index, needle: Needle, chosen: Chosen) -> Self {
+        let later = match chosen {
+            Chosen::All => Later::From(String::new()),
+            Chosen::Only(documents) => Later::Chosen(documents, 0),
+        };
         Self { index: index.clone(), needle, waiting: VecDeque::new(), later, share: FIRST_SHARE }
     }
 
     /// Appends the next hits, up to `most` for each thread, and says whether there may be more.
     pub fn next_block(&mut self, most: usize, threads: usize, out: &mut Vec<Place>) -> bool {
-        let byte_price = super::plan::price_of_byte(self.index.prices());
+        let byte_price = price_of_scan(self.index.prices(), 0, 1);
         let threads = if self.share as f64 * byte_price < THREAD_PRICE { 1 } else { threads };
         let shares = self.next_shares(threads);
         let (mut reached, mut most_found) = ((0, 0), 0);

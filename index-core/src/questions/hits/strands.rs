@@ -66,9 +66,8 @@ pub(super) fn with_strands<T>(
 /// The hits of one pattern, merged from a stream for each strand.
 #[derive(Debug)]
 pub(super) struct Strands {
-    pub pattern: u32,
+    pattern: u32,
     len: u64,
-    ordered: bool,
     /// Those that may have more.
     sides: Vec<Side>,
     allowance: Allowance,
@@ -88,14 +87,14 @@ struct Side {
 impl Strands {
     /// `number` is the pattern's position in its batch.
     pub fn new(
-        planner: &mut Planner,
+        planner: &Planner,
         (number, pattern): (u32, &Pattern),
         both: bool,
         block: usize,
     ) -> Self {
         let sides = with_strands(std::slice::from_ref(pattern), both, |patterns, origins| {
             let side = |(pattern, &(_, strand))| {
-                let stream = planner.plan(pattern, block);
+                let stream = HitStream::new(planner, pattern, block);
                 Side { stream, strand, has_more: true, block: Vec::new(), taken: 0 }
             };
             patterns.iter().zip(origins).map(side).collect()
@@ -103,7 +102,6 @@ impl Strands {
         Self {
             pattern: number,
             len: pattern.expanded_len(),
-            ordered: planner.ordered,
             sides,
             allowance: Allowance::new(planner.limit),
             truncated: false,
@@ -111,19 +109,21 @@ impl Strands {
     }
 
     /// Appends the next hits, if any are ready, and says whether there may be more.
-    pub fn next_block(&mut self, index: &Index, threads: usize, out: &mut Vec<Found>) -> bool {
+    pub fn next_block(&mut self, planner: &Planner, threads: usize, out: &mut Vec<Found>) -> bool {
         if let Some(side) = self.sides.iter_mut().find(|side| side.unread().is_empty()) {
             side.block.clear();
-            (side.taken, side.has_more) = (0, side.stream.next_block(threads, &mut side.block));
+            (side.taken, side.has_more) =
+                (0, side.stream.next_block(planner, threads, &mut side.block));
             self.truncated |= side.stream.truncated();
         }
         self.drop_ended();
         let (before, pattern, len) = (out.len(), self.pattern, self.len);
         let found = |place, strand| Found { place, len, pattern, strand };
-        if self.ordered && self.sides.len() > 1 {
+        if planner.ordered && self.sides.len() > 1 {
             while self.sides.iter().all(|side| !side.unread().is_empty()) {
                 let next = |side: &Side| found(side.unread()[0], side.strand);
-                let first = self.sides.iter_mut().min_by(|a, b| next(a).order(&next(b), index));
+                let first =
+                    self.sides.iter_mut().min_by(|a, b| next(a).order(&next(b), &planner.index));
                 let Some(first) = first else { break };
                 out.push(next(first));
                 first.taken += 1;

@@ -83,30 +83,43 @@ fn a_limit_stops_an_ordered_search_early_and_a_filter_still_takes_steps() {
     assert!(steps(HitOptions { names: NameFilter::new(&["x"]).unwrap(), ..ordered() }) >= 100);
 }
 
-/// The steps before the first hit, which shows how it was planned: only a scan has it at once.
-fn steps_to_first_hit(subject: &Subject, pattern: &[u8], globs: &[&str]) -> usize {
+/// Whether an ordered search has its first hit before it could have listed 300, as only a scan can.
+fn is_scanned(subject: &Subject, globs: &[&str], limit: Option<u64>) -> bool {
     let names = NameFilter::new(globs).unwrap();
-    let options = HitOptions { names, ordered: true, ..Default::default() };
-    let mut search = HitSearch::new(&subject.index, &raw(pattern), options);
-    (0..).find(|_| !matches!(search.step(), Step::Working)).unwrap()
+    let options = HitOptions { names, limit, ordered: true, ..Default::default() };
+    let mut search = HitSearch::new(&subject.index, &raw(b"abc"), options);
+    (0..300 / 32).any(|_| matches!(search.step(), Step::Found(_)))
 }
 
 #[test]
 fn a_scan_is_chosen_for_very_many_hits_or_little_text_and_not_otherwise() {
     let mut documents = vec![b"abc".to_vec()];
     documents.extend((0..9).map(|seed| corpora::random_text(&mut rng(seed), b"abcdefgh", 20_000)));
-    let of = |store_text| {
-        let options = BuildOptions { kind: Kind::Fm, store_text, ..Default::default() };
-        Subject::new("plans", &documents, &options)
+    let of = |kind, store_text| {
+        Subject::new("plans", &documents, &BuildOptions { kind, store_text, ..Default::default() })
     };
-    let (plain, stored) = (of(None), of(Some(TextStorage::Plain)));
-    assert_eq!(steps_to_first_hit(&stored, b"abc", &[]), 0);
-    assert!(steps_to_first_hit(&plain, b"abc", &[]) > 9);
-    assert_eq!(steps_to_first_hit(&plain, b"abc", &["d0"]), 0);
-    assert_eq!(steps_to_first_hit(&plain, b"abc", &["!d[1-9]"]), 0);
-    assert!(steps_to_first_hit(&plain, b"abc", &["d*"]) > 9);
-    // A scan would take many steps to find that there is nothing.
-    assert_eq!(steps_to_first_hit(&stored, b"abcx", &[]), 0);
+    for kind in [Kind::Fm, Kind::Lz78] {
+        let (plain, stored) = (of(kind, None), of(kind, Some(TextStorage::Plain)));
+        assert!(is_scanned(&stored, &[], None), "{kind}");
+        assert!(!is_scanned(&plain, &[], None), "{kind}");
+        for limit in [None, Some(1000)] {
+            assert!(is_scanned(&plain, &["d0"], limit), "{kind}");
+            assert!(is_scanned(&plain, &["!d[1-9]"], limit), "{kind}");
+            assert!(!is_scanned(&plain, &["d*"], limit), "{kind}");
+        }
+    }
+}
+
+#[test]
+fn a_limit_that_listing_soon_reaches_takes_no_scan() {
+    let subject = Subject::plain(&[vec![b'x'; 1 << 20], vec![b'a'; 1 << 16]]);
+    for globs in [&[][..], &["d*"]] {
+        let (names, limit) = (NameFilter::new(globs).unwrap(), Some(100));
+        let options = HitOptions { names, limit, ordered: true, ..Default::default() };
+        let mut search = HitSearch::new(&subject.index, &raw(b"a"), options);
+        // A scan would take eight steps to get through the first document.
+        assert!((0..5).any(|_| matches!(search.step(), Step::Found(_))), "{globs:?}");
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::slice;
 use anyhow::Result;
 use clap::{ArgGroup, Args};
 use futures_util::{TryStreamExt, stream};
-use lzseek::ErrorKind::{InvalidInput, LimitExceeded};
+use lzseek::ErrorKind::{DeadlineExceeded, InvalidInput, LimitExceeded};
 use lzseek::{Index, LocateOptions, Strand};
 
 use self::printer::{Form, Printer};
@@ -110,29 +110,55 @@ pub async fn run(index: &Index, args: Locate, out: Output) -> Result<Outcome> {
     } else {
         Form::Rows(rows)
     };
-    let mut printer = Printer { out, form, style: &style, limit, found: false };
+    let mut printer = Printer::new(out, form, &style, limit);
     while let Some(inputs) = batches.try_next().await? {
-        let ask = async |inputs: &[InputPattern]| {
-            let patterns = Vec::from_iter(inputs.iter().map(|input| input.pattern.clone()));
-            index.locate_batch(&patterns, &options).await
-        };
-        match ask(&inputs).await {
-            Ok(blocks) => printer.print(&inputs, blocks).await?,
-            // One at a time, they fit a server's lower limits, or show which of them is at fault.
-            Err(error) if matches!(error.kind(), InvalidInput | LimitExceeded) => {
-                let ask = async |input: &&InputPattern| {
-                    let answer = ask(slice::from_ref(input)).await;
-                    input.name_in_error(answer.map_err(|error| error.alone("patterns")))
-                };
-                let mut answers = pin!(ask_each(stream::iter(inputs.iter().map(Ok)), ask));
-                while let Some((input, blocks)) = answers.try_next().await? {
-                    printer.print(slice::from_ref(input), blocks).await?;
-                }
-            }
-            Err(error) => return Err(error.into()),
+        if inputs.len() == 1 || !in_one_call(index, &options, &inputs, &mut printer).await? {
+            one_by_one(index, &options, &inputs, &mut printer).await?;
         }
+        printer.end_batch(&inputs)?;
     }
-    printer.out.finish(printer.found)
+    printer.finish()
+}
+
+/// Says whether that answered them all. If not, one call each may keep to a server's lower limits
+/// and to the timeout, or else show which pattern is at fault.
+async fn in_one_call(
+    index: &Index,
+    options: &LocateOptions,
+    inputs: &[InputPattern],
+    printer: &mut Printer<'_>,
+) -> Result<bool> {
+    let patterns = Vec::from_iter(inputs.iter().map(|input| input.pattern.clone()));
+    let outcome = match index.locate_batch(&patterns, options).await {
+        Ok(blocks) => printer.print(inputs, 0, blocks).await?,
+        Err(error) => Err(error),
+    };
+    match outcome {
+        Err(error) if matches!(error.kind(), InvalidInput | LimitExceeded | DeadlineExceeded) => {
+            Ok(false)
+        }
+        outcome => Ok(outcome.map(|()| true)?),
+    }
+}
+
+/// Goes on from where the printer has got to.
+async fn one_by_one(
+    index: &Index,
+    options: &LocateOptions,
+    inputs: &[InputPattern],
+    printer: &mut Printer<'_>,
+) -> Result<()> {
+    let ask = async |&position: &usize| {
+        let input = &inputs[position];
+        let answer = index.locate_batch(slice::from_ref(&input.pattern), options).await;
+        input.name_in_error(answer.map_err(|error| error.alone("patterns")))
+    };
+    let positions = stream::iter((printer.go_back()..inputs.len()).map(Ok));
+    let mut answers = pin!(ask_each(positions, ask));
+    while let Some((position, blocks)) = answers.try_next().await? {
+        inputs[position].name_in_error(printer.print(inputs, position, blocks).await?)?;
+    }
+    Ok(())
 }
 
 fn sign(strand: Strand) -> &'static str {

@@ -1,5 +1,6 @@
 //! Prints blocks of hits as rows, BED or JSON, with nothing allocated for each hit.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use anyhow::Result;
@@ -10,6 +11,7 @@ use super::rows::Rows;
 use super::{Style, sign};
 use crate::input::InputPattern;
 use crate::output::{Output, json};
+use crate::report::Outcome;
 
 pub(super) enum Form<'a> {
     Rows(Rows<'a>),
@@ -18,40 +20,83 @@ pub(super) enum Form<'a> {
 }
 
 pub(super) struct Printer<'a> {
-    pub out: Output,
-    pub form: Form<'a>,
-    pub style: &'a Style,
-    pub limit: u64,
-    pub found: bool,
+    out: Output,
+    form: Form<'a>,
+    style: &'a Style,
+    limit: u64,
+    found: bool,
+    /// The position in the batch of the last pattern that had a hit, and its hits so far.
+    last: (usize, u64),
+    /// How many of that pattern's hits an earlier call has printed.
+    printed: u64,
+    truncated: BTreeSet<usize>,
 }
 
-impl Printer<'_> {
-    pub async fn print(&mut self, inputs: &[InputPattern], mut blocks: HitBlocks) -> Result<()> {
-        let (out, mut truncated) = (&mut self.out, Vec::new());
-        while let Some(block) = blocks.try_next().await? {
-            truncated.extend(block.truncated());
-            for hit in block.hits() {
-                self.found = true;
-                match &mut self.form {
-                    Form::Rows(rows) => rows.write_hit(out, inputs, &hit)?,
-                    Form::Bed => write_bed(out, &inputs[hit.pattern], &hit)?,
-                    Form::Json => {
-                        out.json(&JsonHit { input: &inputs[hit.pattern], hit, style: self.style })?;
-                    }
+impl<'a> Printer<'a> {
+    pub fn new(out: Output, form: Form<'a>, style: &'a Style, limit: u64) -> Self {
+        let (found, last, printed, truncated) = Default::default();
+        Self { out, form, style, limit, found, last, printed, truncated }
+    }
+
+    /// Prints the hits of a call for the patterns from `first` on. The inner error is the call's.
+    pub async fn print(
+        &mut self,
+        inputs: &[InputPattern],
+        first: usize,
+        mut blocks: HitBlocks,
+    ) -> io::Result<lzseek::Result<()>> {
+        loop {
+            let block = match blocks.try_next().await {
+                Ok(Some(block)) => block,
+                ended => return Ok(ended.map(drop)),
+            };
+            self.truncated.extend(block.truncated().map(|position| first + position));
+            for mut hit in block.hits() {
+                hit.pattern += first;
+                if hit.pattern != self.last.0 {
+                    (self.last, self.printed) = ((hit.pattern, 0), 0);
+                }
+                self.last.1 += 1;
+                if self.last.1 > self.printed {
+                    self.write_hit(inputs, hit)?;
                 }
             }
-            out.show_so_far()?;
+            self.out.show_so_far()?;
         }
+    }
+
+    /// The position of the pattern to go on from, after a call has failed. Its hits are in order, so
+    /// those that have been printed will be passed over.
+    pub fn go_back(&mut self) -> usize {
+        self.printed = std::mem::take(&mut self.last.1);
+        self.last.0
+    }
+
+    pub fn end_batch(&mut self, inputs: &[InputPattern]) -> io::Result<()> {
         if let Form::Rows(rows) = &mut self.form {
-            rows.end_document(out, inputs)?;
+            rows.end_document(&mut self.out, inputs)?;
         }
-        truncated.sort_unstable();
-        for input in truncated.into_iter().map(|position| &inputs[position]) {
+        (self.last, self.printed) = Default::default();
+        for input in std::mem::take(&mut self.truncated).into_iter().map(|at| &inputs[at]) {
             let whose = input.line.map(|_| format!(" for {}", printable(&input.label)));
             let (whose, limit) = (whose.unwrap_or_default(), self.limit);
-            out.note(format_args!("there are more hits{whose} than --limit {limit}"))?;
+            self.out.note(format_args!("there are more hits{whose} than --limit {limit}"))?;
         }
         Ok(())
+    }
+
+    pub fn finish(self) -> Result<Outcome> {
+        self.out.finish(self.found)
+    }
+
+    fn write_hit(&mut self, inputs: &[InputPattern], hit: HitView) -> io::Result<()> {
+        let (out, input) = (&mut self.out, &inputs[hit.pattern]);
+        self.found = true;
+        match &mut self.form {
+            Form::Rows(rows) => rows.write_hit(out, inputs, &hit),
+            Form::Bed => write_bed(out, input, &hit),
+            Form::Json => out.json(&JsonHit { input, hit, style: self.style }),
+        }
     }
 }
 
