@@ -26,9 +26,11 @@ const DRIFT: usize = 77;
 /// The bytes that a probe looks for.
 const NEEDLE: usize = 24;
 
-/// LZ4 saves more time than it takes if most places lie in repeats of this length within its reach.
-const SHORT_REPEAT: usize = 64;
-const LZ4_REACH: usize = 65_535;
+/// A probe looks no further back than this, but for one that looks for a long repeat alone.
+const REACH: usize = 32 << 10;
+
+/// LZ4 remembers about this many places, and misses most repeats from further back.
+const LZ4_MEMORY: usize = 4096;
 
 /// What the probes found.
 pub(super) enum Repeats {
@@ -86,37 +88,37 @@ impl Survey<'_> {
         }
     }
 
-    /// A long repeat in the stretch. If there is none, it notes whether short ones fill it.
+    /// A long repeat in the stretch, unless short ones turn out to fill it, which it then notes.
     fn probe(&mut self, stretch: &Range<usize>) -> Option<Repeat> {
         let len = stretch.len();
         let (place, long) = (|eighth| stretch.start + len / 8 * eighth, (len / 8).max(128));
         let eighths = if len < SHORT_STRETCH { &EIGHTHS[..1] } else { &EIGHTHS };
-        let (mut reach, mut hits) = (len / 4, 0);
+        let (mut reach, mut hits) = (REACH.min(len / 4), 0);
         for (turn, &eighth) in eighths.iter().enumerate() {
-            match self.repeat_at(place(eighth) + DRIFT * turn, reach.min(LZ4_REACH), stretch, long)
-            {
-                Some(repeat) if repeat.len() >= long => return Some(repeat),
-                Some(repeat) if repeat.len() >= SHORT_REPEAT => hits += 1,
-                // So a stretch with no repeats costs a search through less than half of it.
-                _ => reach = (reach / 4).max(len / 64),
+            match self.repeats_at(place(eighth) + DRIFT * turn, reach, stretch, long) {
+                Some((_, best)) if best.len() >= long => return Some(best),
+                Some((periodic, _)) => hits += usize::from(periodic.suits_lz4()),
+                // So a stretch with no repeats costs a search through a fraction of it.
+                None => reach = (reach / 4).max(REACH.min(len / 128)),
+            }
+            if 2 * hits > EIGHTHS.len() {
+                self.dense_bytes += len;
+                return None;
             }
         }
-        let far = (len / 4 > LZ4_REACH).then(|| self.repeat_at(place(4), len / 4, stretch, long));
-        let far = far.flatten().filter(|repeat| repeat.len() >= long);
-        if far.is_none() && 2 * hits > EIGHTHS.len() {
-            self.dense_bytes += len;
-        }
-        far
+        let far = (len / 8 > REACH).then(|| self.repeats_at(place(4), len / 8, stretch, long));
+        far.flatten().map(|(_, best)| best).filter(|repeat| repeat.len() >= long)
     }
 
-    /// The repeat around `at`, whose source is at most `reach` bytes back.
-    fn repeat_at(
+    /// The repeat around `at` that has the period of the text there, and the one that is most likely
+    /// to be long. Their sources are at most `reach` bytes back.
+    fn repeats_at(
         &self,
         at: usize,
         reach: usize,
         stretch: &Range<usize>,
         long: usize,
-    ) -> Option<Repeat> {
+    ) -> Option<(Repeat, Repeat)> {
         let (end, from) = (at + NEEDLE, at.saturating_sub(reach));
         let needle = memmem::Finder::new(&self.text[at..end]);
         let first = from + needle.find(&self.text[from..end - 1])?;
@@ -124,7 +126,7 @@ impl Survey<'_> {
         let period = 1 + needle.find(&self.text[first + 1..end])?;
         let periodic = self.extend(at, period, stretch);
         let is_best = periodic.len() >= long || period == at - first;
-        Some(if is_best { periodic } else { self.extend(at, at - first, stretch) })
+        Some((periodic, if is_best { periodic } else { self.extend(at, at - first, stretch) }))
     }
 
     fn extend(&self, at: usize, distance: usize, stretch: &Range<usize>) -> Repeat {
@@ -155,6 +157,12 @@ impl Survey<'_> {
 impl Repeat {
     fn len(&self) -> usize {
         self.end - self.start
+    }
+
+    /// Whether LZ4 saves more time than it takes on a text that is full of such repeats. It finds a
+    /// run at once, but any other repeat only after many shorter matches.
+    fn suits_lz4(&self) -> bool {
+        self.distance <= LZ4_MEMORY && self.len() >= (4 * self.distance).clamp(80, 256)
     }
 }
 

@@ -77,12 +77,15 @@ impl Search {
     }
 }
 
-/// About how many bytes a pattern took on the wire, in constant time.
+/// About how much work a pattern's encoding is to read, in constant time. Plain bytes count for less
+/// than steps, since they are compared many at a time.
 fn rough_bytes(wire: &v1::Pattern) -> usize {
+    const BYTES_PER_STEP: usize = 4;
     match wire.view() {
-        Some(PatternView::Raw(bytes) | PatternView::Lz4Block(bytes)) => bytes.len(),
+        Some(PatternView::Raw(bytes)) => bytes.len() / BYTES_PER_STEP,
+        Some(PatternView::Lz4Block(block)) => block.len(),
         Some(PatternView::Lz77 { literals, distances, lengths }) => {
-            literals.len() + distances.len() + lengths.len()
+            literals.len() / BYTES_PER_STEP + distances.len() + lengths.len()
         }
         Some(PatternView::Lz78 { prefixes, letters }) => prefixes.len() + letters.len(),
         _ => 0,

@@ -1,7 +1,7 @@
 //! Serves the kinds that need no text and search for plain bytes. If a copy of the text is stored
 //! beside one, reading uses that.
 //!
-//! A compressed pattern is decoded in prefixes of doubling length, and given up at the first that
+//! A compressed pattern is decoded in prefixes of growing length, and given up at the first that
 //! does not occur. So a few bytes that expand to a tebibyte cost no more than the text can match.
 
 use std::borrow::Cow;
@@ -116,14 +116,12 @@ impl<I: SelfIndex> Decoding<I> {
         if let Parse::Raw(bytes) = pattern.parse() {
             return Some(Cow::Borrowed(bytes));
         }
-        let mut len = FIRST_PREFIX;
-        while (len as u64) < pattern.expanded_len() {
-            if !self.index.exists(&pattern.decode_prefix(len)) {
-                return None;
-            }
-            len *= 2;
-        }
-        Some(Cow::Owned(pattern.decode_prefix(len)))
+        // Each is an eighth of the next, so together they add a seventh to the search for the whole.
+        let len = pattern.expanded_len() as usize;
+        let shorter = |&len: &usize| (len > FIRST_PREFIX).then_some(len / 8);
+        let prefixes = Vec::from_iter(std::iter::successors(shorter(&len), shorter));
+        let occurs = |&len: &usize| self.index.exists(&pattern.decode_prefix(len));
+        prefixes.iter().rev().all(occurs).then(|| Cow::Owned(pattern.decode_prefix(len)))
     }
 
     /// The longest prefix that occurs.

@@ -1,9 +1,8 @@
 """Finds the repeats that are worth compressing, in a fraction of the time that sending takes.
 
-This is the Rust client's `pattern/repeats.rs`, step for step, which says why each is as it is.
+This is the Rust client's `pattern/repeats.rs`, probe for probe, which says why each is as it is.
 """
 
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from . import _v1 as v1
@@ -13,8 +12,9 @@ _SHORT_STRETCH = 4096
 _EIGHTHS = (4, 2, 6, 1, 3, 5, 7)
 _DRIFT = 77
 _NEEDLE = 24
-_SHORT_REPEAT = 64
-_LZ4_REACH = 65_535
+_REACH = 32 << 10
+_LZ4_MEMORY = 4096
+_FEW_BYTES = 256
 
 
 class _Repeat(NamedTuple):
@@ -22,8 +22,11 @@ class _Repeat(NamedTuple):
     length: int
     distance: int
 
+    def suits_lz4(self) -> bool:
+        return self.distance <= _LZ4_MEMORY and self.length >= min(max(4 * self.distance, 80), 256)
 
-_NO_REPEAT = _Repeat(0, 0, 0)
+
+_NO_REPEATS = _Repeat(0, 0, 0), _Repeat(0, 0, 0)
 
 
 def find(text: bytes) -> v1.Pattern | Literal["none", "many"]:
@@ -57,44 +60,39 @@ class _Survey:
 
     def _probe(self, start: int, end: int) -> _Repeat | None:
         size = end - start
-        long, reach, hits = max(size // 8, 128), size // 4, 0
+        long, reach, hits = max(size // 8, 128), min(_REACH, size // 4), 0
         for turn, eighth in enumerate(_EIGHTHS[:1] if size < _SHORT_STRETCH else _EIGHTHS):
             at = start + size // 8 * eighth + _DRIFT * turn
-            repeat = self._repeat_at(at, min(reach, _LZ4_REACH), start, end, long)
-            if repeat.length >= long:
-                return repeat
-            if repeat.length >= _SHORT_REPEAT:
-                hits += 1
+            periodic, best = self._repeats_at(at, reach, start, end, long)
+            if best.length >= long:
+                return best
+            if best.length:
+                hits += periodic.suits_lz4()
             else:
-                reach = max(reach // 4, size // 64)
-        if size // 4 > _LZ4_REACH:
-            far = self._repeat_at(start + size // 8 * 4, size // 4, start, end, long)
-            if far.length >= long:
-                return far
-        if 2 * hits > len(_EIGHTHS):
-            self.dense_bytes += size
-        return None
+                reach = max(reach // 4, min(_REACH, size // 128))
+            if 2 * hits > len(_EIGHTHS):
+                self.dense_bytes += size
+                return None
+        if size // 8 <= _REACH:
+            return None
+        _, far = self._repeats_at(start + size // 8 * 4, size // 8, start, end, long)
+        return far if far.length >= long else None
 
-    def _repeat_at(self, at: int, reach: int, start: int, end: int, long: int) -> _Repeat:
+    def _repeats_at(
+        self, at: int, reach: int, start: int, end: int, long: int
+    ) -> tuple[_Repeat, _Repeat]:
         needle = self.text[at : at + _NEEDLE]
         first = self.text.find(needle, max(at - reach, 0), at + _NEEDLE - 1)
         if first < 0:
-            return _NO_REPEAT
+            return _NO_REPEATS
         period = self.text.find(needle, first + 1, at + _NEEDLE) - first
         periodic = self._extend(at, period, start, end)
         is_best = periodic.length >= long or period == at - first
-        return periodic if is_best else self._extend(at, at - first, start, end)
+        return periodic, periodic if is_best else self._extend(at, at - first, start, end)
 
     def _extend(self, at: int, distance: int, start: int, end: int) -> _Repeat:
-        # A view is compared without being copied.
-        view, is_at, source = memoryview(self.text), self.text.startswith, at - distance
-        before = _longest(
-            at - max(start, distance),
-            lambda done, more: is_at(view[at - done - more : at - done], source - done - more),
-        )
-        after = _longest(
-            end - at, lambda done, more: is_at(view[at + done : at + done + more], source + done)
-        )
+        before = _matching(self.text, at, distance, at - max(start, distance), backwards=True)
+        after = _matching(self.text, at, distance, end - at, backwards=False)
         return _Repeat(at - before, before + after, distance)
 
     def parse(self) -> v1.Pattern:
@@ -112,15 +110,24 @@ class _Survey:
         return pattern
 
 
-def _longest(most: int, matches: Callable[[int, int], bool]) -> int:
-    """How many of `most` bytes match, if `matches` says whether so many more do after those done."""
-    done, block = 0, 64
+def _matching(text: bytes, at: int, distance: int, most: int, *, backwards: bool) -> int:
+    """How many of `most` bytes, on one side of `at`, are the same as those `distance` earlier."""
+    done, block, has_mismatch = 0, _FEW_BYTES, False
     while done < most:
         more = min(block, most - done)
-        if not matches(done, more):
-            while more > 1:
-                half = more // 2
-                done, more = (done + half, more - half) if matches(done, half) else (done, half)
-            break
-        done, block = done + more, min(8 * block, 256 << 10)
+        start = at - done - more if backwards else at + done
+        source = start - distance
+        if more <= _FEW_BYTES:
+            # In the two as numbers, the highest bit that differs is in the first byte that does.
+            order: Literal["little", "big"] = "little" if backwards else "big"
+            ours = int.from_bytes(text[start : start + more], order)
+            if difference := ours ^ int.from_bytes(text[source : source + more], order):
+                return done + more - (difference.bit_length() + 7) // 8
+        # A view is compared without being copied.
+        elif not text.startswith(memoryview(text)[start : start + more], source):
+            block, has_mismatch = max(more // 4, _FEW_BYTES), True
+            continue
+        done += more
+        if not has_mismatch:
+            block = min(8 * block, 256 << 10)
     return done
