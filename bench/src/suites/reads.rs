@@ -151,11 +151,7 @@ fn frequent_patterns(text: &[u8]) -> Result<(Vec<Pattern>, Vec<Hit>)> {
     Ok((patterns, hits))
 }
 
-async fn locate(
-    server: &Server,
-    patterns: &[Pattern],
-    is_batch: bool,
-) -> lzseek::Result<Vec<Hit>> {
+async fn locate(server: &Server, patterns: &[Pattern], is_batch: bool) -> lzseek::Result<Vec<Hit>> {
     let (index, options, mut found) =
         (server.client.only_index(), LocateOptions::default(), Vec::new());
     if is_batch {
