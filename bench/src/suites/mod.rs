@@ -7,6 +7,7 @@ mod budget;
 mod build;
 mod choosing;
 mod cores;
+mod count_reads;
 mod encodings;
 mod extract;
 mod fm;
@@ -45,6 +46,8 @@ pub enum Suite {
     Single,
     /// CountBatch through the server
     Batch,
+    /// CountBatch of 20 and 150 bases on `dna`, with and without stored text
+    CountReads,
     /// Extract and ExtractBatch of 4 KiB through the server, beside a Count
     Extract,
     /// The whole of `lzseek locate` on the Linux tree, beside ripgrep
@@ -133,6 +136,7 @@ impl Suite {
             Self::Lines => lines::run(server, args.earlier_server.as_deref()),
             Self::Reads => reads::beside_bowtie(corpora, server, args.earlier_server.as_deref()),
             Self::Hits => reads::bare_hits(corpora, server, args.earlier_server.as_deref()),
+            Self::CountReads => count_reads::run(corpora, server, args.earlier_server.as_deref()),
             Self::Router => router::run(corpora, server),
             Self::Encodings => encodings::run(corpora),
             Self::Auto => auto::run(corpora, server),

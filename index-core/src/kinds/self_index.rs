@@ -160,9 +160,10 @@ impl<I: SelfIndex> Decoding<I> {
 
 /// Some patterns of a batch, by their places in it.
 struct Group<'a> {
-    /// Those that are raw or short, and their bytes.
+    /// Those that are raw, and then those that are short enough to decode at once.
     short: Vec<u32>,
-    bytes: Vec<Cow<'a, [u8]>>,
+    raw: Vec<&'a [u8]>,
+    decoded: Vec<Vec<u8>>,
     /// Those that must be decoded a prefix at a time.
     long: Vec<u32>,
 }
@@ -174,27 +175,29 @@ impl<'a> Group<'a> {
     }
 
     fn new(patterns: &[Pattern<'a>], first: u32) -> Self {
-        let (short, bytes) =
+        let (mut short, mut raw) =
             (Vec::with_capacity(patterns.len()), Vec::with_capacity(patterns.len()));
-        let mut group = Self { short, bytes, long: Vec::new() };
+        let (mut compressed, mut decoded, mut long) = (Vec::new(), Vec::new(), Vec::new());
         for (pattern, place) in patterns.iter().zip(first..) {
-            group.bytes.push(match pattern.parse() {
-                Parse::Raw(bytes) => Cow::Borrowed(bytes),
+            match pattern.parse() {
+                Parse::Raw(bytes) => {
+                    short.push(place);
+                    raw.push(*bytes);
+                }
                 _ if pattern.expanded_len() <= FIRST_PREFIX as u64 => {
-                    Cow::Owned(pattern.decode_prefix(FIRST_PREFIX))
+                    compressed.push(place);
+                    decoded.push(pattern.decode_prefix(FIRST_PREFIX));
                 }
-                _ => {
-                    group.long.push(place);
-                    continue;
-                }
-            });
-            group.short.push(place);
+                _ => long.push(place),
+            }
         }
-        group
+        short.extend(compressed);
+        Self { short, raw, decoded, long }
     }
 
+    /// The bytes of each of the `short` ones.
     fn slices(&self) -> Vec<&[u8]> {
-        self.bytes.iter().map(|bytes| &**bytes).collect()
+        self.raw.iter().copied().chain(self.decoded.iter().map(Vec::as_slice)).collect()
     }
 }
 

@@ -8,20 +8,24 @@ use rand::Rng as _;
 
 use super::*;
 use crate::layout::tests::round_trip;
+use crate::layout::{Access, FileType};
 use crate::pattern::Pattern;
 use crate::text::{Position, TextStorage};
 use crate::threads::Threads;
 
+fn write(
+    kind: Kind,
+    tuning: &Tuning,
+    documents: &[Vec<u8>],
+    out: &mut SectionWriter,
+) -> Result<()> {
+    let (collection, threads) = (Collection::of(documents), Threads::one());
+    Borders::write(&collection, out)?;
+    kind.build(collection, &mut BuildContext { tuning, threads, begin_stage: &mut |_, _| {} }, out)
+}
+
 fn open(kind: Kind, tuning: &Tuning, documents: &[Vec<u8>]) -> (Arc<dyn Search>, Borders) {
-    let collection = Collection::of(documents);
-    let sections = round_trip(|out| {
-        Borders::write(&collection, out)?;
-        kind.build(
-            collection,
-            &mut BuildContext { tuning, threads: Threads::one(), begin_stage: &mut |_, _| {} },
-            out,
-        )
-    });
+    let sections = round_trip(|out| write(kind, tuning, documents, out));
     let borders = Borders::open(&sections).unwrap();
     (kind.open(&sections, borders.clone()).unwrap(), borders)
 }
@@ -141,5 +145,41 @@ fn a_search_that_is_finished_by_comparing_does_not_cross_a_border() {
         let joined = Pattern::raw(&texts[0]).unwrap();
         assert_eq!(search.count(&joined, &mut SearchStats::default()), 1);
         assert_eq!(Vec::from_iter(search.locate(&joined)), [borders.span(3).start]);
+    }
+}
+
+#[test]
+fn batches_on_a_damaged_file_end_and_read_as_many_bytes_as_are_asked_for() {
+    let mut rng = lzseek_testkit::rng(4);
+    let documents = [random_text(&mut rng, b"ACGT", 5000), random_text(&mut rng, b"ACGTN", 300)];
+    let texts = [3, 20, 150].map(|len| &documents[0][len..2 * len]);
+    let patterns = texts.map(|text| Pattern::raw(text).unwrap());
+    let ranges = [10..55, 2000..2100, 5001..5301].map(|at| Position(at.start)..Position(at.end));
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("segment");
+    for (kind, tuning) in settings() {
+        let mut out = SectionWriter::create(&path, FileType::Segment).unwrap();
+        write(kind, &tuning, &documents, &mut out).unwrap();
+        out.finish().unwrap();
+        let (intact, mut searched) = (std::fs::read(&path).unwrap(), 0);
+        for _ in 0..100 {
+            let mut damaged = intact.clone();
+            let start = rng.random_range(64..intact.len());
+            damaged[start..].iter_mut().take(40).for_each(|byte| *byte = rng.random());
+            std::fs::write(&path, damaged).unwrap();
+            let opened =
+                Sections::open(&path, FileType::Segment, Access::Map).and_then(|sections| {
+                    let borders = Borders::open(&sections)?;
+                    Ok((borders.symbols(), kind.open(&sections, borders)?))
+                });
+            let Ok((5302, search)) = opened else { continue };
+            search.count_batch(&patterns, &mut [0; 3]);
+            assert!(search.locate_batch(&patterns, 8).starts.len() <= 3 * 8, "{kind}");
+            let mut read = Vec::new();
+            search.extract_batch(&ranges, &mut read);
+            assert_eq!(read.len(), 445, "{kind}");
+            searched += 1;
+        }
+        assert!(searched >= 10, "{kind}: {searched}");
     }
 }

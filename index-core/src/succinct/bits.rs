@@ -1,7 +1,7 @@
 //! Strings of bits, least significant first, written and read a field at a time.
 
 /// The widest field. With its offset in a byte, it fits in one 64-bit read.
-const MAX_WIDTH: u32 = 56;
+pub(super) const MAX_WIDTH: u32 = 56;
 
 /// The number of bits that hold every value up to `max`.
 #[inline(always)]

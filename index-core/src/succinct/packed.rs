@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::bits::MAX_WIDTH;
 use super::{BitWriter, bits_at, low_bits, width_of};
 use crate::Result;
 use crate::cpu::prefetch;
@@ -43,6 +44,16 @@ impl PackedInts {
     #[inline(always)]
     pub fn get(&self, index: usize) -> u32 {
         low_bits(bits_at(&self.bytes, self.first_bit(index)), self.width) as u32
+    }
+
+    /// The value at `index` and the next, in one read where they fit in it.
+    #[inline(always)]
+    pub fn pair(&self, index: usize) -> [u32; 2] {
+        if 2 * self.width > MAX_WIDTH {
+            return [self.get(index), self.get(index + 1)];
+        }
+        let bits = bits_at(&self.bytes, self.first_bit(index));
+        [low_bits(bits, self.width) as u32, low_bits(bits >> self.width, self.width) as u32]
     }
 
     /// The number of values below `limit` in a range that is sorted.
@@ -97,6 +108,7 @@ mod tests {
             let packed = PackedInts::open("ints", &sections).unwrap();
             assert_eq!(Vec::from_iter((0..99).map(|index| packed.get(index))), values);
             assert_eq!([packed.get(99), packed.get(1000)], [0, 0]);
+            assert!((0..98).all(|index| packed.pair(index) == values[index..index + 2]));
         }
     }
 }

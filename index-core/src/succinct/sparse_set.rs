@@ -3,8 +3,6 @@
 //! The integers are cut into buckets of 256. A member is stored as one byte, its offset in its
 //! bucket, so that one vector compare searches a bucket of a sparse set.
 
-use std::ops::Range;
-
 use super::PackedInts;
 use crate::Result;
 use crate::cpu::{VECTOR, equal_bytes, prefetch};
@@ -47,34 +45,47 @@ impl SparseSet {
     /// The number of members below `integer`, if it is one itself.
     #[inline(always)]
     pub fn find(&self, integer: usize) -> Option<usize> {
-        let Range { mut start, end } = self.bucket_of(integer);
-        loop {
-            let offsets = self.offsets.get(start..)?.first_chunk()?;
-            let equal = equal_bytes(offsets, (integer % BUCKET) as u8);
-            if equal != 0 || end <= start + VECTOR {
-                let rank = start + equal.trailing_zeros() as usize;
-                return (rank < end).then_some(rank);
-            }
-            start += VECTOR;
+        find_in(&self.offsets, self.ranks.pair(integer / BUCKET), integer as u32)
+    }
+
+    /// [`find`](Self::find) for each of at most `N` integers, giving its place and the answer to
+    /// `on_answer`. Each of the two reads is started for all of them in a loop of its own, since a
+    /// short loop keeps the most misses under way.
+    #[inline(always)]
+    pub fn find_all<const N: usize>(
+        &self,
+        integers: &[u32],
+        mut on_answer: impl FnMut(usize, Option<usize>),
+    ) {
+        let (mut buckets, offsets) = ([[0; 2]; N], &*self.offsets);
+        integers.iter().for_each(|&integer| self.ranks.prefetch(integer as usize / BUCKET));
+        for (bucket, &integer) in buckets.iter_mut().zip(integers) {
+            *bucket = self.ranks.pair(integer as usize / BUCKET);
+            prefetch(offsets, bucket[0] as usize);
+            prefetch(offsets, bucket[0] as usize + VECTOR - 1);
+        }
+        for (place, (&bucket, &integer)) in buckets.iter().zip(integers).enumerate() {
+            on_answer(place, find_in(offsets, bucket, integer));
         }
     }
+}
 
-    /// Starts the first of the two reads that [`find`](Self::find) makes.
-    #[inline(always)]
-    pub fn prefetch_bucket(&self, integer: usize) {
-        self.ranks.prefetch(integer / BUCKET);
-    }
-
-    /// Makes the first read, and starts the second.
-    #[inline(always)]
-    pub fn prefetch_members(&self, integer: usize) {
-        prefetch(&self.offsets, self.ranks.get(integer / BUCKET) as usize);
-    }
-
-    #[inline(always)]
-    fn bucket_of(&self, integer: usize) -> Range<usize> {
-        let start = self.ranks.get(integer / BUCKET) as usize;
-        start..(self.ranks.get(integer / BUCKET + 1) as usize).min(start + BUCKET)
+/// `bucket` has the ranks at which the integer's bucket starts and ends.
+#[inline(always)]
+fn find_in(offsets: &[u8], bucket: [u32; 2], integer: u32) -> Option<usize> {
+    let [mut start, end] = [bucket[0] as usize, bucket[1] as usize];
+    // Only a damaged file has a longer one.
+    let end = end.min(start + BUCKET);
+    loop {
+        let equal = equal_bytes(offsets.get(start..start + VECTOR)?.first_chunk()?, integer as u8);
+        // The vector reaches into later buckets, where a match means nothing.
+        let rank = start + (equal | 1 << VECTOR).trailing_zeros() as usize;
+        start += VECTOR;
+        if rank < end.min(start) {
+            return Some(rank);
+        } else if end <= start {
+            return None;
+        }
     }
 }
 

@@ -48,4 +48,11 @@ pub(in crate::kinds) trait LastColumn: Sized + Send + Sync + 'static {
 
     /// [`step_back`](Self::step_back) in each lane.
     fn step_back_all(&self, symbols: &mut [Symbol], rows: &mut [Row]);
+
+    /// The steps that a batch should take between looks at which of its searches have ended. More
+    /// than one pays only where a step costs little more than the look.
+    #[inline(always)]
+    fn steps_at_once(&self) -> usize {
+        1
+    }
 }

@@ -30,9 +30,13 @@ pub(super) struct FewRows {
 
 impl Exit for FewRows {
     #[inline(always)]
-    fn is_due(self, pattern_len: usize, Partial { unread, rows }: Partial) -> bool {
+    fn is_due(
+        self,
+        pattern_len: impl FnOnce() -> usize,
+        Partial { unread, rows }: Partial,
+    ) -> bool {
         let rows = rows.len() as usize;
-        let worthwhile = unread.min(STEPS_PER_BYTE_READ * (pattern_len - unread));
+        let worthwhile = unread.min(STEPS_PER_BYTE_READ * (pattern_len() - unread));
         (rows * self.steps_per_hit <= worthwhile) & (rows <= self.most)
     }
 }

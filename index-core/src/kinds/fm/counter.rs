@@ -30,7 +30,7 @@ impl Partial {
 
 /// Says when a search should end before its pattern does.
 pub(super) trait Exit: Copy {
-    fn is_due(self, pattern_len: usize, so_far: Partial) -> bool;
+    fn is_due(self, pattern_len: impl FnOnce() -> usize, so_far: Partial) -> bool;
 }
 
 /// Has every search run to its end.
@@ -39,7 +39,7 @@ pub(super) struct Never;
 
 impl Exit for Never {
     #[inline(always)]
-    fn is_due(self, _: usize, _: Partial) -> bool {
+    fn is_due(self, _: impl FnOnce() -> usize, _: Partial) -> bool {
         false
     }
 }
@@ -88,7 +88,7 @@ impl<C: LastColumn> Counter<C> {
                 'search: for chunk in pattern[..so_far.unread].rchunks(BYTES_A_CHECK) {
                     stop::check_steps(chunk.len() * C::STEP_COST);
                     for &byte in chunk.iter().rev() {
-                        if so_far.rows.len() == 0 || exit.is_due(pattern.len(), so_far) {
+                        if so_far.rows.len() == 0 || exit.is_due(|| pattern.len(), so_far) {
                             break 'search;
                         }
                         so_far.rows = self.column.prepend(self.alphabet.symbol(byte), so_far.rows);
@@ -139,33 +139,53 @@ impl<C: LastColumn> Counter<C> {
     fn search_in_lanes(&self, patterns: &[&[u8]], searches: &mut [Partial], exit: impl Exit) {
         let mut waiting = 0..patterns.len();
         // For each lane: its pattern's number and unread bytes, its rows, and its next symbol.
-        let mut lanes: [(usize, usize); MAX_LANES] = [(0, 0); MAX_LANES];
+        let mut lanes: [(usize, &[u8]); MAX_LANES] = [(0, &[]); MAX_LANES];
         let mut rows = [Rows::default(); MAX_LANES];
         let mut symbols = [Symbol::default(); MAX_LANES];
         let mut busy = 0;
         loop {
             for number in waiting.by_ref().take(C::LANES - busy) {
+                let search = searches[number];
                 (lanes[busy], rows[busy]) =
-                    ((number, searches[number].unread), searches[number].rows);
+                    ((number, &patterns[number][..search.unread]), search.rows);
                 busy += 1;
             }
             if busy == 0 {
                 return;
             }
-            stop::check_steps(busy * C::STEP_COST);
+            let mut steps = self.column.steps_at_once();
+            stop::check_steps(busy * steps * C::STEP_COST);
             for lane in 0..std::mem::take(&mut busy) {
                 let (number, unread) = lanes[lane];
-                let (pattern, so_far) = (patterns[number], Partial { unread, rows: rows[lane] });
-                match pattern.get(unread.wrapping_sub(1)) {
-                    Some(&byte) if so_far.rows.len() > 0 && !exit.is_due(pattern.len(), so_far) => {
-                        (lanes[busy], rows[busy]) = ((number, unread - 1), so_far.rows);
+                let so_far = Partial { unread: unread.len(), rows: rows[lane] };
+                match unread.split_last() {
+                    Some((&byte, rest))
+                        if so_far.rows.len() > 0
+                            && !exit.is_due(|| patterns[number].len(), so_far) =>
+                    {
+                        (lanes[busy], rows[busy]) = ((number, rest), so_far.rows);
                         symbols[busy] = self.alphabet.symbol(byte);
-                        busy += 1;
+                        (busy, steps) = (busy + 1, steps.min(unread.len()));
                     }
-                    _ => searches[number] = Partial { unread, rows: self.checked(so_far.rows) },
+                    _ => searches[number] = Partial { rows: self.checked(so_far.rows), ..so_far },
                 }
             }
-            self.column.prepend_all(&symbols[..busy], &mut rows[..busy]);
+            for step in 1..=steps {
+                self.column.prepend_all(&symbols[..busy], &mut rows[..busy]);
+                if step < steps {
+                    self.take_symbols(&mut lanes[..busy], &mut symbols);
+                }
+            }
+        }
+    }
+
+    /// Moves the last unread byte of each lane to `symbols`.
+    #[inline(always)]
+    fn take_symbols(&self, lanes: &mut [(usize, &[u8])], symbols: &mut [Symbol]) {
+        for ((_, unread), symbol) in lanes.iter_mut().zip(symbols) {
+            if let Some(&byte) = unread.split_off_last() {
+                *symbol = self.alphabet.symbol(byte);
+            }
         }
     }
 

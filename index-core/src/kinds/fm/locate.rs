@@ -10,7 +10,7 @@ use super::alphabet::Symbol;
 use super::column::{LastColumn, MAX_LANES};
 use super::samples::Samples;
 use super::shortcuts::{GROUPING, Shortcuts};
-use crate::cpu::{AHEAD, accelerated};
+use crate::cpu::accelerated;
 use crate::layout::{SectionWriter, Sections};
 use crate::succinct::{PackedInts, SparseSet};
 use crate::text::{Collection, Position, Row, Rows};
@@ -161,27 +161,25 @@ impl MarkedRows {
 
     #[inline(always)]
     fn remove_marked(&self, Walks { rows, numbers, arrived }: &mut Walks) {
-        let (ahead, mut kept) = (AHEAD.min(rows.len()), 0);
-        let (all_rows, all_numbers) = (&mut rows[..], &mut numbers[..]);
-        for turn in 0..all_rows.len() + 2 * ahead {
-            if let Some(row) = all_rows.get(turn) {
-                self.marks.prefetch_bucket(row.index());
-            }
-            if let Some(row) = all_rows.get(turn.wrapping_sub(ahead)) {
-                self.marks.prefetch_members(row.index());
-            }
-            let walk = turn.wrapping_sub(2 * ahead);
-            let Some(&row) = all_rows.get(walk) else { continue };
-            match self.marks.find(row.index()) {
-                Some(mark) => {
-                    self.positions.prefetch(mark);
-                    arrived.push((all_numbers[walk], mark as u32));
-                }
-                None => {
-                    (all_rows[kept], all_numbers[kept]) = (row, all_numbers[walk]);
-                    kept += 1;
-                }
-            }
+        let (mut kept, mut set) = (0, [Row(0); MAX_LANES]);
+        for first in (0..rows.len()).step_by(MAX_LANES) {
+            let set = &mut set[..MAX_LANES.min(rows.len() - first)];
+            let (rows, numbers) = (&mut rows[..], &mut numbers[..]);
+            set.copy_from_slice(&rows[first..first + set.len()]);
+            self.marks.find_all::<MAX_LANES>(
+                bytemuck::cast_slice(set),
+                #[inline(always)]
+                |lane, mark| match mark {
+                    Some(mark) => {
+                        self.positions.prefetch(mark);
+                        arrived.push((numbers[first + lane], mark as u32));
+                    }
+                    None => {
+                        (rows[kept], numbers[kept]) = (set[lane], numbers[first + lane]);
+                        kept += 1;
+                    }
+                },
+            );
         }
         rows.truncate(kept);
         numbers.truncate(kept);

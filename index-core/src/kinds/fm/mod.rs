@@ -156,6 +156,9 @@ impl<C: LastColumn> SelfIndex for FmIndex<C> {
     }
 
     fn count_batch(&self, patterns: &[&[u8]]) -> Vec<u64> {
+        if self.comparer.is_none() {
+            return self.counter.count_batch(patterns);
+        }
         let searches = self.search_batch(patterns, usize::MAX);
         let known = |search: &Partial| if search.is_over() { search.rows.len().into() } else { 0 };
         let mut counts = Vec::from_iter(searches.iter().map(known));

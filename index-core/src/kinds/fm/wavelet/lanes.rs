@@ -1,10 +1,11 @@
 //! One step of many searches at once.
 //!
-//! All lanes go through a level of their trees together, prefetching a few lanes ahead. Those that
-//! must go deeper are gathered without a branch, since no processor could predict it.
+//! All lanes go through a level of their trees together, and their lines are prefetched well
+//! before they are read. Those that must go deeper are gathered without a branch, since no
+//! processor could predict it.
 
-use super::{MAX_DEPTH, MAX_LANES, NARROW, Place, Trees};
-use crate::cpu::{AHEAD, prefetch};
+use super::{FAR_AHEAD, MAX_DEPTH, MAX_LANES, Place, Trees};
+use crate::cpu::prefetch;
 use crate::kinds::fm::alphabet::Symbol;
 use crate::text::{Row, Rows};
 
@@ -42,23 +43,11 @@ impl<const BITS: usize> Trees<'_, BITS> {
     #[inline(always)]
     fn rank_in_roots(self, symbols: &[Symbol], rows: &mut [Rows], deeper: &mut [Descent]) -> usize {
         let mut count = 0;
-        for turn in 0..rows.len() + AHEAD {
-            if let (Some(&symbol), Some(rows)) = (symbols.get(turn), rows.get(turn)) {
-                self.prefetch_code(symbol, rows.start);
-                match BITS {
-                    // The ends of a range are soon in one block.
-                    NARROW => prefetch(self.lines, Self::root(rows.end).line as usize),
-                    _ => self.prefetch_code(symbol, rows.end),
-                }
-            }
-            let Some(lane) = turn.checked_sub(AHEAD) else { continue };
-            // With a wide alphabet this branch could not be predicted.
-            if BITS == NARROW
-                && let Some(mapped) = self.prepend_in_line(symbols[lane], rows[lane])
-            {
-                rows[lane] = mapped;
-                continue;
-            }
+        for (&symbol, rows) in symbols.iter().zip(&*rows) {
+            self.prefetch_code(symbol, rows.start);
+            self.prefetch_code(symbol, rows.end);
+        }
+        for lane in 0..rows.len() {
             let Rows { start, end } = &mut rows[lane];
             for (side, row) in [start, end].into_iter().enumerate() {
                 let root = Self::root(*row);
@@ -78,14 +67,10 @@ impl<const BITS: usize> Trees<'_, BITS> {
     #[inline(always)]
     fn rank_in_children(self, descents: &mut [Descent], rows: &mut [Row]) -> usize {
         let mut count = 0;
-        for turn in 0..descents.len() + 2 * AHEAD {
-            if let Some(descent) = descents.get(turn) {
-                prefetch(self.nodes, descent.node as usize);
-            }
-            if let Some(&descent) = descents.get(turn.wrapping_sub(AHEAD)) {
-                prefetch(self.lines, self.child(descent).line as usize);
-            }
-            let Some(&above) = descents.get(turn.wrapping_sub(2 * AHEAD)) else { continue };
+        descents.iter().for_each(|descent| prefetch(self.nodes, descent.node as usize));
+        descents.iter().for_each(|&it| prefetch(self.lines, self.child(it).line as usize));
+        for turn in 0..descents.len() {
+            let above = descents[turn];
             let (place, path) = (self.child(above), above.path >> BITS);
             let rank = self.rank(place, Self::first_digit(path));
             let Row(row) = &mut rows[above.lane as usize];
@@ -132,11 +117,12 @@ impl<const BITS: usize> Trees<'_, BITS> {
         rows: &mut [Row],
     ) -> usize {
         let mut count = 0;
-        for turn in 0..places.len() + AHEAD {
-            if let Some(&(_, place)) = places.get(turn) {
-                self.prefetch_node(place);
+        places.iter().take(FAR_AHEAD).for_each(|&(_, place)| self.prefetch_node(place));
+        for turn in 0..places.len() {
+            if let Some(&(_, later)) = places.get(turn + FAR_AHEAD) {
+                self.prefetch_node(later);
             }
-            let Some(&(lane, place)) = places.get(turn.wrapping_sub(AHEAD)) else { continue };
+            let (lane, place) = places[turn];
             let (edge, rank) = self.follow(place);
             symbols[lane as usize] = edge.symbol();
             rows[lane as usize] = Row(edge.first.wrapping_add(rank));

@@ -19,9 +19,10 @@ pub(super) const fn line_len(bits: usize) -> usize {
     64 * WORDS / bits
 }
 
-/// For each offset in a line, the bits of a plane that lie before it.
-static BEFORE: [[u64; 4]; line_len(2)] = {
-    let mut masks = [[0; 4]; line_len(2)];
+/// For each offset in a line, the bits of a plane that lie before it. With an entry for every
+/// `u8`, such an offset needs no check.
+static BEFORE: [[u64; 4]; 256] = {
+    let mut masks = [[0; 4]; 256];
     let mut offset = 1;
     while offset < masks.len() {
         masks[offset] = masks[offset - 1];
@@ -74,9 +75,9 @@ impl Line {
         offsets: [usize; N],
     ) -> [u32; N] {
         let mut ranks = [u32::from(self.before[digit]); N];
-        for word in 0..WORDS / BITS {
-            let mut matches = u64::MAX;
-            for bit in 0..BITS {
+        for (word, &lowest) in self.planes[..WORDS / BITS].iter().enumerate() {
+            let mut matches = lowest ^ (digit as u64 & 1).wrapping_sub(1);
+            for bit in 1..BITS {
                 let flip_if_clear = (digit as u64 >> bit & 1).wrapping_sub(1);
                 matches &= self.planes[bit * (WORDS / BITS) + word] ^ flip_if_clear;
             }

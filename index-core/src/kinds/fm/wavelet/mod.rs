@@ -8,6 +8,7 @@
 mod build;
 mod lanes;
 mod line;
+mod narrow;
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ use bytemuck::{Pod, Zeroable};
 use super::alphabet::{Census, Symbol};
 use super::column::{LastColumn, MAX_LANES};
 use crate::Result;
-use crate::cpu::prefetch;
+use crate::cpu::{AHEAD, prefetch};
 use crate::layout::{Array, SectionWriter, Sections};
 use crate::text::{Row, Rows};
 use crate::threads::Threads;
@@ -28,6 +29,9 @@ const WIDE: usize = 3;
 
 /// No Huffman tree over 2¹⁶ rows is deeper, with four branches or more to a node.
 const MAX_DEPTH: usize = 15;
+
+/// How many lanes ahead a step prefetches. A turn is so short that it takes many to cover a miss.
+const FAR_AHEAD: usize = 2 * AHEAD;
 
 /// As many whole lines as 16-bit counters allow.
 #[inline(always)]
@@ -129,7 +133,7 @@ impl LastColumn for WaveletBlocks {
     #[inline(always)]
     fn prepend_all(&self, symbols: &[Symbol], rows: &mut [Rows]) {
         match self.is_narrow {
-            true => self.trees::<NARROW>().prepend_all(symbols, rows),
+            true => self.trees::<NARROW>().prepend_in_roots(symbols, rows),
             false => self.trees::<WIDE>().prepend_all(symbols, rows),
         }
     }
@@ -137,9 +141,14 @@ impl LastColumn for WaveletBlocks {
     #[inline(always)]
     fn step_back_all(&self, symbols: &mut [Symbol], rows: &mut [Row]) {
         match self.is_narrow {
-            true => self.trees::<NARROW>().step_back_all(symbols, rows),
+            true => self.trees::<NARROW>().step_back_in_roots(symbols, rows),
             false => self.trees::<WIDE>().step_back_all(symbols, rows),
         }
+    }
+
+    #[inline(always)]
+    fn steps_at_once(&self) -> usize {
+        if self.is_narrow { 4 } else { 1 }
     }
 }
 
@@ -173,22 +182,6 @@ impl<const BITS: usize> Trees<'_, BITS> {
         self.prefetch_code(symbol, rows.start);
         self.prefetch_code(symbol, rows.end);
         Rows { start: self.map(symbol, rows.start), end: self.map(symbol, rows.end) }
-    }
-
-    /// [`prepend`](Self::prepend), if the rows lie in one line and the symbol hangs from its root.
-    /// Nearly every step through DNA is such a one.
-    #[inline(always)]
-    fn prepend_in_line(self, symbol: Symbol, rows: Rows) -> Option<Rows> {
-        let root = Self::root(rows.start);
-        let end = root.offset as usize + rows.end.0.wrapping_sub(rows.start.0) as usize;
-        let code = self.code(symbol, root);
-        if end >= line_len(BITS) || code.path >> BITS != 1 {
-            return None;
-        }
-        let offsets = [root.offset as usize, end];
-        let [start, end] = self.line(root).ranks::<BITS, 2>(Self::first_digit(code.path), offsets);
-        let row = |rank| Row(code.first_row.wrapping_add(rank));
-        Some(Rows { start: row(start), end: row(end) })
     }
 
     /// The row that the first occurrence of `symbol` from `row` on maps to.
