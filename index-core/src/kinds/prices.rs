@@ -23,7 +23,7 @@ impl Prices {
     pub(super) fn reading(self, text: &StoredText) -> Self {
         match text {
             StoredText::Plain(_) => Self::with_plain_text(self.locate_hit),
-            StoredText::Lz4(_) => Self { start_range: 1500.0, read_byte: 0.7, ..self },
+            StoredText::Lz4(_) => Self { start_range: 700.0, read_byte: 0.4, ..self },
         }
     }
 }

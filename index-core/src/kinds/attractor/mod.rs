@@ -145,7 +145,7 @@ impl SelfIndex for AttractorIndex {
     }
 
     fn prices(&self) -> Prices {
-        Prices { locate_hit: 1000.0, start_range: 2000.0, read_byte: 50.0 }
+        Prices { locate_hit: 1000.0, start_range: 500.0, read_byte: 8.0 }
     }
 
     fn attractor_size(&self) -> Option<u64> {

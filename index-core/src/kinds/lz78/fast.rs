@@ -126,7 +126,7 @@ impl SelfIndex for Fast {
     }
 
     fn prices(&self) -> Prices {
-        Prices { locate_hit: 300.0, start_range: 2000.0, read_byte: 50.0 }
+        Prices { locate_hit: 300.0, start_range: 2000.0, read_byte: 30.0 }
     }
 }
 

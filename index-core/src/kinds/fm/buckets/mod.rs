@@ -56,7 +56,7 @@ impl LastColumn for CodedBuckets {
     const LANES: usize = 8;
     const SAMPLE_RATE: u32 = 64;
     const STEP_COST: usize = 12;
-    const STEP_NANOS: f64 = 900.0;
+    const STEP_NANOS: f64 = 750.0;
 
     fn write<Symbols: Iterator<Item = Symbol>>(
         name: &str,

@@ -88,7 +88,7 @@ impl LastColumn for WaveletBlocks {
     const LANES: usize = MAX_LANES;
     const SAMPLE_RATE: u32 = 32;
     const STEP_COST: usize = 1;
-    const STEP_NANOS: f64 = 25.0;
+    const STEP_NANOS: f64 = 20.0;
 
     fn write<Symbols: Iterator<Item = Symbol>>(
         name: &str,

@@ -129,6 +129,6 @@ impl<E: Endings, P: Pairs, const SAMPLE_RATE: u32> SelfIndex for LzIndex<E, P, S
     }
 
     fn prices(&self) -> Prices {
-        Prices { locate_hit: 500.0, start_range: 2000.0, read_byte: 50.0 }
+        Prices { locate_hit: 500.0, start_range: 2000.0, read_byte: 30.0 }
     }
 }
