@@ -1,14 +1,16 @@
 //! Reaching a server.
 
 use std::fs;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::process::Stdio;
+use std::sync::mpsc;
 
 use assert_cmd::assert::OutputAssertExt;
-use lzseek_server::{ServeOptions, TlsOptions};
+use lzseek_server::{ServeOptions, Server, TlsOptions};
 use lzseek_testkit::certificates::Authority;
+use tokio::net::TcpListener;
 
-use crate::fixture::{Fixture, assert_error, closed_port, lzseek};
+use crate::fixture::{Fixture, LocalFixture, assert_error, closed_port, lzseek};
 
 #[test]
 fn a_server_that_is_down_gets_its_address_and_how_to_start_one() {
@@ -59,4 +61,27 @@ fn a_server_that_stops_in_the_middle_of_a_stream_is_not_said_to_need_starting() 
     let run = child.wait_with_output().unwrap().assert().code(2);
     let message = String::from_utf8_lossy(&run.get_output().stderr);
     assert!(message.contains("stopped") && !message.contains("start a server"), "{message}");
+}
+
+#[test]
+fn a_command_says_that_it_waits_for_a_loading_server_and_then_answers() {
+    let indexes = LocalFixture::start();
+    let data_dir = indexes.folder_of("");
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    let runtime = runtime.max_blocking_threads(1).enable_all().build().unwrap();
+    // The load needs the one thread that this holds.
+    let (release, released) = mpsc::channel::<()>();
+    runtime.spawn_blocking(move || released.recv());
+    let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
+    let address = listener.local_addr().unwrap();
+    let _server = runtime
+        .spawn(async move { Server::start(data_dir, listener, &ServeOptions::default()).await });
+
+    let mut command = lzseek(address, "count sun");
+    let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut notes = BufReader::new(process.stderr.take().unwrap()).lines();
+    let note = notes.next().unwrap().unwrap();
+    assert_eq!(note, "lzseek: waiting for the server, which is loading its indexes");
+    drop(release);
+    process.wait_with_output().unwrap().assert().code(0).stdout("2\n");
 }
