@@ -5,12 +5,23 @@
 //! Nearly always that value does not occur at all, and bytes and symbols then order alike.
 
 use super::Position;
+use crate::Result;
+use crate::layout::Scratch;
+use crate::threads::Threads;
 
 /// A segment holds at most this many symbols, separators included.
 pub(crate) const MAX_SYMBOLS: usize = i32::MAX as usize;
 
+/// The processor remembers where the small pages of a shorter text are.
+const WORTH_HUGE_PAGES: usize = 2 << 20;
+
+enum Bytes {
+    AsRead(Vec<u8>),
+    OnHugePages(Scratch<u8>),
+}
+
 pub(crate) struct Collection {
-    bytes: Vec<u8>,
+    bytes: Bytes,
     ends: Vec<Position>,
     separator: u8,
     letter_counts: [usize; 256],
@@ -25,7 +36,20 @@ impl Collection {
         for end in &ends {
             bytes[end.index()] = separator;
         }
-        Self { bytes, ends, separator, letter_counts: counts }
+        Self { bytes: Bytes::AsRead(bytes), ends, separator, letter_counts: counts }
+    }
+
+    /// For a build that reads all over the text, as sorting does. It takes a second copy meanwhile.
+    pub fn on_huge_pages(self, threads: &Threads) -> Result<Self> {
+        let bytes = self.bytes();
+        if bytes.len() < WORTH_HUGE_PAGES {
+            return Ok(self);
+        }
+        let mut copy = Scratch::cleared(bytes.len(), threads)?;
+        let part_len = threads.part_len(bytes.len());
+        let parts = copy.chunks_mut(part_len).zip(bytes.chunks(part_len));
+        threads.for_each(parts, |(to, from)| to.copy_from_slice(from));
+        Ok(Self { bytes: Bytes::OnHugePages(copy), ..self })
     }
 
     #[cfg(test)]
@@ -40,13 +64,21 @@ impl Collection {
     }
 
     /// What [`new`](Self::new) was given.
-    pub fn into_text_and_ends(mut self) -> (Vec<u8>, Vec<Position>) {
-        self.ends.iter().for_each(|end| self.bytes[end.index()] = 0);
-        (self.bytes, self.ends)
+    pub fn into_text_and_ends(self) -> (Vec<u8>, Vec<Position>) {
+        let mut bytes = match self.bytes {
+            Bytes::AsRead(bytes) => bytes,
+            Bytes::OnHugePages(bytes) => bytes.to_vec(),
+        };
+        self.ends.iter().for_each(|end| bytes[end.index()] = 0);
+        (bytes, self.ends)
     }
 
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
-        &self.bytes
+        match &self.bytes {
+            Bytes::AsRead(bytes) => bytes,
+            Bytes::OnHugePages(bytes) => bytes,
+        }
     }
 
     /// The position of each document's separator.
@@ -72,7 +104,7 @@ impl Collection {
     /// The byte at `position`, or `None` for a separator.
     #[inline]
     pub fn letter(&self, position: Position) -> Option<u8> {
-        let byte = self.bytes[position.index()];
+        let byte = self.bytes()[position.index()];
         let is_an_end = || self.separator_is_spare() || self.ends.binary_search(&position).is_ok();
         (byte != self.separator || !is_an_end()).then_some(byte)
     }

@@ -10,7 +10,7 @@ use bytemuck::Pod;
 
 use super::Position;
 use crate::Result;
-use crate::cpu::{AHEAD, common_prefix, prefetch};
+use crate::cpu::{AHEAD, VECTOR, common_prefix, prefetch};
 use crate::layout::Scratch;
 use crate::threads::Threads;
 
@@ -68,21 +68,34 @@ fn compare_with_above<Symbol: Pod>(
     first: usize,
     part: &mut [u32],
 ) {
-    let (bytes, width) = (bytemuck::cast_slice::<_, u8>(symbols), size_of::<Symbol>());
     let mut ends = ends[ends.partition_point(|end| end.index() < first)..].iter();
     let mut next_end = || ends.next().map_or(symbols.len(), |end| end.index());
-    let (mut end, mut shared) = (next_end(), 0usize);
+    let (mut end, mut shared, mut last_above) = (next_end(), 0usize, 0);
     for at in 0..part.len() {
         let (position, above) = (first + at, part[at] as usize);
         if position > end {
             end = next_end();
         }
         prefetch(symbols, part.get(at + 2 * AHEAD).map_or(0, |&above| above as usize + shared));
-        let [own, other] = [position, above].map(|start| &bytes[(start + shared) * width..]);
-        shared += common_prefix(own, other, (end - position - shared) * width) / width;
+        if shared < VECTOR {
+            // Starting afresh takes no longer, and need not wait for the compare before it.
+            shared = compare(symbols, position, above, end);
+        } else if above != last_above + 1 {
+            // Otherwise these are the last two suffixes again, each one symbol shorter.
+            shared += compare(symbols, position + shared, above + shared, end);
+        }
+        last_above = above;
         part[at] = shared as u32;
         shared = shared.saturating_sub(1);
     }
+}
+
+/// The symbols that agree from `own`, which may run up to `end`, and from `other`.
+#[inline(always)]
+fn compare<Symbol: Pod>(symbols: &[Symbol], own: usize, other: usize, end: usize) -> usize {
+    let bytes_from = |start| bytemuck::cast_slice(&symbols[start..]);
+    let width = size_of::<Symbol>();
+    common_prefix(bytes_from(own), bytes_from(other), (end - own) * width) / width
 }
 
 #[cfg(test)]

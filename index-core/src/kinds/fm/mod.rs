@@ -84,6 +84,7 @@ impl<C: LastColumn> FmIndex<C> {
         out: &mut SectionWriter,
     ) -> Result<()> {
         (context.begin_stage)("sorting suffixes", 0.0);
+        let collection = collection.on_huge_pages(context.threads)?;
         let suffixes = suffix_array(&collection, context.threads)?;
 
         (context.begin_stage)("coding the transform", 0.6);

@@ -37,6 +37,7 @@ pub(in crate::kinds) fn build(
 ) -> Result<()> {
     let BuildContext { tuning, threads, .. } = *context;
     (context.begin_stage)("sorting suffixes", 0.0);
+    let collection = collection.on_huge_pages(threads)?;
     let write_text = || Text::write(&collection, out).map(|()| PrefixFingerprints::of(&collection));
     let (fingerprints, starts) = threads.join(write_text, || suffix_array(&collection, threads));
     let (fingerprints, starts) = (fingerprints?, starts?);
