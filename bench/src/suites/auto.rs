@@ -13,16 +13,18 @@ use rand::{Rng, RngCore};
 
 use crate::server::{self, Server};
 use crate::table;
-use crate::timing::{ROUNDS, median};
 use crate::workload::Corpus;
 
 const LONGEST: usize = 16 << 20;
 const LENGTHS: [usize; 9] =
     [16, 256, 1 << 10, 4 << 10, 16 << 10, 64 << 10, 256 << 10, 1 << 20, LONGEST];
 
+/// Each encoding's quickest round counts, since the worst of a hundred medians would be mostly noise.
+const ROUNDS: usize = 15;
+
 /// A round sends about this much, in at most so many calls.
-const ROUND_BYTES: usize = 4 << 20;
-const ROUND_CALLS: usize = 100;
+const ROUND_BYTES: usize = 2 << 20;
+const ROUND_CALLS: usize = 30;
 
 /// Makes a pattern of a length.
 type Shape<'a> = Box<dyn Fn(usize) -> Vec<u8> + 'a>;
@@ -91,28 +93,24 @@ fn ratio(server: &Server, text: &[u8], bytes: &[u8]) -> Result<f64> {
     let next = |&at: &usize| Some(at + 1 + memmem::find(&text[at + 1..], bytes)?);
     let expected = std::iter::successors(memmem::find(text, bytes), next).count() as u64;
     let calls = (ROUND_BYTES / bytes.len()).clamp(1, ROUND_CALLS);
-    let mut times = Vec::from_iter(Encoding::ALL.iter().map(|&encoding| (encoding, Vec::new())));
+    let (mut auto, mut best) = (f64::INFINITY, f64::INFINITY);
+    let fixed = Encoding::ALL.iter().filter(|&&encoding| encoding != Encoding::Auto);
+    let mut fixed = Vec::from_iter(fixed.map(|&encoding| (encoding, f64::INFINITY)));
+    let is_too_large = |error: &anyhow::Error| {
+        error.downcast_ref().map(lzseek::Error::kind) == Some(ErrorKind::LimitExceeded)
+    };
     for _ in 0..ROUNDS {
-        for (encoding, times) in &mut times {
-            let is_too_large = |error: &anyhow::Error| {
-                error.downcast_ref().map(lzseek::Error::kind) == Some(ErrorKind::LimitExceeded)
-            };
-            times.push(match round(server, bytes, *encoding, calls, expected) {
+        auto = auto.min(round(server, bytes, Encoding::Auto, calls, expected)?);
+        for (encoding, least) in &mut fixed {
+            match round(server, bytes, *encoding, calls, expected) {
                 // A parse may outgrow the request that the raw bytes fit in.
-                Err(error) if *encoding != Encoding::Auto && is_too_large(&error) => f64::INFINITY,
-                time => time?,
-            });
+                Err(error) if is_too_large(&error) => {}
+                time => *least = least.min(time?),
+            }
+            best = best.min(*least);
         }
         // One that is far behind cannot be the best, and may take seconds.
-        let least = |times: &[f64]| times.iter().copied().fold(f64::INFINITY, f64::min);
-        let fixed = times.iter().filter(|(encoding, _)| *encoding != Encoding::Auto);
-        let best = fixed.map(|(_, times)| least(times)).fold(f64::INFINITY, f64::min);
-        times.retain(|(encoding, times)| *encoding == Encoding::Auto || least(times) < 4.0 * best);
-    }
-    let (mut auto, mut best) = (0.0, f64::INFINITY);
-    for (encoding, mut times) in times {
-        let time = median(&mut times);
-        if encoding == Encoding::Auto { auto = time } else { best = best.min(time) }
+        fixed.retain(|&(_, least)| least < 4.0 * best);
     }
     Ok(auto / best)
 }
