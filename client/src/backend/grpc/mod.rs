@@ -28,6 +28,9 @@ const PING_AFTER: Duration = Duration::from_secs(30);
 /// What the server may send ahead on one stream that is not being read.
 const STREAM_WINDOW: u32 = 1 << 20;
 
+/// A server makes a system call for each frame, and by default they have only 16 KiB.
+const FRAME_BYTES: u32 = 256 << 10;
+
 /// The most that HTTP/2 allows. With the usual few megabytes, three unread streams would use it up
 /// and stall every other call on the connection.
 const CONNECTION_WINDOW: u32 = (1 << 31) - 1;
@@ -46,6 +49,7 @@ impl Grpc {
             .http2_keep_alive_interval(PING_AFTER)
             .initial_stream_window_size(STREAM_WINDOW)
             .initial_connection_window_size(CONNECTION_WINDOW)
+            .max_frame_size(FRAME_BYTES)
             .tcp_nodelay(true);
         if endpoint.uri().scheme_str() == Some("https") {
             let tls = options.tls.clone().unwrap_or_default().configure()?;
