@@ -44,6 +44,7 @@ impl Buf for Stoppable {
     }
 
     fn copy_to_bytes(&mut self, len: usize) -> Bytes {
+        stop::check_bytes(len);
         self.0.copy_to_bytes(len)
     }
 }

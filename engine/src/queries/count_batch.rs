@@ -12,8 +12,10 @@ use crate::catalog::OpenIndex;
 use crate::error::Result;
 use crate::job::{Context, Cost, Output, Query, Task};
 
-/// The most patterns decoded at a time. These are still in the cache when they are searched for.
-const GROUP_PATTERNS: usize = 256;
+/// The patterns decoded at a time, at first and at most. These are still in the cache when they are
+/// searched for, and share the wait for a group's last few searches.
+const FIRST_GROUP: usize = 256;
+const GROUP_PATTERNS: usize = 1024;
 
 struct Batch {
     index: Arc<OpenIndex>,
@@ -36,7 +38,7 @@ impl Query for v1::CountBatchRequest {
         }
         context.searched.add(&[], patterns.wire_bytes());
         // On a slow kind, a whole group could keep other calls waiting for minutes.
-        let group_size = if index.core.info().kind.is_slow() { 1 } else { GROUP_PATTERNS };
+        let group_size = if index.core.info().kind.is_slow() { 1 } else { FIRST_GROUP };
         Ok(Batch { counts: Vec::with_capacity(patterns.len()), index, patterns, group_size, cost })
     }
 }

@@ -4,7 +4,7 @@ use prost::bytes::{Buf, BufMut};
 use prost::encoding::{DecodeContext, WireType};
 use prost::{DecodeError, Message};
 
-use super::{CountBatchRequest, INDEX, PATTERNS};
+use super::{CountBatchRequest, INDEX, PATTERNS, merge_whole};
 use crate::v1::LineContext;
 
 /// Many patterns to locate in one index. On the wire the fields of both parts stand side by side.
@@ -41,6 +41,10 @@ impl Message for LocateBatchRequest {
     fn encode_raw(&self, buf: &mut impl BufMut) {
         self.batch.encode_raw(buf);
         self.options.encode_raw(buf);
+    }
+
+    fn merge(&mut self, buf: impl Buf) -> Result<(), DecodeError> {
+        merge_whole(self, |request| &mut request.batch.patterns, buf)
     }
 
     fn merge_field(

@@ -90,3 +90,48 @@ fn the_field_numbers_that_are_written_by_hand_are_those_of_the_proto_files() {
     assert_eq!(fields("Lz77"), ["1 literals", "2 distances", "3 lengths"]);
     assert_eq!(fields("Lz78"), ["1 prefixes", "2 letters"]);
 }
+
+#[test]
+fn patterns_may_stand_among_other_fields_and_end_with_their_message() {
+    let bytes = sample().encode_to_vec().repeat(3);
+    let request = CountBatchRequest::decode(Bytes::from(bytes.clone())).unwrap();
+    let generated = Generated::decode(&bytes[..]).unwrap();
+    assert_eq!(request.patterns, generated.patterns.iter().collect());
+    assert_eq!(request.encode_to_vec(), generated.encode_to_vec());
+    assert_eq!(
+        request.patterns.wire_bytes(),
+        generated.patterns.iter().map(Message::encoded_len).sum::<usize>()
+    );
+
+    // What follows the message looks like one more pattern.
+    let followed = [&request.encode_length_delimited_to_vec()[..], &[PATTERNS_KEY, 0]].concat();
+    assert_eq!(CountBatchRequest::decode_length_delimited(&followed[..]).unwrap(), request);
+}
+
+#[test]
+fn the_options_of_a_locate_batch_have_the_numbers_of_the_contract() {
+    let descriptors = protox::prost_reflect::DescriptorPool::decode(crate::FILE_DESCRIPTOR_SET);
+    let message = descriptors.unwrap().get_message_by_name("lzseek.v1.LocateBatchRequest").unwrap();
+    for field in message.fields() {
+        let mut request = LocateBatchRequest::default();
+        let options = &mut request.options;
+        match field.name() {
+            "index" => request.batch.index.push('i'),
+            "patterns" => request.batch.patterns = sample().patterns.iter().collect(),
+            "limit" => options.limit = 1,
+            "context" => options.context = 1,
+            "globs" => options.globs.push("g".into()),
+            "ordered" => options.ordered = true,
+            "line_numbers" => options.line_numbers = true,
+            "lines" => options.lines = Some(Default::default()),
+            "both_strands" => options.both_strands = true,
+            other => panic!("`LocateBatchOptions` lacks {other}"),
+        }
+        let bytes = request.encode_to_vec();
+        assert_eq!(
+            (u32::from(bytes[0] >> 3), request.encoded_len()),
+            (field.number(), bytes.len())
+        );
+        assert_eq!(LocateBatchRequest::decode(&bytes[..]).unwrap(), request);
+    }
+}
