@@ -29,6 +29,9 @@ const NEEDLE: usize = 24;
 /// A probe looks no further back than this, but for one that looks for a long repeat alone.
 const REACH: usize = 32 << 10;
 
+/// With more whole copies than this, a probe reaches the one before.
+const MOST_COPIES: usize = 8;
+
 /// LZ4 remembers about this many places, and misses most repeats from further back.
 const LZ4_MEMORY: usize = 4096;
 
@@ -107,7 +110,18 @@ impl Survey<'_> {
             }
         }
         let far = (len / 8 > REACH).then(|| self.repeats_at(place(4), len / 8, stretch, long));
-        far.flatten().map(|(_, best)| best).filter(|repeat| repeat.len() >= long)
+        let far = far.flatten().map(|(_, best)| best).filter(|repeat| repeat.len() >= long);
+        far.or_else(|| self.whole_copies(stretch, long))
+    }
+
+    /// A stretch that is a few copies of one text has its sources too far back for a probe. But its
+    /// length gives their distance.
+    fn whole_copies(&self, stretch: &Range<usize>, long: usize) -> Option<Repeat> {
+        let at = stretch.end - NEEDLE;
+        let distances = (2..=MOST_COPIES).rev().map(|copies| stretch.len() / copies);
+        let fitting = distances
+            .filter(|back| self.text[at - back..].starts_with(&self.text[at..stretch.end]));
+        fitting.map(|distance| self.extend(at, distance, stretch)).find(|it| it.len() >= long)
     }
 
     /// The repeat around `at` that has the period of the text there, and the one that is most likely

@@ -12,6 +12,7 @@ _SHORT_STRETCH = 4096
 _EIGHTHS = (4, 2, 6, 1, 3, 5, 7)
 _DRIFT = 77
 _NEEDLE = 24
+_MOST_COPIES = 8
 _REACH = 32 << 10
 _LZ4_MEMORY = 4096
 _FEW_BYTES = 256
@@ -73,10 +74,21 @@ class _Survey:
             if 2 * hits > len(_EIGHTHS):
                 self.dense_bytes += size
                 return None
-        if size // 8 <= _REACH:
-            return None
-        _, far = self._repeats_at(start + size // 8 * 4, size // 8, start, end, long)
-        return far if far.length >= long else None
+        if size // 8 > _REACH:
+            _, far = self._repeats_at(start + size // 8 * 4, size // 8, start, end, long)
+            if far.length >= long:
+                return far
+        return self._whole_copies(start, end, long)
+
+    def _whole_copies(self, start: int, end: int, long: int) -> _Repeat | None:
+        at = end - _NEEDLE
+        for copies in range(_MOST_COPIES, 1, -1):
+            distance = (end - start) // copies
+            if self.text.startswith(self.text[at:end], at - distance):
+                repeat = self._extend(at, distance, start, end)
+                if repeat.length >= long:
+                    return repeat
+        return None
 
     def _repeats_at(
         self, at: int, reach: int, start: int, end: int, long: int
