@@ -55,6 +55,7 @@ impl Needle {
                 stop::check_bytes(text.len());
                 let mut done = 0;
                 while let Some(skipped) = self.0.find(&text[done..]) {
+                    stop::check();
                     found(from + (done + skipped) as u64)?;
                     done += skipped + 1;
                 }

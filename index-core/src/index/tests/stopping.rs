@@ -139,7 +139,8 @@ fn deleted_hits_are_passed_over_in_short_steps() {
         let folder = tempfile::tempdir().unwrap();
         let index = mapped(folder.path(), &options(kind), &texts, &[0]);
         check_stops(kind.name(), 5, 1, || index.locate(&raw(b"a")).count() as u64);
-        let first = HitOptions { limit: Some(1), ..HitOptions::default() };
+        let first =
+            HitOptions { limit: Some(1), strategy: Strategy::List, ..HitOptions::default() };
         let query = DocumentQuery { all_of: vec![raw(b"a")], ..DocumentQuery::default() };
         let spans =
             || SpanSearch::new(&index, b"a".to_vec(), SpanOptions { min_length: 1, max_hits: 2 });

@@ -75,7 +75,10 @@ impl Planner {
 
     /// For a search that has taken so many positions from the index, and has more to take.
     pub fn review(&self, needle: &Needle, listed: u64) -> Verdict {
-        let price = self.prices.locate_hit + if self.ordered { ORDER_A_HIT } else { 0.0 };
+        let ordering = if self.ordered { ORDER_A_HIT } else { 0.0 };
+        // Some hits share a document, and so a match of its name.
+        let filtering = if self.names.passes_all() { 0.0 } else { MATCH_A_NAME / 2.0 };
+        let price = self.prices.locate_hit + ordering + filtering;
         let may_end_anywhere = self.limit.is_some() && !self.names.passes_all();
         if may_end_anywhere || self.index.info().kind.counts_by_listing() {
             return self
