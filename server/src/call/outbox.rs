@@ -25,7 +25,7 @@ pub(super) type Reservations = [Option<Reservation>; 2];
 
 pub(super) struct Outbox {
     head: SendResponse<Bytes>,
-    /// Set once the headers are sent.
+    /// Set once the headers are sent, until the call ends.
     body: Option<SendStream<Bytes>>,
     /// The rest of the messages in hand, which must go before any status can.
     unsent: Bytes,
@@ -105,7 +105,7 @@ impl Outbox {
     /// Failing to send them means that the caller has gone, after the call was done.
     fn finish(&mut self, trailers: HeaderMap) -> Code {
         let code = trailers.get(Status::GRPC_STATUS).map(|code| Code::from_bytes(code.as_bytes()));
-        let _ = self.body.as_mut().map(|body| body.send_trailers(trailers));
+        let _ = self.body.take().map(|mut body| body.send_trailers(trailers));
         code.unwrap_or(Code::Unknown)
     }
 
@@ -125,11 +125,21 @@ impl Outbox {
         let is_flushed = matches!(timeout(GRACE, self.flush()).await, Ok(Ok(())));
         let code = status.code();
         let reply = status.into_http::<()>();
-        match &mut self.body {
+        match &mut self.body.take() {
             None => drop(self.head.send_response(reply, true)),
             Some(body) if !is_flushed => body.send_reset(Reason::CANCEL),
             Some(body) => drop(body.send_trailers(reply.into_parts().0.headers)),
         }
         code
+    }
+}
+
+/// A reply is dropped unfinished only when the server stops. `h2` would reset it with `CANCEL`,
+/// which tells a client that it read too slowly.
+impl Drop for Outbox {
+    fn drop(&mut self) {
+        if let Some(body) = &mut self.body {
+            body.send_reset(Reason::INTERNAL_ERROR);
+        }
     }
 }
