@@ -229,7 +229,10 @@ impl Index {
     /// By name.
     #[inline]
     pub(crate) fn order(&self, a: DocumentId, b: DocumentId) -> Ordering {
-        if a == b { Ordering::Equal } else { self.name_by_id(a).cmp(self.name_by_id(b)) }
+        let key = |id: DocumentId| {
+            self.0.segments[id.segment as usize].segment.catalog.name_key(id.member)
+        };
+        if a == b { Ordering::Equal } else { key(a).cmp(key(b)) }
     }
 
     pub(crate) fn name_by_id(&self, id: DocumentId) -> &str {

@@ -53,7 +53,7 @@ impl<N: Copy + Hash + Ord, V: Copy> Gathered<N, V> {
         while let Some(&left) = self.heap.get(2 * hole + 1) {
             stop::check_steps(2);
             let right = self.heap.get(2 * hole + 2);
-            let goes_right = right.is_some_and(|&right| self.rank(right) < self.rank(left));
+            let goes_right = right.is_some_and(|&right| self.precedes(right, left));
             let child = 2 * hole + 1 + usize::from(goes_right);
             self.heap[hole] = self.heap[child];
             hole = child;
@@ -71,14 +71,14 @@ impl<N: Copy + Hash + Ord, V: Copy> Gathered<N, V> {
 
     /// Puts `key` in the hole, or as far above it as it belongs.
     fn sift_up(&mut self, mut hole: usize, key: Key<N>) {
-        while hole > 0 && self.rank(key) < self.rank(self.heap[(hole - 1) / 2]) {
+        while hole > 0 && self.precedes(key, self.heap[(hole - 1) / 2]) {
             self.heap[hole] = self.heap[(hole - 1) / 2];
             hole = (hole - 1) / 2;
         }
         self.heap[hole] = key;
     }
 
-    fn rank(&self, Key(document, within): Key<N>) -> (&str, N) {
-        (self.index.name_by_id(document), within)
+    fn precedes(&self, Key(a, within_a): Key<N>, Key(b, within_b): Key<N>) -> bool {
+        self.index.order(a, b).then(within_a.cmp(&within_b)).is_lt()
     }
 }

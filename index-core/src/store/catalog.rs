@@ -128,6 +128,12 @@ impl Catalog {
         self.names.get(number as usize)
     }
 
+    /// What names are ordered by.
+    #[inline]
+    pub fn name_key(&self, number: u32) -> &[u8] {
+        self.names.bytes_of(number as usize).unwrap_or_default()
+    }
+
     /// The members whose names hold `literal`, and perhaps a few others.
     pub fn names_holding(&self, literal: &str) -> impl Iterator<Item = u32> {
         self.names.holding(literal).map(|number| number as u32)

@@ -65,8 +65,14 @@ impl Strings {
         self.bytes.len()
     }
 
-    fn checked(&self, number: usize) -> Option<&str> {
+    /// A string as bytes, which are in the same order and are quicker to get.
+    #[inline]
+    pub fn bytes_of(&self, number: usize) -> Option<&[u8]> {
         let &[start, end] = self.bounds.get(number..)?.first_chunk()?;
-        str::from_utf8(self.bytes.get(start as usize..end as usize)?).ok()
+        self.bytes.get(start as usize..end as usize)
+    }
+
+    fn checked(&self, number: usize) -> Option<&str> {
+        str::from_utf8(self.bytes_of(number)?).ok()
     }
 }
