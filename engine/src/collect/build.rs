@@ -77,7 +77,8 @@ impl Build {
         let mut has_text = self.index.shard.is_some() && survey.may_hold_text();
 
         let mut builder = IndexBuilder::create(folder, &self.index)?;
-        builder.on_progress(observer.start(survey.bytes_to_read()));
+        let bytes = survey.bytes_to_read();
+        builder.expect_bytes(bytes).on_progress(observer.start(bytes));
         survey.read(&mut warnings, |source, name, content| {
             let mut counted = content.take(u64::MAX);
             builder.set_source(source).add(name, &mut counted)?;

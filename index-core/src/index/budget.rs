@@ -1,5 +1,6 @@
 //! Turns a limit on memory into a size for segments, and a number to build at once.
 
+use std::iter::{RepeatN, repeat_n};
 use std::num::NonZeroUsize;
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
@@ -112,6 +113,17 @@ impl Budget {
             threads: threads.min(memory / MEMORY_PER_THREAD) as usize,
         })
     }
+
+    /// The capacities of the first segments of a text of `bytes`. They are smaller than the budget
+    /// allows if a few more segments then keep every core busy to the end. The last takes what is
+    /// left, and is not among them.
+    pub fn even_capacities(&self, bytes: u64) -> RepeatN<u64> {
+        let fewest = bytes.div_ceil(self.capacity);
+        let even = fewest.next_multiple_of(self.at_once as u64);
+        let is_worthwhile = fewest > 1 && even - fewest <= fewest / 4;
+        let capacity = bytes.div_ceil(even.max(1)).max(LEAST_CAPACITY);
+        repeat_n(capacity, if is_worthwhile { even as usize - 1 } else { 0 })
+    }
 }
 
 #[cfg(test)]
@@ -156,6 +168,14 @@ mod tests {
             let budget = Budget::for_many_segments(&recipe, Some(memory), None).unwrap();
             assert_eq!((budget.at_once, budget.threads > 1), (cores().min(2), cores() > 1));
         }
+    }
+
+    #[test]
+    fn segments_are_evened_out_only_at_the_price_of_a_few_more() {
+        let budget = Budget { capacity: 100, at_once: 2, threads: 2 };
+        let first = |bytes| Vec::from_iter(budget.even_capacities(bytes));
+        assert_eq!([first(480), first(310)], [vec![80; 5], vec![78; 3]]);
+        assert!([0, 90, 290].into_iter().all(|bytes| first(bytes).is_empty()));
     }
 
     #[test]

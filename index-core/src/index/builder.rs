@@ -52,6 +52,15 @@ impl IndexBuilder {
         self
     }
 
+    /// Says about how much text is to come, over all shards, so that the cores get equal shares of it.
+    /// It is no part of the API.
+    #[doc(hidden)]
+    pub fn expect_bytes(&mut self, bytes: u64) -> &mut Self {
+        let shards = self.packer.factory.recipe.shard.map_or(1, |shard| shard.count());
+        self.packer.expected_bytes = bytes / u64::from(shards);
+        self
+    }
+
     /// Records that the documents added from now on come from this file, which lets an
     /// [`Update`](crate::Update) drop them once it is gone.
     pub fn set_source(&mut self, source: &str) -> &mut Self {

@@ -3,12 +3,13 @@
 //! A document is cut only if it is too long for a segment of its own. Its pieces overlap, so that
 //! all but very long occurrences lie within one.
 //!
-//! A build does not know how much text is to come. Its first segment may take all the memory, so
+//! A build cannot be sure how much text is to come. Its first segment may take all the memory, so
 //! that a text which fits gives one segment. If that overflows, its text is packed again into
 //! smaller segments, which are built several at once.
 
 use std::collections::VecDeque;
 use std::io::Read;
+use std::iter::{RepeatN, repeat_n};
 use std::mem;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
@@ -33,6 +34,10 @@ pub(super) struct Packer {
     budget: Budget,
     /// Takes the place of `budget` if the first segment overflows.
     budget_for_many: Option<Budget>,
+    /// About how much text is to come in all, or 0.
+    pub expected_bytes: u64,
+    /// Those of the pending segment and the next few, if they are less than the budget's.
+    capacities: RepeatN<u64>,
     threads: Arc<Threads>,
     pending: Contents,
     pending_name_bytes: u64,
@@ -54,6 +59,8 @@ impl Packer {
             factory,
             budget,
             budget_for_many: None,
+            expected_bytes: 0,
+            capacities: repeat_n(0, 0),
             threads: Arc::new(Threads::new(budget.threads)),
             pending,
             pending_name_bytes: 0,
@@ -124,7 +131,7 @@ impl Packer {
     /// Ends the pending segment, which is full, before the open member or within it.
     fn make_room(&mut self, label: &mut Label) -> Result<()> {
         if let Some(budget) = self.budget_for_many.take() {
-            self.budget = budget;
+            (self.budget, self.capacities) = (budget, budget.even_capacities(self.expected_bytes));
             return self.pack_again(label).inspect_err(|_| self.is_spoiled = true);
         }
         let start = self.pending.start_of(self.pending_members());
@@ -179,7 +186,7 @@ impl Packer {
     fn room(&self) -> u64 {
         let (symbols, members) = (self.pending.bytes.len(), self.pending_members());
         let load = load_of(symbols as u64, members as u64, self.pending_name_bytes);
-        self.budget.capacity.saturating_sub(load)
+        self.capacities.clone().next().unwrap_or(self.budget.capacity).saturating_sub(load)
     }
 
     fn close_member(&mut self, label: Label) {
@@ -211,6 +218,7 @@ impl Packer {
         let full = mem::take(&mut self.pending);
         self.pending_name_bytes = 0;
         if !full.labels.is_empty() {
+            self.capacities.next();
             self.start_building(full).inspect_err(|_| self.is_spoiled = true)?;
         }
         self.pending.bytes = carried;

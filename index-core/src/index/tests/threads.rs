@@ -101,3 +101,20 @@ fn a_repeated_name_is_refused_at_once_in_a_segment_that_was_packed_again() {
     assert!(matches!(builder.add("e", &b"x"[..]), Err(Error::DuplicateDocument { .. })));
     assert_eq!(builder.finish().unwrap().segments, 5);
 }
+
+#[test]
+fn a_guess_at_the_size_of_the_text_changes_its_segments_and_no_answer() {
+    let segments = [0, 4000, 9400, 1 << 40].map(|guess| {
+        let folder = tempfile::tempdir().unwrap();
+        let mut builder = start_sharing_build(folder.path());
+        builder.expect_bytes(guess);
+        for (number, len) in [100; 40].into_iter().chain([3000]).enumerate() {
+            builder.add(&number.to_string(), &vec![b'x'; len][..]).unwrap();
+        }
+        let segments = builder.finish().unwrap().segments;
+        let count = Index::open(&folder).unwrap().count(&Pattern::raw(b"xx").unwrap());
+        assert_eq!(count, 40 * 99 + 2999, "{guess}");
+        segments
+    });
+    assert!(segments.iter().any(|&count| count != segments[0]), "{segments:?}");
+}
