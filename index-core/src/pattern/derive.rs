@@ -5,15 +5,6 @@ use super::{Lz77Parse, Parse, Pattern};
 use crate::stop;
 
 impl Pattern<'_> {
-    /// The bytes that the parse spells out. All its others are copies of them.
-    pub(crate) fn letters(&self) -> &[u8] {
-        match &self.parse {
-            Parse::Raw(bytes) => bytes,
-            Parse::Lz77(parse) => parse.arrays().0,
-            Parse::Lz78(parse) => parse.arrays().1,
-        }
-    }
-
     /// The same parse over as many other [letters](Self::letters).
     pub(crate) fn with_letters<'a>(&'a self, letters: &'a [u8]) -> Pattern<'a> {
         assert_eq!(letters.len(), self.letters().len());

@@ -96,6 +96,15 @@ impl<'a> Pattern<'a> {
         }
     }
 
+    /// The bytes that the parse spells out. All its others are copies of them.
+    pub(crate) fn letters(&self) -> &[u8] {
+        match &self.parse {
+            Parse::Raw(bytes) => bytes,
+            Parse::Lz77(parse) => parse.arrays().0,
+            Parse::Lz78(parse) => parse.arrays().1,
+        }
+    }
+
     #[cfg(feature = "index")]
     pub(crate) fn parse(&self) -> &Parse<'a> {
         &self.parse
