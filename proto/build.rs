@@ -8,12 +8,13 @@ use protox::prost_reflect::{DescriptorPool, MethodDescriptor};
 const FILES: [&str; 2] = ["lzseek/v1/index.proto", "lzseek/v1/search.proto"];
 
 /// Payloads that can be large. As `Bytes` they share the buffer that they arrived in.
-const SHARED_PAYLOADS: [&str; 6] = [
+const SHARED_PAYLOADS: [&str; 7] = [
     ".lzseek.v1.Pattern",
     ".lzseek.v1.Lz77",
     ".lzseek.v1.Lz78",
     ".lzseek.v1.ExtractResponse",
     ".lzseek.v1.ExtractBatchResponse",
+    ".lzseek.v1.GrepPart",
     ".lzseek.v1.AddDocumentsRequest",
 ];
 

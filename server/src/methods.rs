@@ -85,7 +85,7 @@ impl AnyMethod {
         match self {
             Self::Api(
                 Exists | Count | CountBatch | Locate | LocateBatch | LongestPrefix | Extract
-                | Spans | Documents | ListDocuments | ListIndexes | ExtractBatch,
+                | Spans | Documents | ListDocuments | ListIndexes | ExtractBatch | Grep,
             ) => Access::Read,
             Self::Api(CreateIndex | AddDocuments | DeleteDocuments) => Access::Write,
             Self::Console(ConsoleMethod::Encode) => Access::Read,

@@ -35,6 +35,6 @@ pub(crate) fn planner_of(method: Method) -> Option<Planner> {
         Method::ListIndexes => planner::<v1::ListIndexesRequest>,
         Method::CreateIndex => planner::<v1::CreateIndexRequest>,
         Method::DeleteDocuments => planner::<v1::DeleteDocumentsRequest>,
-        Method::AddDocuments => return None,
+        Method::AddDocuments | Method::Grep => return None,
     })
 }

@@ -88,7 +88,7 @@ impl Router {
             Method::ListIndexes => {
                 only(v1::ListIndexesResponse { indexes: self.list_indexes(call).await? })
             }
-            Method::CreateIndex | Method::AddDocuments | Method::DeleteDocuments => {
+            Method::CreateIndex | Method::AddDocuments | Method::DeleteDocuments | Method::Grep => {
                 return Err(CallError::RouterIsReadOnly);
             }
         })
