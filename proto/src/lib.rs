@@ -3,9 +3,12 @@
 //! Most programs want the `lzseek` crate, which wraps this one and encodes patterns.
 
 mod batch;
+mod grep;
 mod hits;
 mod method;
 
+#[doc(hidden)]
+pub use grep::{GrepEntry, MalformedPart};
 pub use hits::LinesView;
 #[doc(hidden)]
 pub use hits::{HitColumns, HitPlace, HitView};

@@ -5,6 +5,7 @@ mod count;
 mod documents;
 mod extract;
 mod extract_batch;
+mod grep;
 mod locate;
 mod spans;
 mod upload;
@@ -13,6 +14,9 @@ pub use self::change::CreateOptions;
 pub use self::count::{PrefixMatch, SearchStats};
 pub use self::documents::{DocumentInfo, DocumentMatch, DocumentPage, DocumentQuery, Documents};
 pub use self::extract::Text;
+pub use self::grep::{
+    Case, GrepDocument, GrepItem, GrepItems, GrepLine, GrepPlan, GrepQuery, GrepReport,
+};
 pub use self::locate::{Hit, HitBlock, HitBlocks, HitView, Hits, Lines, LinesView, LocateOptions};
 pub use self::spans::{Span, Spans, SpansOptions};
 pub use self::upload::{Added, Upload};
