@@ -20,6 +20,8 @@ mod limits;
 mod observer;
 mod queries;
 mod quota;
+#[cfg(feature = "collect")]
+pub mod tree;
 
 pub use catalog::{ByteProgress, Catalog, IndexStatus, NewName, Stamp, Writes, check_shard, lock};
 pub use changes::Upload;

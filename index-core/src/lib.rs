@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cores;
 #[cfg(feature = "ingest")]
 pub mod ingest;
 pub mod pattern;
@@ -58,6 +59,8 @@ mod store;
 #[cfg(feature = "index")]
 mod index;
 
+#[doc(hidden)]
+pub use cores::cores;
 pub use printable::printable;
 pub use shard::{InvalidShard, Shard};
 #[cfg(feature = "index")]

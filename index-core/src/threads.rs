@@ -11,15 +11,13 @@ use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
+pub(crate) use crate::cores::cores;
+
 /// A shorter part would not repay starting a thread.
 const LEAST_PART: usize = 1 << 16;
 
 /// Enough for the threads to finish at nearly the same time.
 const PARTS_PER_THREAD: usize = 16;
-
-pub(crate) fn cores() -> usize {
-    thread::available_parallelism().map_or(1, usize::from)
-}
 
 pub(crate) struct Threads {
     count: usize,

@@ -10,8 +10,9 @@ use prost::Message;
 
 use super::error::{CollectError, Result};
 use super::observer::{Observer, Warnings};
+use super::paths::to_bytes;
 use super::plan::Plan;
-use super::provenance::{Home, Provenance};
+use super::provenance::{Home, Provenance, Root};
 use super::survey::{self, LEAST_READER_MEMORY, Survey};
 use super::walk::Walk;
 
@@ -105,6 +106,17 @@ impl Build {
             self.index.memory = Some(budget - (for_reading - LEAST_READER_MEMORY));
         }
     }
+}
+
+/// What the index in `folder` remembers if it holds the files of `top`, under their paths from there.
+pub(crate) fn provenance_of_tree(top: &Path, folder: &Path) -> Vec<u8> {
+    let mut input = IngestOptions::default();
+    input.format = Format::Plain;
+    let mut provenance = Provenance::new(top, &input);
+    let (path, options) = (to_bytes(top), provenance.options.clone());
+    provenance.roots.push(Root { real: path.clone(), path, options, ..Root::default() });
+    provenance.home = Home::of(folder);
+    provenance.encode_to_vec()
 }
 
 /// Whether `folder` has an index with some text in it, or a damaged one that had documents.

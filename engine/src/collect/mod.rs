@@ -12,14 +12,17 @@ mod comparison;
 mod error;
 mod moves;
 mod observer;
-mod paths;
+pub(crate) mod paths;
 mod plan;
 mod provenance;
 mod survey;
 mod update;
 mod walk;
 
+pub(crate) use build::provenance_of_tree;
 pub use build::{Build, holds_text};
 pub use error::CollectError;
 pub use observer::Observer;
+pub(crate) use observer::Warnings;
 pub use update::{Update, Updated};
+pub(crate) use walk::{FINE_STEP, settled};

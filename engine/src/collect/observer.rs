@@ -15,7 +15,7 @@ pub trait Observer {
 }
 
 /// Gathers warnings, and tells them summed up by cause once it is dropped, even after a failure.
-pub(super) struct Warnings<'a> {
+pub(crate) struct Warnings<'a> {
     observer: &'a dyn Observer,
     of_input: WarningSummary,
     others: Vec<String>,

@@ -8,18 +8,18 @@ pub(super) fn to_bytes(path: &Path) -> Vec<u8> {
 }
 
 #[cfg(unix)]
-pub(super) fn from_bytes(bytes: &[u8]) -> &Path {
+pub(crate) fn from_bytes(bytes: &[u8]) -> &Path {
     Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes))
 }
 
 /// Here a path that is not Unicode comes back empty, and so is never found.
 #[cfg(not(unix))]
-pub(super) fn from_bytes(bytes: &[u8]) -> &Path {
+pub(crate) fn from_bytes(bytes: &[u8]) -> &Path {
     Path::new(str::from_utf8(bytes).unwrap_or_default())
 }
 
 /// `Path::join`, but with no separator at the end if `rest` is empty.
-pub(super) fn join(start: &Path, rest: &Path) -> PathBuf {
+pub(crate) fn join(start: &Path, rest: &Path) -> PathBuf {
     if rest.as_os_str().is_empty() { start.to_owned() } else { start.join(rest) }
 }
 

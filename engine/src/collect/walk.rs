@@ -17,7 +17,7 @@ use super::provenance::{File, Options};
 
 /// The most by which a file's time can lag behind the clock, if it has fractions of a second. The
 /// kernel's tick is up to 16 ms, and exFAT's step is 10.
-const FINE_STEP: Duration = Duration::from_millis(30);
+pub(crate) const FINE_STEP: Duration = Duration::from_millis(30);
 
 /// The same if it has none. FAT's step is 2 s.
 const COARSE_STEP: Duration = Duration::from_secs(3);
@@ -112,15 +112,18 @@ fn seed(options: &Options) -> u64 {
     xxh3_64(&[env!("CARGO_PKG_VERSION").as_bytes(), &options.reading.encode_to_vec()].concat())
 }
 
-/// A file that changed within its clock's step of the walk could change again and keep its times.
-/// Git calls that racy. Such a file gets no stamp, so the next update reads it.
+/// A file that changed within its clock's step of a walk could change again and keep its times. Git
+/// calls that racy. This gives a time in nanoseconds, unless it is so.
+pub(crate) fn settled(time: SystemTime, walk_started: SystemTime) -> Option<u64> {
+    let since = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_else(|it| it.duration());
+    let step = if since.subsec_nanos() == 0 { COARSE_STEP } else { FINE_STEP };
+    (walk_started.duration_since(time).ok()? > step).then_some(since.as_nanos() as u64)
+}
+
+/// A racy file gets none, so the next update reads it.
 fn stamp(size: u64, times: [SystemTime; 2], started: SystemTime, seed: u64) -> Option<u64> {
-    let settled = |time: SystemTime| {
-        let since = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_else(|it| it.duration());
-        let step = if since.subsec_nanos() == 0 { COARSE_STEP } else { FINE_STEP };
-        (started.duration_since(time).ok()? > step).then_some(since.as_nanos() as u64)
-    };
-    let words = [size, settled(times[0])?, settled(times[1])?].map(u64::to_le_bytes);
+    let words =
+        [size, settled(times[0], started)?, settled(times[1], started)?].map(u64::to_le_bytes);
     Some(xxh3_64_with_seed(words.as_flattened(), seed))
 }
 

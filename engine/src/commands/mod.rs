@@ -4,6 +4,7 @@
 //! progress bar and the wording are here.
 
 mod build;
+mod index;
 mod location;
 mod maintain;
 mod size;
@@ -12,6 +13,7 @@ mod update;
 pub mod words;
 
 pub use build::BuildArgs;
+pub use index::IndexArgs;
 pub use location::{LocalFolder, Location};
 pub use maintain::{CompactArgs, verify};
 pub use size::Size;

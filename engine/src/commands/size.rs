@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use lzseek_core::WriterOptions;
 
+use crate::tree;
+
 /// How much of the machine `build`, `update` and `compact` may take.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
@@ -24,6 +26,10 @@ pub(super) struct Resources {
 impl Resources {
     pub fn memory(&self) -> Option<u64> {
         self.memory.map(|size| size.0)
+    }
+
+    pub fn for_tree(&self) -> tree::Resources {
+        tree::Resources { memory: self.memory(), threads: self.threads }
     }
 
     pub fn writer_options(&self) -> WriterOptions {

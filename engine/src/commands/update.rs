@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
-use lzseek_core::Committed;
 use lzseek_core::IndexWriter;
 use lzseek_core::ingest::InputArgs;
 
@@ -70,8 +69,7 @@ impl UpdateArgs {
 
         let (took, now) =
             (words::duration(started.elapsed()), words::index(&writer.index().info()));
-        let Committed { added, replaced, deleted, .. } = updated.committed;
-        let changes = format!("{added} new, {replaced} changed, {deleted} gone");
+        let changes = words::changes(updated.committed);
         Ok(writeln!(io::stdout(), "Updated {location} in {took} ({changes}): {now}")?)
     }
 }

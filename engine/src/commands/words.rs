@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanCount};
-use lzseek_core::IndexInfo;
+use lzseek_core::{Committed, IndexInfo};
 
 /// With control characters and invalid bytes escaped.
 pub fn path(path: &Path) -> impl Display {
@@ -24,6 +24,11 @@ pub fn duration(duration: Duration) -> String {
         ..1_000_000 => format!("{:.1} ms", duration.as_secs_f64() * 1e3),
         _ => format!("{:.1} s", duration.as_secs_f64()),
     }
+}
+
+/// "2 new, 1 changed, 0 gone".
+pub fn changes(Committed { added, replaced, deleted, .. }: Committed) -> String {
+    format!("{added} new, {replaced} changed, {deleted} gone")
 }
 
 /// What an index holds, and its size.

@@ -1,15 +1,12 @@
 //! Tells a heavy step how many cores no other is using.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
-use std::thread;
+
+use lzseek_core::cores;
 
 /// More threads than this gain little on a step of a few milliseconds.
 const MOST_THREADS: usize = 8;
-
-/// Finding it out reads several files, which a short command should not pay for.
-static CORES: LazyLock<usize> =
-    LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
 
 /// The threads that an engine's heavy steps are using. Clones share the count.
 #[derive(Clone, Default)]
@@ -32,7 +29,7 @@ impl BusyCores {
 impl Claim {
     /// Adds the cores that are idle.
     pub fn widen(&mut self) {
-        let wanted = |busy: usize| CORES.saturating_sub(busy).min(MOST_THREADS - self.threads);
+        let wanted = |busy: usize| cores().saturating_sub(busy).min(MOST_THREADS - self.threads);
         let update = |busy| Some(busy + wanted(busy));
         let before = self.busy.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update);
         self.threads += before.map_or(0, wanted);
@@ -57,9 +54,9 @@ mod tests {
             claim.widen();
             claim.threads
         };
-        let others = Vec::from_iter((1..*CORES).map(|_| busy.claim()));
+        let others = Vec::from_iter((1..cores()).map(|_| busy.claim()));
         assert_eq!(threads(), 1);
         drop(others);
-        assert_eq!(threads(), CORES.min(MOST_THREADS));
+        assert_eq!(threads(), cores().min(MOST_THREADS));
     }
 }

@@ -111,7 +111,7 @@ impl IngestOptions {
         if !format.has_fields() {
             (self.field, self.name_field) = (None, None);
         }
-        if format == Format::Bytes {
+        if matches!(format, Format::Bytes | Format::Plain) {
             self.encoding = None;
         }
     }

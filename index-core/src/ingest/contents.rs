@@ -10,7 +10,7 @@ use super::context::Context;
 use super::detect::{self, Purpose};
 use super::error::Flaw;
 use super::records::{Json, Records, Sequences};
-use super::stream::Stream;
+use super::stream::{Stream, decoded};
 use super::{Format, IngestOptions, Warning};
 
 /// What is settled before the files are read.
@@ -66,7 +66,9 @@ pub(super) enum Body {
 impl Contents {
     pub fn body(self, context: &Context, options: &IngestOptions) -> io::Result<Body> {
         Ok(Body::Records(match self.format {
-            Format::Auto | Format::Bytes | Format::Text => return Ok(Body::Whole(self.stream)),
+            Format::Auto | Format::Bytes | Format::Plain | Format::Text => {
+                return Ok(Body::Whole(self.stream));
+            }
             Format::Fasta => Box::new(Sequences::fasta(self.stream)),
             Format::Fastq => Box::new(Sequences::fastq(self.stream)),
             Format::Json | Format::JsonLines => {
@@ -138,6 +140,10 @@ impl Entries {
     ) -> io::Result<Opened> {
         if options.format == Format::Bytes {
             return Ok(Opened::File(Some(Contents { stream: bytes, format: Format::Bytes, file })));
+        }
+        if options.format == Format::Plain {
+            let stream = Stream::new(decoded(bytes));
+            return Ok(Opened::File(Some(Contents { stream, format: Format::Plain, file: None })));
         }
         let is_member = context.is_member();
         let purpose =

@@ -7,7 +7,7 @@ use std::path::Path;
 pub(super) const MAX_NAME_BYTES: usize = 4000;
 
 /// The text itself, with each byte that is not UTF-8 written as `\xNN`.
-pub(super) fn to_utf8(bytes: &[u8]) -> String {
+pub fn to_utf8(bytes: &[u8]) -> String {
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

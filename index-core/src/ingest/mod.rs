@@ -42,7 +42,7 @@ mod warning;
 pub use args::InputArgs;
 pub use error::IngestError;
 #[doc(hidden)]
-pub use find::{Found, Names, Root, find_from, real_path};
+pub use find::{Found, IGNORE_FILES, Ignores, Names, Root, find_from, map_folders, real_path};
 pub use find::{InputFile, Inputs, find};
 pub use options::{Format, IngestOptions, InputEncoding};
 pub use patterns::{FilePattern, patterns};
@@ -50,3 +50,5 @@ pub use patterns::{FilePattern, patterns};
 pub use policy::Shortfall;
 pub use summary::WarningSummary;
 pub use warning::Warning;
+#[doc(hidden)]
+pub use {escape::to_utf8, stream::decoded};

@@ -76,7 +76,7 @@ impl IngestOptions {
     pub(super) fn check(&self) -> Result<(), IngestError> {
         let option = match self.format {
             format if format.has_fields() => return Ok(()),
-            Format::Bytes if self.encoding.is_some() => "--input-encoding",
+            Format::Bytes | Format::Plain if self.encoding.is_some() => "--input-encoding",
             _ if self.field.is_some() => "--field",
             _ if self.name_field.is_some() => "--name-field",
             _ => return Ok(()),
@@ -87,7 +87,7 @@ impl IngestOptions {
 
 /// How a file's bytes become documents. It parses from, and displays as, its name.
 ///
-/// All but `bytes` first undo gzip, bzip2, zstd and xz, and take each member of a tar archive as a
+/// All but `bytes` and `plain` first undo gzip, bzip2, zstd and xz, and take each member of a tar archive as a
 /// file. They drop a byte-order mark, and decode to UTF-8 what that mark or
 /// [`IngestOptions::encoding`] says is something else.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -111,12 +111,16 @@ pub enum Format {
     Json,
     /// `parquet`: one column of each row is a document.
     Parquet,
+    /// `plain`: each file is one document, as ripgrep reads it. That is `bytes`, except that a
+    /// byte-order mark is dropped, and UTF-16 that has one is decoded.
+    Plain,
 }
 
 impl Format {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Auto,
         Self::Bytes,
+        Self::Plain,
         Self::Text,
         Self::Fasta,
         Self::Fastq,
@@ -129,6 +133,7 @@ impl Format {
         match self {
             Self::Auto => "auto",
             Self::Bytes => "bytes",
+            Self::Plain => "plain",
             Self::Text => "text",
             Self::Fasta => "fasta",
             Self::Fastq => "fastq",
@@ -147,7 +152,7 @@ impl Format {
     }
 
     pub(super) fn holds_records(self) -> bool {
-        !matches!(self, Self::Auto | Self::Bytes | Self::Text)
+        !matches!(self, Self::Auto | Self::Bytes | Self::Plain | Self::Text)
     }
 
     pub(super) fn holds_sequences(self) -> bool {

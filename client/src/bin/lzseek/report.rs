@@ -62,8 +62,8 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 fn advice(error: &anyhow::Error) -> Option<&'static str> {
     if error.is::<Unreachable>() {
         return Some(
-            "search an index folder with --dir, start a server with `lzseek-server serve DATA_DIR`, \
-             or name one with --server",
+            "index this tree with `lzseek index`, search an index folder with --dir, start a server \
+             with `lzseek-server serve DATA_DIR`, or name one with --server",
         );
     }
     match error.downcast_ref::<lzseek::Error>()?.kind() {

@@ -10,10 +10,13 @@ use ignore::{IncrementalIgnore, WalkBuilder};
 use crate::ingest::{IngestError, Warning};
 
 const RIPGREP_IGNORE_FILE: &str = ".rgignore";
-const IGNORE_FILES: [&str; 4] = [RIPGREP_IGNORE_FILE, ".ignore", ".gitignore", ".git/info/exclude"];
+
+/// The files of rules that a folder may have.
+pub const IGNORE_FILES: [&str; 4] =
+    [RIPGREP_IGNORE_FILE, ".ignore", ".gitignore", ".git/info/exclude"];
 
 /// One thread's copy of the rules for a tree. Each ignore file is read when it is first needed.
-pub(super) struct Ignores<'a> {
+pub struct Ignores<'a> {
     tree: &'a Path,
     /// The folder that Git's global rules start from.
     base: &'a Path,
@@ -22,11 +25,22 @@ pub(super) struct Ignores<'a> {
 }
 
 /// The rules for the entries below one folder.
-pub(super) struct Matcher<'a>(Option<&'a mut IncrementalIgnore>);
+pub struct Matcher<'a>(Option<&'a mut IncrementalIgnore>);
 
 impl<'a> Ignores<'a> {
+    /// Reads nothing yet.
     pub fn new(tree: &'a Path, base: &'a Path) -> Self {
         Self { tree, base, matchers: HashMap::new() }
+    }
+
+    /// Git's global file of rules, which need not exist.
+    pub fn global_file() -> Option<PathBuf> {
+        ignore::gitignore::gitconfig_excludes_path()
+    }
+
+    /// A copy for another thread.
+    pub(super) fn unread(&self) -> Self {
+        Self::new(self.tree, self.base)
     }
 
     /// The rules below `folder`, which is itself taken even if they ignore it.

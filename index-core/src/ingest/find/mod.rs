@@ -7,6 +7,7 @@ mod inputs;
 mod listing;
 mod names;
 mod root;
+mod share;
 mod walk;
 
 use std::collections::HashSet;
@@ -17,11 +18,13 @@ use std::{env, io};
 pub use file::InputFile;
 use file::is_standard_input;
 use globs::Globs;
+pub use ignores::{IGNORE_FILES, Ignores};
 pub use inputs::Inputs;
 use listing::{Entry, Lister};
 pub use names::Names;
 use root::Named;
 pub use root::{Root, real_path};
+pub use share::map_folders;
 use walk::Walk;
 
 use super::{IngestError, IngestOptions, Warning};
@@ -63,6 +66,8 @@ pub struct Found {
     pub unreadable: Vec<(usize, PathBuf)>,
     /// The names that the batches give out between them.
     pub names: Names,
+    /// The real paths of the folders that were listed whole, or were excluded.
+    pub folders: HashSet<Arc<Path>>,
 }
 
 /// [`find`], for roots that each have a name and options of their own.
@@ -88,6 +93,7 @@ pub fn find_from(roots: &[Root], mut warn: impl FnMut(Warning)) -> Result<Found,
     Ok(Found {
         batches: batches.into_iter().map(inputs).collect(),
         unreadable: finder.unreadable,
+        folders: finder.entered,
         names,
     })
 }

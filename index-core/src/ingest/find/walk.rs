@@ -7,18 +7,12 @@
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{mem, panic, thread, vec};
+use std::{mem, vec};
 
 use super::ignores::Ignores;
 use super::listing::{Entry, Folder, Lister, Listing};
+use super::share::map_folders;
 use crate::ingest::IngestError;
-
-/// More threads would mostly wait for each other in the kernel.
-const MAX_THREADS: usize = 8;
-
-/// A thread takes this many neighbours at a time, since they share their ignore files.
-const FOLDERS_AT_ONCE: usize = 8;
 
 /// The entries of a tree, but for its folders, in order of name within each folder.
 pub(super) struct Walk {
@@ -45,11 +39,8 @@ impl Walk {
                 true => closed.insert(Arc::clone(&folder.real)),
                 false => !closed.contains(&folder.real),
             });
-            if ignores.len() == 1 && level.len() > FOLDERS_AT_ONCE {
-                let cores = thread::available_parallelism().map_or(1, usize::from);
-                ignores.resize_with(cores.min(MAX_THREADS), || Ignores::new(real, base));
-            }
-            for (number, listing) in list_all(lister, &level, &mut ignores) {
+            let listed = map_folders(&level, &mut ignores, |(_, it), rules| lister.list(it, rules));
+            for (&(number, _), listing) in level.iter().zip(listed) {
                 let Listing { entries, folders } = listing?;
                 listings[number] = (entries.into_iter(), listings.len());
                 for folder in folders {
@@ -79,32 +70,4 @@ impl Iterator for Walk {
             }
         }
     }
-}
-
-/// Lists numbered folders on up to one thread for each of `ignores`, and sorts them by number.
-fn list_all(
-    lister: &Lister,
-    folders: &[(usize, Folder)],
-    ignores: &mut [Ignores],
-) -> Vec<(usize, Result<Listing, IngestError>)> {
-    let taken = AtomicUsize::new(0);
-    let work = |ignores: &mut Ignores| {
-        let take = || folders.chunks(FOLDERS_AT_ONCE).nth(taken.fetch_add(1, Ordering::Relaxed));
-        let own = std::iter::from_fn(take).flatten();
-        Vec::from_iter(own.map(|(number, folder)| (*number, lister.list(folder, ignores))))
-    };
-    let mut listings = thread::scope(|scope| {
-        let mut ignores = ignores.iter_mut().take(folders.len().div_ceil(FOLDERS_AT_ONCE));
-        let first = ignores.next();
-        // If no thread can be had, this one does their work.
-        let spawn = |ignores| thread::Builder::new().spawn_scoped(scope, || work(ignores)).ok();
-        let others = Vec::from_iter(ignores.filter_map(spawn));
-        let mut listings = first.map(work).unwrap_or_default();
-        for other in others {
-            listings.extend(other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
-        }
-        listings
-    });
-    listings.sort_unstable_by_key(|&(number, _)| number);
-    listings
 }

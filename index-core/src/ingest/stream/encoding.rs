@@ -1,17 +1,25 @@
-//! Decodes text to UTF-8. A byte that does not belong to the encoding is an error, never U+FFFD.
+//! Decodes text to UTF-8.
 
 use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use memchr::{memchr, memchr_iter};
 
 use super::{BUFFER_BYTES, Stream};
 use crate::ingest::InputEncoding;
 use crate::ingest::error::Flaw;
 
+/// A file's text as ripgrep reads it. A byte-order mark is dropped, and if it shows UTF-16 the rest is
+/// decoded, with U+FFFD for what is malformed. All other bytes stay as they are.
+pub fn decoded(bytes: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
+}
+
 impl Stream {
     /// Drops a byte-order mark, and decodes from the encoding that it shows, or else from `named`.
-    /// UTF-8 and binary files stay as they are.
+    /// UTF-8 and binary files stay as they are. A byte that does not belong to the encoding is an
+    /// error, never U+FFFD.
     pub fn decode(mut self, named: Option<InputEncoding>) -> io::Result<Self> {
         let start = self.peek(BUFFER_BYTES)?;
         if let [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] = start {

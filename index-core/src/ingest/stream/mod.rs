@@ -7,6 +7,7 @@ mod utf8;
 
 use std::io::{self, BufRead, Read};
 
+pub use encoding::decoded;
 pub(super) use spool::Spool;
 pub(super) use utf8::Utf8Watch;
 

@@ -1,4 +1,4 @@
-//! The options that say where the index is: in a folder, or on a server.
+//! The options that say where the index is: in a folder, in the enclosing tree, or on a server.
 
 use std::env;
 use std::path::PathBuf;
@@ -9,6 +9,7 @@ use clap::{ArgMatches, Args};
 use humantime::Duration;
 use lzseek::{Client, ConnectOptions, ErrorKind, Index, OpenOptions, TlsOptions, Token};
 use lzseek_core::IndexFiles;
+use lzseek_engine::tree::Tree;
 
 use crate::report::Unreachable;
 
@@ -59,6 +60,9 @@ pub struct Connection {
     #[arg(long, global = true, env = "LZSEEK_RETRIES", value_name = "N")]
     #[arg(default_value_t = ConnectOptions::default().retries)]
     retries: u32,
+
+    #[arg(skip)]
+    tree: Option<Tree>,
 }
 
 impl Connection {
@@ -78,8 +82,28 @@ impl Connection {
         Ok(())
     }
 
+    /// Takes the nearest `.lzseek`, unless something else is asked for. A tree's index has no name,
+    /// so whoever gives one means the default server.
+    pub fn find_tree(&mut self, matches: &ArgMatches) -> Result<()> {
+        let names_server = matches.value_source("server") != Some(ValueSource::DefaultValue);
+        if self.dir.is_none()
+            && self.index.is_none()
+            && !names_server
+            && let Ok(current) = env::current_dir()
+        {
+            self.tree = Tree::find(&current)?;
+        }
+        Ok(())
+    }
+
+    /// The tree whose index is searched, if it is a tree's.
+    pub fn tree(&self) -> Option<&Tree> {
+        self.tree.as_ref()
+    }
+
     pub async fn open(&self) -> Result<Client> {
-        let Some(dir) = &self.dir else { return self.connect().await };
+        let dir = self.dir.clone().or_else(|| self.tree().map(Tree::index_dir));
+        let Some(dir) = dir else { return self.connect().await };
         let mut options = OpenOptions::default();
         options.timeout = self.timeout.map(Into::into);
         Ok(Client::open_with(dir, &options).await?)

@@ -1,15 +1,23 @@
-//! The commands that write or check an index's folder. They are the same as `lzseek-server`'s.
+//! The commands that write or check an index's folder. All but `index` are `lzseek-server`'s too.
 
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::Subcommand;
-use lzseek_engine::commands::{self, BuildArgs, CompactArgs, LocalFolder, Terminal, UpdateArgs};
+use lzseek_engine::commands::{
+    self, BuildArgs, CompactArgs, IndexArgs, LocalFolder, Terminal, UpdateArgs,
+};
 
 use crate::report::Outcome;
 
 #[derive(Subcommand)]
 pub enum FolderCommand {
+    /// Index a tree into its .lzseek folder, or bring that up to date
+    #[command(after_help = "Examples:
+  lzseek index
+  lzseek index ~/src/linux --memory 8G")]
+    Index(IndexArgs),
+
     /// Index files and folders; needs no server
     #[command(after_help = "Examples:
   lzseek build data/code src docs
@@ -55,6 +63,7 @@ pub enum FolderCommand {
 pub fn run(command: FolderCommand) -> Result<Outcome> {
     let terminal = &Terminal::of("lzseek");
     match command {
+        FolderCommand::Index(args) => args.run(terminal),
         FolderCommand::Build { index_dir, args } => args.run(&local(index_dir)?, terminal),
         FolderCommand::Update { index_dir, args } => args.run(&mut local(index_dir)?, terminal),
         FolderCommand::Compact { index_dir, args } => args.run(&mut local(index_dir)?, terminal),

@@ -12,12 +12,13 @@ mod locate;
 mod spans;
 mod waiting;
 
-use std::io::Write;
+use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Result, bail};
 use clap::{ArgMatches, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 use lzseek::Client;
+use lzseek_engine::commands::words;
 
 use self::change::Change;
 use self::connection::Connection;
@@ -29,7 +30,7 @@ use self::folder::FolderCommand;
 use self::locate::Locate;
 use self::spans::Spans;
 use crate::output::Output;
-use crate::report::Outcome;
+use crate::report::{Outcome, note};
 
 /// Finds exact byte strings in an index, which is in a folder or on an lzseek server.
 #[derive(Parser)]
@@ -150,6 +151,12 @@ enum Question {
 pub async fn run(matches: &ArgMatches) -> Result<Outcome> {
     let Cli { command, color, mut connection } = Cli::from_arg_matches(matches)?;
     connection.prefer_dir(matches)?;
+    if !matches!(
+        command,
+        Command::Change(_) | Command::Folder(_) | Command::Encode(_) | Command::Completions { .. }
+    ) {
+        connection.find_tree(matches)?;
+    }
     let out = Output::new(color);
     match command {
         Command::Ask(question) => ask(question, &connection, out).await,
@@ -164,6 +171,13 @@ pub async fn run(matches: &ArgMatches) -> Result<Outcome> {
 }
 
 async fn ask(question: Question, connection: &Connection, out: Output) -> Result<Outcome> {
+    if let Some(tree) = connection.tree().filter(|_| io::stderr().is_terminal()) {
+        let folder = tree.index_dir();
+        note(format_args!(
+            "answering from {}, for the files as last indexed",
+            words::path(&folder)
+        ));
+    }
     let client = connection.open().await?;
     waiting::explained(&client, answer(question, &client, connection, out)).await
 }
@@ -201,7 +215,7 @@ mod tests {
     use super::*;
 
     /// The words before any redirection. Single quotes keep spaces.
-    fn words(line: &str) -> Vec<&str> {
+    fn words_of(line: &str) -> Vec<&str> {
         let runs = line.split('\'').enumerate();
         let words = runs.flat_map(|(n, run)| run.split(move |c| c == ' ' && n % 2 == 0));
         words.filter(|word| !word.is_empty()).take_while(|&word| word != ">").collect()
@@ -215,7 +229,8 @@ mod tests {
             let examples: Vec<_> = help.lines().filter(|it| it.starts_with("  lzseek")).collect();
             assert!(!examples.is_empty(), "{command} has no examples");
             for example in examples {
-                Cli::try_parse_from(words(example)).unwrap_or_else(|it| panic!("{example}: {it}"));
+                Cli::try_parse_from(words_of(example))
+                    .unwrap_or_else(|it| panic!("{example}: {it}"));
             }
         }
     }

@@ -1,0 +1,72 @@
+//! Which of a tree's files a search is about.
+
+use std::collections::BTreeSet;
+
+use super::error::{Result, TreeError};
+use super::listing::Folder;
+use super::names::{self, name_of};
+use super::scan::Guide;
+
+type Filter<'a> = &'a (dyn Fn(&str, bool) -> Option<bool> + Sync);
+
+/// The files to search. Names are paths from the tree's top, with `/`.
+#[derive(Clone, Copy, Default)]
+pub struct Choice<'a> {
+    /// Folders or files; none means the whole tree. A folder that is named is searched even if the
+    /// index left it out, as ripgrep does.
+    pub paths: &'a [String],
+    /// Given a name and whether it is a folder's, `Some(false)` leaves it out, `Some(true)` takes it
+    /// even if it is hidden or ignored, and `None` leaves it to the usual rules.
+    pub filter: Option<Filter<'a>>,
+}
+
+/// A choice that has been checked.
+pub(super) struct Chooser<'a> {
+    /// At least one. A folder comes before what it holds.
+    pub paths: BTreeSet<&'a str>,
+    pub filter: Option<Filter<'a>>,
+}
+
+impl<'a> Chooser<'a> {
+    pub fn new(choice: &Choice<'a>) -> Result<Self> {
+        if let Some(name) = choice.paths.iter().find(|name| !names::is_inside(name)) {
+            return Err(TreeError::Outside { name: name.clone() });
+        }
+        let whole = choice.paths.is_empty().then_some("");
+        let paths = choice.paths.iter().map(String::as_str).chain(whole).collect();
+        Ok(Self { paths, filter: choice.filter })
+    }
+
+    /// Whether it is one of the paths, or the filter lets a walk from one of them reach it.
+    pub fn reaches(&self, name: &str, mut is_folder: bool) -> bool {
+        for name in names::ancestors(name) {
+            if self.paths.contains(name) {
+                return true;
+            } else if name.is_empty() || self.verdict(name, is_folder) == Some(false) {
+                break;
+            }
+            is_folder = true;
+        }
+        false
+    }
+
+    /// Whether it is taken although the usual rules leave it out.
+    pub fn insists_on(&self, path: &[u8], is_folder: bool) -> bool {
+        let name = name_of(path);
+        self.verdict(&name, is_folder) == Some(true) && self.reaches(&name, is_folder)
+    }
+
+    fn verdict(&self, name: &str, is_folder: bool) -> Option<bool> {
+        self.filter?(name, is_folder)
+    }
+}
+
+impl Guide for Chooser<'_> {
+    fn enters(&self, _: &Folder, path: &[u8]) -> bool {
+        self.verdict(&name_of(path), true) != Some(false)
+    }
+
+    fn stamps(&self, name: &str) -> bool {
+        self.verdict(name, false) != Some(false)
+    }
+}

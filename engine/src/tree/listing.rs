@@ -1,0 +1,122 @@
+//! A tree's folders and their entries, as a scan found them.
+//!
+//! It is stored as a Protocol Buffers message, whose names are used in place. `docs/format.md` lists
+//! the fields.
+
+use std::collections::BTreeMap;
+
+use bytes::Bytes;
+use prost::Message;
+
+use super::disk::{Stamp, UNKNOWN};
+use super::names;
+
+/// The folders that are taken, by path.
+pub(super) type Listing = BTreeMap<Bytes, Folder>;
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct Folder {
+    #[prost(bytes = "bytes", tag = "1")]
+    pub path: Bytes,
+    /// It changes when an entry comes, goes or is renamed.
+    #[prost(fixed64, tag = "2")]
+    pub stamp: Stamp,
+    /// Of all the ignore rules that apply in it.
+    #[prost(fixed64, tag = "3")]
+    pub rules: Stamp,
+    /// Whether some entry has rules, or starts a repository.
+    #[prost(bool, tag = "4")]
+    pub has_rules: bool,
+    /// Whether some of those rules are kept outside it, behind a link or in `.git`.
+    #[prost(bool, tag = "5")]
+    pub has_distant_rules: bool,
+    /// Its files and folders in order, each followed by a zero.
+    #[prost(bytes = "bytes", tag = "6")]
+    pub names: Bytes,
+    /// A [`Kind`] for each.
+    #[prost(bytes = "bytes", tag = "7")]
+    pub kinds: Bytes,
+    /// One for each. It is known only for a file that is taken.
+    #[prost(fixed64, repeated, tag = "8")]
+    pub stamps: Vec<Stamp>,
+    /// Why it could not be read.
+    #[prost(string, optional, tag = "9")]
+    pub problem: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    File,
+    Folder,
+    /// It is hidden or ignored.
+    LeftOutFile,
+    LeftOutFolder,
+}
+
+/// In the order of their numbers.
+const KINDS: [Kind; 4] = [Kind::File, Kind::Folder, Kind::LeftOutFile, Kind::LeftOutFolder];
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry<'a> {
+    pub name: &'a [u8],
+    pub kind: Kind,
+    pub stamp: Stamp,
+}
+
+impl Folder {
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        let columns = self.names.split(|&byte| byte == 0).zip(&self.kinds).zip(&self.stamps);
+        columns.map(|((name, &kind), &stamp)| Entry {
+            name,
+            kind: KINDS[usize::from(kind) % KINDS.len()],
+            stamp,
+        })
+    }
+
+    pub fn entry(&self, name: &[u8]) -> Option<Entry<'_>> {
+        self.entries().find(|entry| entry.name == name)
+    }
+
+    pub fn has_any(&self, kind: Kind) -> bool {
+        self.kinds.contains(&(kind as u8))
+    }
+
+    /// The paths of its entries of one kind.
+    pub fn paths_of(&self, kind: Kind) -> impl Iterator<Item = Vec<u8>> {
+        let entries = self.has_any(kind).then(|| self.entries()).into_iter().flatten();
+        entries.filter(move |it| it.kind == kind).map(|it| names::join(&self.path, it.name))
+    }
+
+    /// Whether every file that it takes has a stamp.
+    pub fn has_all_stamps(&self) -> bool {
+        let mut entries = self.kinds.iter().zip(&self.stamps);
+        entries.all(|(&kind, &stamp)| kind != Kind::File as u8 || stamp != UNKNOWN)
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.stamp != UNKNOWN && self.rules != UNKNOWN && self.has_all_stamps()
+    }
+
+    pub fn forget_stamp(&mut self, name: &[u8]) {
+        let place = self.entries().position(|entry| entry.name == name);
+        place.into_iter().for_each(|place| self.stamps[place] = UNKNOWN);
+    }
+}
+
+#[derive(Message)]
+struct Stored {
+    #[prost(message, repeated, tag = "1")]
+    folders: Vec<Folder>,
+}
+
+pub(super) fn from_folders(folders: Vec<Folder>) -> Listing {
+    folders.into_iter().map(|folder| (folder.path.clone(), folder)).collect()
+}
+
+pub(super) fn encode(listing: &Listing) -> Vec<u8> {
+    Stored { folders: listing.values().cloned().collect() }.encode_to_vec()
+}
+
+pub(super) fn decode(bytes: Bytes) -> Option<Listing> {
+    Some(from_folders(Stored::decode(bytes).ok()?.folders))
+}

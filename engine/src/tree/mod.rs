@@ -1,0 +1,27 @@
+//! A tree of files with its index in `.lzseek`, searched as the files are now.
+//!
+//! Beside the index lies a `listing` of every folder, with a stamp of each file that the index holds.
+//! A `seal` ties the two together, and to this copy of the tree. A `scan` takes the stamps again,
+//! and reads a folder only if it or its `rules` have changed. The `diff` of the two listings is what
+//! a `view` reads directly, and what an `update` indexes.
+
+mod check;
+mod choice;
+mod diff;
+mod disk;
+mod error;
+mod listing;
+mod location;
+mod names;
+mod rules;
+mod scan;
+mod seal;
+mod update;
+mod view;
+
+pub use choice::Choice;
+pub use error::TreeError;
+pub use location::Tree;
+pub use lzseek_core::ingest::decoded;
+pub use update::{Indexed, Indexer, Resources};
+pub use view::{Event, View};
