@@ -1,7 +1,12 @@
 //! What a call may ask for.
 
+use lzseek_proto::v1;
+
 use crate::error::{PastLimit, Result};
 use crate::quota::Quota;
+
+/// Where lines are cut, unless the request says.
+const DEFAULT_LINE_BYTES: u32 = 4096;
 
 /// What a call may ask for.
 ///
@@ -46,9 +51,14 @@ impl Limits {
         if patterns > limit { Err(PastLimit::BatchPatterns { patterns, limit })? } else { Ok(()) }
     }
 
-    /// Refuses too much text on each side of a hit.
-    pub fn check_context(&self, bytes: u32) -> Result<()> {
+    /// Refuses too much text on each side of a hit. Returns how far from a hit its `lines` are cut.
+    pub fn check_context(&self, context: u32, lines: Option<v1::LineContext>) -> Result<u32> {
         let limit = self.context_bytes;
-        if bytes > limit { Err(PastLimit::Context { bytes, limit })? } else { Ok(()) }
+        let line_bytes = lines.map_or(0, |lines| match lines.max_bytes {
+            0 => DEFAULT_LINE_BYTES.min(limit),
+            bytes => bytes,
+        });
+        let bytes = context.max(line_bytes);
+        if bytes > limit { Err(PastLimit::Context { bytes, limit })? } else { Ok(line_bytes) }
     }
 }

@@ -4,11 +4,14 @@
 
 mod batch;
 mod grep;
+mod grep_limit;
 mod hits;
 mod method;
 
 #[doc(hidden)]
 pub use grep::{GrepEntry, MalformedPart};
+#[doc(hidden)]
+pub use grep_limit::GrepLimit;
 pub use hits::LinesView;
 #[doc(hidden)]
 pub use hits::{HitColumns, HitPlace, HitView};

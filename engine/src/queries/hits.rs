@@ -14,9 +14,6 @@ use crate::error::{Error, Result};
 use crate::job::{Context, Cost, Output, Task};
 use crate::limits::Limits;
 
-/// Where lines are cut, unless the request says.
-const DEFAULT_LINE_BYTES: u32 = 4096;
-
 /// A message that carries hits.
 pub(super) trait HitReply: Send + 'static {
     /// Whether each hit has its document's name.
@@ -45,11 +42,7 @@ pub(super) struct HitStream<P> {
 
 impl Options {
     pub fn check(wire: v1::LocateBatchOptions, limits: &Limits) -> Result<Self> {
-        let line_bytes = wire.lines.map_or(0, |lines| match lines.max_bytes {
-            0 => DEFAULT_LINE_BYTES.min(limits.context_bytes),
-            bytes => bytes,
-        });
-        limits.check_context(wire.context.max(line_bytes))?;
+        let line_bytes = limits.check_context(wire.context, wire.lines)?;
         let mut surroundings = Surroundings::default();
         (surroundings.context, surroundings.line_numbers) = (wire.context, wire.line_numbers);
         surroundings.lines = wire.lines.map(|it| LineContext::new(it.before, it.after, line_bytes));

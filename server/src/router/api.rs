@@ -10,7 +10,7 @@ use lzseek_proto::{MAX_BATCH_RANGES, Method, v1};
 use prost::Message;
 
 use super::merge::streams::{Messages, as_they_come, in_order, one_by_one, pack};
-use super::merge::{self, hits, ranges, spans};
+use super::merge::{self, grep, hits, ranges, spans};
 use super::shard_stream::ShardStream;
 use super::wire::{self, Call, Place};
 use super::{Router, streams_from};
@@ -54,18 +54,23 @@ impl Router {
             Method::Locate => {
                 let wire::LocateRequest { limit, context, ordered, lines } =
                     call.fields(&self.pool).await?;
-                self.check_context(context, lines)?;
+                self.limits.check_context(context, lines)?;
                 let streams = self.streams(call).await?;
                 let hits =
                     if ordered { in_order(streams, Place::decode) } else { as_they_come(streams) };
                 pack(hits, limit)
             }
             Method::LocateBatch => {
-                let patterns = call.fields::<wire::BatchRequest>(&self.pool).await?.patterns.len();
+                let v1::LocateBatchRequest { batch, options } = call.fields(&self.pool).await?;
+                let patterns = batch.patterns.len();
+                drop(batch);
                 self.limits.check_batch(patterns)?;
-                let options: v1::LocateBatchOptions = call.fields(&self.pool).await?;
-                self.check_context(options.context, options.lines)?;
+                self.limits.check_context(options.context, options.lines)?;
                 hits::by_pattern(self.streams(call).await?, patterns, &options)
+            }
+            Method::Grep => {
+                let request = call.fields(&self.pool).await?;
+                grep::by_name(self.streams(call).await?, request)
             }
             Method::Documents => {
                 let wire::DocumentsRequest { limit } = call.fields(&self.pool).await?;
@@ -88,14 +93,10 @@ impl Router {
             Method::ListIndexes => {
                 only(v1::ListIndexesResponse { indexes: self.list_indexes(call).await? })
             }
-            Method::CreateIndex | Method::AddDocuments | Method::DeleteDocuments | Method::Grep => {
+            Method::CreateIndex | Method::AddDocuments | Method::DeleteDocuments => {
                 return Err(CallError::RouterIsReadOnly);
             }
         })
-    }
-
-    fn check_context(&self, bytes: u32, lines: Option<v1::LineContext>) -> Result<(), Error> {
-        self.limits.check_context(bytes.max(lines.map_or(0, |lines| lines.max_bytes)))
     }
 }
 

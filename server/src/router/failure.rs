@@ -63,6 +63,11 @@ impl Failure {
         Self::new(cause, root.unwrap_or(error))
     }
 
+    /// Of a reply whose columns do not fit each other.
+    pub(super) fn malformed() -> Self {
+        Self::new(Cause::Down, "a shard's reply is malformed: its columns disagree")
+    }
+
     /// Of a shard that lacks an index which others have.
     pub(super) fn missing(shard: Shard, why: impl Display) -> Self {
         Self::new(Cause::Down, format!("shard {shard} is missing: {why}"))

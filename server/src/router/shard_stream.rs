@@ -1,9 +1,10 @@
 //! One shard's stream, which outlives the replica that began it.
 //!
-//! It keeps the count and a hash of the items that it has taken. To go on elsewhere it makes
-//! the same call again, and passes over that many. If their hash is the same, then all that it
+//! It keeps the length and a hash of the items that it has taken. To go on elsewhere it makes
+//! the same call again, and passes over that much. If their hash is the same, then all that it
 //! gives is exactly that one replica's answer. If not, that replica has other data and is no help.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::{mem, vec};
 
@@ -30,15 +31,26 @@ pub(super) enum Entry<T = Bytes> {
 
 pub(super) type Entries = BoxStream<'static, Result<Entry, Failure>>;
 
-/// A message of a stream. Replicas may cut an answer into messages in different places, but not
-/// into items.
+/// A message of a stream. Replicas may cut an answer into messages in different places, and into
+/// items too if those can be split.
 pub(super) trait Paged: Message + Default + 'static {
     type Item: Send + 'static;
 
     /// Its items, and the positions of the patterns of which a limit left items out.
     fn unpack(self) -> Result<(Vec<Self::Item>, Vec<u32>), Failure>;
 
+    /// An item that was split must give the same hash, one half after the other.
     fn hash(item: &Self::Item, seed: u64) -> u64;
+
+    /// How much of the answer it is. An item of no length may come again after a change of replica.
+    fn len(_: &Self::Item) -> u64 {
+        1
+    }
+
+    /// Shortens the item to at most `len`, which is not 0, and returns any rest.
+    fn split_off(_: &mut Self::Item, _len: u64) -> Option<Self::Item> {
+        None
+    }
 }
 
 impl Paged for Page {
@@ -74,7 +86,7 @@ struct Reading<P> {
 /// Stands for the items so far.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Trail {
-    items: u64,
+    len: u64,
     hash: u64,
 }
 
@@ -181,12 +193,19 @@ impl<P: Paged> Reading<P> {
     /// Reads up to some items that come after those `taken`.
     async fn past(mut self, taken: Trail) -> Result<Step<P>, Failure> {
         while let Some(page) = self.replies.next().await? {
-            let (mut items, truncated) = page.unpack()?;
+            let (items, truncated) = page.unpack()?;
             self.truncated.extend(truncated);
-            let repeated = (taken.items - self.trail.items).min(items.len() as u64);
-            items.drain(..repeated as usize).for_each(|item| self.trail.add::<P>(&item));
+            let mut items = VecDeque::from(items);
+            while self.trail.len < taken.len
+                && let Some(mut repeated) = items.pop_front()
+            {
+                if let Some(rest) = P::split_off(&mut repeated, taken.len - self.trail.len) {
+                    items.push_front(rest);
+                }
+                self.trail.add::<P>(&repeated);
+            }
             if !items.is_empty() {
-                return self.step(taken, items);
+                return self.step(taken, items.into());
             }
         }
         self.step(taken, Vec::new())
@@ -203,7 +222,7 @@ impl<P: Paged> Reading<P> {
 
 impl Trail {
     fn add<P: Paged>(&mut self, item: &P::Item) {
-        *self = Self { items: self.items + 1, hash: P::hash(item, self.hash) };
+        *self = Self { len: self.len + P::len(item), hash: P::hash(item, self.hash) };
     }
 }
 

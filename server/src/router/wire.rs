@@ -1,7 +1,7 @@
 //! Calls and messages as a router sees them.
 //!
 //! Each message here has only the fields that a router acts on, under their numbers in
-//! search.proto. The rest, patterns and hits above all, pass through still encoded. The tests
+//! the .proto files. The rest, patterns and hits above all, pass through still encoded. The tests
 //! hold those numbers to the generated messages.
 
 use bytes::Bytes;
@@ -86,7 +86,31 @@ pub(super) struct DocumentsRequest {
     pub limit: u64,
 }
 
-/// A message of any stream. Its items are hits, spans or documents, or the one text of an extract.
+#[derive(Message)]
+pub(super) struct GrepRequest {
+    #[prost(int32, tag = "12")]
+    pub report: i32,
+    #[prost(uint32, tag = "14")]
+    pub after: u32,
+    #[prost(uint64, tag = "18")]
+    pub limit: u64,
+    #[prost(bool, tag = "19")]
+    pub explain: bool,
+}
+
+#[derive(Message)]
+pub(super) struct GrepResponse {
+    #[prost(bytes = "bytes", repeated, tag = "1")]
+    pub parts: Vec<Bytes>,
+    #[prost(bool, tag = "2")]
+    pub truncated: bool,
+    #[prost(bytes = "bytes", repeated, tag = "3")]
+    pub plans: Vec<Bytes>,
+    #[prost(string, tag = "4")]
+    pub notice: String,
+}
+
+/// A message of any other stream. Its items are hits, spans or documents, or the one text of an extract.
 #[derive(Message)]
 pub(super) struct Page {
     #[prost(bytes = "bytes", repeated, tag = "1")]
@@ -142,6 +166,11 @@ mod tests {
         assert_eq!(read::<SpansRequest>(&spans).max_hits, 7);
         let documents = v1::DocumentsRequest { limit: 7, ..Default::default() };
         assert_eq!(read::<DocumentsRequest>(&documents).limit, 7);
+
+        let grep =
+            v1::GrepRequest { report: 2, after: 8, limit: 7, explain: true, ..Default::default() };
+        let found: GrepRequest = read(&grep);
+        assert_eq!((found.report, found.after, found.limit, found.explain), (2, 8, 7, true));
     }
 
     #[test]
@@ -164,5 +193,11 @@ mod tests {
         let span = Span::decode(page.items[0].clone()).unwrap();
         assert_eq!((span.start, span.length, span.count, span.hits.len()), (1, 2, 3, 1));
         assert_eq!(read::<v1::Span>(&span), generated);
+
+        let (parts, plans) = (vec![Default::default()], vec![Default::default(); 2]);
+        let generated = v1::GrepResponse { parts, truncated: true, plans, notice: "slow".into() };
+        let reply: GrepResponse = read(&generated);
+        assert_eq!((reply.parts.len(), reply.plans.len()), (1, 2));
+        assert_eq!(read::<v1::GrepResponse>(&reply), generated);
     }
 }

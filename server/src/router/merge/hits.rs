@@ -12,7 +12,7 @@ use lzseek_proto::{HitColumns, HitPlace, HitView};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::streams::{MESSAGE_BYTES, Messages};
-use crate::router::failure::{Cause, Failure};
+use crate::router::failure::Failure;
 use crate::router::shard_stream::{Paged, ShardStream};
 use crate::rpc::reply::framed;
 
@@ -34,7 +34,7 @@ impl Paged for Reply {
 
     fn unpack(mut self) -> Result<(Vec<Hit>, Vec<u32>), Failure> {
         if !self.is_well_formed(usize::MAX) {
-            return Err(malformed());
+            return Err(Failure::malformed());
         }
         let (truncated, reply) = (mem::take(&mut self.truncated), Arc::new(self));
         let mut hits = Vec::with_capacity(reply.offsets.len());
@@ -161,12 +161,9 @@ impl Output {
     }
 
     fn truncate(&mut self, pattern: u32) -> Result<(), Failure> {
-        let was_known = self.is_truncated.get_mut(pattern as usize).ok_or_else(malformed)?;
+        let was_known =
+            self.is_truncated.get_mut(pattern as usize).ok_or_else(Failure::malformed)?;
         self.unnamed.extend((!mem::replace(was_known, true)).then_some(pattern));
         Ok(())
     }
-}
-
-fn malformed() -> Failure {
-    Failure::new(Cause::Down, "a shard's reply is malformed: its columns disagree")
 }

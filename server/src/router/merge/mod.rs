@@ -3,6 +3,7 @@
 //! Each document is in exactly one shard, and no match crosses a border between documents. So
 //! counts add up, and lists only need interleaving.
 
+pub(super) mod grep;
 pub(super) mod hits;
 pub(super) mod ranges;
 pub(super) mod spans;
