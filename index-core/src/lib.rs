@@ -51,6 +51,10 @@ mod succinct;
 mod text;
 
 #[cfg(feature = "index")]
+#[doc(hidden)]
+pub mod regex;
+
+#[cfg(feature = "index")]
 mod kinds;
 
 #[cfg(feature = "index")]

@@ -111,6 +111,11 @@ impl Document {
         Line { number: feeds.saturating_add(1), start: last_feed.map_or(0, |feed| feed + 1) }
     }
 
+    /// The offset of its first zero byte.
+    pub(crate) fn first_zero(&self) -> Option<u64> {
+        self.pieces().iter().find_map(Member::first_zero)
+    }
+
     pub(super) fn source(&self) -> Option<&str> {
         self.pieces()[0].source()
     }

@@ -12,6 +12,11 @@ impl Index {
         largest.map(|segment| segment.search.prices()).unwrap_or_default()
     }
 
+    /// Whether its segments list their line feeds, so that a hit's line is found without reading.
+    pub(crate) fn lists_lines(&self) -> bool {
+        self.0.segments.iter().all(|live| live.segment.lines.list().is_some())
+    }
+
     /// The documents whose names hold one of the literals, once for each, and perhaps a few others.
     pub(crate) fn candidates(&self, literals: &[String]) -> impl Iterator<Item = DocumentId> {
         self.0.segments.iter().zip(0..).flat_map(move |(live, segment)| {

@@ -6,15 +6,18 @@
 
 mod by_name;
 mod documents;
+mod grep;
 mod hits;
 mod lines;
 mod names;
+mod scope;
+mod sorter;
 mod spans;
 
 pub use documents::{AsPattern, DocumentMatch, DocumentQuery, DocumentSearch};
-#[cfg(test)]
-pub(crate) use hits::Strategy;
 /// Shared with the engine, and no part of the API.
+#[doc(hidden)]
+pub use grep::{Grep, GrepOptions, GrepPart, GrepPlan, GrepSearch, MAX_LINE_BYTES, Report};
 #[doc(hidden)]
 pub use hits::{
     BatchOptions, BatchSearch, BlockSize, HitBlock, PatternList, Run, Surroundings, Texts,
@@ -24,6 +27,8 @@ pub use hits::{HitOptions, HitSearch};
 pub use lines::Extent;
 pub use lines::{LineContext, LineCursor, Lines};
 pub use names::{GlobError, NameFilter};
+#[doc(hidden)]
+pub use scope::Strategy;
 pub use spans::{Span, SpanOptions, SpanSearch};
 
 /// Work that is done a step at a time.

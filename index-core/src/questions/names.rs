@@ -21,6 +21,8 @@ pub struct NameFilter {
     unwanted: Vec<GlobSet>,
     /// Every name that passes holds one of these, unless there are none.
     literals: Vec<String>,
+    /// In order, and with no slash at their ends.
+    paths: Vec<String>,
 }
 
 /// Why globs could not be made into a [`NameFilter`].
@@ -51,12 +53,34 @@ impl NameFilter {
         if literals.iter().any(String::is_empty) {
             literals.clear();
         }
-        Ok(Self { wanted: wanted.build()?, unwanted: unwanted.build()?, literals })
+        Ok(Self {
+            wanted: wanted.build()?,
+            unwanted: unwanted.build()?,
+            literals,
+            paths: Vec::new(),
+        })
+    }
+
+    /// Keeps to the documents and the folders of these names, if any is given. A document that is
+    /// named exactly passes whatever the globs say.
+    #[doc(hidden)]
+    pub fn within(mut self, paths: &[impl AsRef<str>]) -> Self {
+        self.paths =
+            paths.iter().map(|path| path.as_ref().trim_end_matches('/').to_owned()).collect();
+        self.paths.sort_unstable();
+        self.paths.dedup();
+        self
     }
 
     /// Whether a document of this name is chosen.
     pub fn passes(&self, name: &str) -> bool {
-        if self.passes_all() {
+        if self.passes_all() || self.names_exactly(name) {
+            return true;
+        }
+        let mut folders = name.match_indices('/').map(|(end, _)| &name[..end]);
+        if !self.paths.is_empty() && !folders.any(|folder| self.names_exactly(folder)) {
+            return false;
+        } else if self.wanted.is_empty() && self.unwanted.is_empty() {
             return true;
         }
         let candidate = Candidate::new(name.strip_prefix('/').unwrap_or(name));
@@ -69,7 +93,16 @@ impl NameFilter {
     }
 
     pub(super) fn passes_all(&self) -> bool {
-        self.wanted.is_empty() && self.unwanted.is_empty()
+        self.wanted.is_empty() && self.unwanted.is_empty() && self.paths.is_empty()
+    }
+
+    pub(super) fn paths(&self) -> &[String] {
+        &self.paths
+    }
+
+    pub(super) fn names_exactly(&self, name: &str) -> bool {
+        stop::check();
+        self.paths.binary_search_by(|path| path.as_str().cmp(name)).is_ok()
     }
 
     /// Every name that passes holds one of these, which may be the empty string.

@@ -5,10 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Catalog, Draft, Folder, Label, Piece, Recipe};
-use crate::Result;
 use crate::kinds::{BuildContext, Search};
 use crate::layout::{Access, FileId, FileType, SectionWriter, Sections};
-use crate::text::{Borders, Case, Collection, Lines, Position, StoredText};
+use crate::pattern::Pattern;
+use crate::text::{Borders, Case, Collection, FirstZeros, Lines, Position, StoredText};
+use crate::{Result, stop};
 
 /// What a segment is built from.
 #[derive(Default)]
@@ -41,6 +42,7 @@ pub(crate) struct Segment {
     /// Takes and gives folded text, if the index folds case.
     pub search: Arc<dyn Search>,
     pub lines: Lines,
+    zeros: Option<FirstZeros>,
     case: Option<Case>,
     /// The file, if this process wrote it. It goes with the segment unless it has been published.
     pub draft: Option<Draft>,
@@ -65,6 +67,7 @@ impl Segment {
         } else {
             Lines::write_counted(&bytes, &ends, &mut out)?;
         }
+        FirstZeros::write(&bytes, &ends, &mut out)?;
         if recipe.fold_case {
             Case::write(&bytes, &mut out)?;
             Case::fold(&mut bytes);
@@ -92,6 +95,7 @@ impl Segment {
         let segment = Self {
             catalog: Catalog::open(&sections, borders.documents())?,
             lines: Lines::open(&sections, borders.symbols())?,
+            zeros: FirstZeros::open(&sections)?,
             case: recipe.fold_case.then(|| Case::open(&sections, borders.symbols())).transpose()?,
             search: recipe.kind.open(&sections, borders.clone())?,
             borders,
@@ -231,6 +235,24 @@ impl Member {
         });
         let last = last.map(|position| piece.offset + u64::from(position.0 - start.0));
         (piece.lines_before.saturating_add(feeds), last)
+    }
+
+    /// The offset of its first zero byte. A segment that does not list those may have to be read.
+    pub fn first_zero(&self) -> Option<u64> {
+        let offsets = self.offsets();
+        if let Some(zeros) = &self.segment.zeros {
+            let span = self.span();
+            return zeros
+                .within(span.clone())
+                .map(|at| offsets.start + u64::from(at.0 - span.start.0));
+        }
+        Pattern::raw(&[0]).ok().filter(|zero| self.segment.search.exists(zero))?;
+        let mut buffer = Vec::new();
+        offsets.step_by(stop::CHUNK).find_map(|start| {
+            let text = self.searched_text(start..start + stop::CHUNK as u64, &mut buffer);
+            stop::check_bytes(text.len());
+            Some(start + memchr::memchr(0, text)? as u64)
+        })
     }
 
     #[inline]

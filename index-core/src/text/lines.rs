@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use memchr::{memchr_iter, memrchr};
+use memchr::{memchr, memchr_iter, memrchr};
 
 use super::Position;
 use crate::Result;
@@ -26,6 +26,23 @@ const FEED_COUNT: &str = "documents.line_feeds.count";
 
 pub(crate) fn count_line_feeds(bytes: &[u8]) -> u64 {
     memchr_iter(b'\n', bytes).count() as u64
+}
+
+/// Where the line starts that holds the byte at `at`, or would.
+#[inline]
+pub(crate) fn line_start(text: &[u8], at: usize) -> usize {
+    memrchr(b'\n', &text[..at]).map_or(0, |feed| feed + 1)
+}
+
+/// Where that line ends, after its line feed.
+#[inline]
+pub(crate) fn line_end(text: &[u8], at: usize) -> usize {
+    memchr(b'\n', &text[at..]).map_or(text.len(), |feed| at + feed + 1)
+}
+
+#[inline]
+pub(crate) fn line_around(text: &[u8], at: usize) -> Range<usize> {
+    line_start(text, at)..line_end(text, at)
 }
 
 pub(crate) enum Lines {

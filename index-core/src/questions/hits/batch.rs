@@ -127,7 +127,7 @@ impl<P: PatternList> BatchSearch<P> {
     /// About how many bytes it now holds, beside the index and a few blocks of hits.
     pub fn memory(&self) -> usize {
         let waiting = self.rare.len() + self.ready.len().saturating_sub(8 * BLOCK_HITS);
-        waiting * size_of::<Found>() + self.frequent.memory() + self.planner.memory()
+        waiting * size_of::<Found>() + self.frequent.memory() + self.planner.scope.memory()
     }
 
     fn has_found_all(&self) -> bool {
@@ -136,7 +136,7 @@ impl<P: PatternList> BatchSearch<P> {
 
     fn stream(&mut self, threads: usize) {
         let (patterns, planner, both_strands) = (&self.patterns, &self.planner, self.both_strands);
-        let block = ((BLOCK_PRICE / planner.prices.locate_hit) as usize).clamp(1, BLOCK_HITS);
+        let block = ((BLOCK_PRICE / planner.scope.prices.locate_hit) as usize).clamp(1, BLOCK_HITS);
         let search = |number: u32| {
             patterns.with(number as usize..number as usize + 1, |patterns| {
                 Some(Strands::new(planner, (number, patterns.first()?), both_strands, block))
@@ -148,7 +148,7 @@ impl<P: PatternList> BatchSearch<P> {
     fn locate_group(&mut self, threads: usize) {
         let first = self.unsearched;
         // On a slow kind, a whole group in one step could keep other calls waiting for minutes.
-        if self.patterns.count() == 1 || self.planner.index.info().kind.is_slow() {
+        if self.patterns.count() == 1 || self.planner.scope.index.info().kind.is_slow() {
             self.unsearched = self.patterns.count().min(first + GROUP_PATTERNS);
             return self.frequent.extend(first as u32..self.unsearched as u32);
         }

@@ -120,16 +120,17 @@ impl HitBlock {
         wanted: Surroundings,
         size: BlockSize,
     ) -> Self {
-        let (block, cursor, prices) = (Self::default(), LineCursor::default(), planner.prices);
+        let (block, cursor, prices) =
+            (Self::default(), LineCursor::default(), planner.scope.prices);
         let mut filling = Filling { block, wanted, size, prices, price: 0.0, cursor };
         let mut numbers = HashMap::new();
         let key = |hit: &Found| (hit.pattern, hit.place.document);
         for run in hits.chunk_by(|a, b| key(a) == key(b)) {
             let ((pattern, id), block) = (key(&run[0]), &mut filling.block);
             let document = *numbers.entry(id).or_insert_with(|| {
-                block.documents.push(planner.index.document_by_id(id));
+                block.documents.push(planner.scope.index.document_by_id(id));
                 block.bytes +=
-                    if size.repeats_names { 0 } else { planner.index.name_by_id(id).len() };
+                    if size.repeats_names { 0 } else { planner.scope.index.name_by_id(id).len() };
                 block.documents.len() as u32 - 1
             });
             let hits = filling.add(document, run) as u32;

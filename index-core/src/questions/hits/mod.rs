@@ -1,6 +1,6 @@
 //! Patterns' hits, filtered by name, limited and ordered.
 //!
-//! A pattern's hits are a [stream] of blocks, which either lists them and [sorts](sorter) them, or
+//! A pattern's hits are a [stream] of blocks, which either lists them and [sorts](super::sorter) them, or
 //! [scans](scan) for them, as the [planner](plan) says. [`HitSearch`] hands one stream out a hit at a
 //! time. [`BatchSearch`] locates [rare] patterns together, streams the others in [turns], and gives
 //! [blocks](block) of hits with their lines.
@@ -10,7 +10,6 @@ mod block;
 mod plan;
 mod rare;
 mod scan;
-mod sorter;
 mod strands;
 mod stream;
 mod turns;
@@ -18,10 +17,9 @@ mod turns;
 pub use batch::{BatchOptions, BatchSearch, PatternList};
 pub use block::{BlockSize, HitBlock, Run, Surroundings, Texts};
 use plan::Planner;
-pub(crate) use plan::Strategy;
 use stream::HitStream;
 
-use super::{NameFilter, Question, Step};
+use super::{NameFilter, Question, Step, Strategy};
 use crate::index::Place;
 use crate::pattern::Pattern;
 use crate::{Hit, Index};
@@ -71,15 +69,16 @@ impl Question for HitSearch {
             self.block.reverse();
         }
         match self.block.pop() {
-            Some(Place { document, offset }) => {
-                Step::Found(Hit { document: self.planner.index.document_by_id(document), offset })
-            }
+            Some(Place { document, offset }) => Step::Found(Hit {
+                document: self.planner.scope.index.document_by_id(document),
+                offset,
+            }),
             None if self.has_more => Step::Working,
             None => Step::Done { truncated: self.stream.truncated() },
         }
     }
 
     fn memory(&self) -> usize {
-        self.stream.memory() + self.planner.memory()
+        self.stream.memory() + self.planner.scope.memory()
     }
 }

@@ -24,7 +24,7 @@ pub(super) struct Group {
 impl Group {
     /// `first` is the position in the batch of the first pattern.
     pub fn locate(planner: &Planner, patterns: &[Pattern], first: u32, both_strands: bool) -> Self {
-        let (index, mut is_frequent) = (&planner.index, vec![false; patterns.len()]);
+        let (index, mut is_frequent) = (&planner.scope.index, vec![false; patterns.len()]);
         let mut hits = with_strands(patterns, both_strands, |searched, origins| {
             let RareHits { hits, is_left } = index.locate_rare(searched, MOST_HITS);
             for (&(number, _), is_left) in origins.iter().zip(is_left) {

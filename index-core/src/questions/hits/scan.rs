@@ -2,16 +2,11 @@
 
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
-use std::sync::Arc;
 
 use crate::cpu::side_by_side;
-use crate::index::{DocumentId, Needle, Place};
-use crate::kinds::Prices;
+use crate::index::{Needle, Place};
+use crate::questions::scope::{Chosen, Documents, Scope};
 use crate::{Document, Index};
-
-/// In nanoseconds: searching a byte of text that is at hand, and going on to the next document.
-const SEARCH_A_BYTE: f64 = 0.05;
-const VISIT_A_DOCUMENT: f64 = 200.0;
 
 /// The bytes that one thread scans in a step at first. Where hits are sparse, this doubles.
 const FIRST_SHARE: u64 = 4 << 10;
@@ -20,22 +15,8 @@ const FIRST_SHARE: u64 = 4 << 10;
 const STEP_PRICE: f64 = 2e6;
 const THREAD_PRICE: f64 = 2e5;
 
-/// The documents that are looked up at a time, and the most in one share.
-const DOCUMENTS_AT_ONCE: usize = 64;
+/// The most documents in one share.
 const DOCUMENTS_A_SHARE: usize = 2048;
-
-/// The documents to scan.
-#[derive(Clone, Debug)]
-pub(super) enum Chosen {
-    All,
-    /// In order of name.
-    Only(Arc<[DocumentId]>),
-}
-
-pub(super) fn price_of_scan(prices: Prices, documents: u64, bytes: u64) -> f64 {
-    documents as f64 * (VISIT_A_DOCUMENT + prices.start_range)
-        + bytes as f64 * (SEARCH_A_BYTE + prices.read_byte)
-}
 
 #[derive(Debug)]
 pub(super) struct Scan {
@@ -43,33 +24,27 @@ pub(super) struct Scan {
     needle: Needle,
     /// The next documents, each with the offset from which it is still to be scanned.
     waiting: VecDeque<(Document, u64)>,
-    later: Later,
+    later: Documents,
+    byte_price: f64,
     share: u64,
-}
-
-/// The documents after those that are waiting.
-#[derive(Debug)]
-enum Later {
-    From(String),
-    Chosen(Arc<[DocumentId]>, usize),
-    None,
 }
 
 /// Some of the waiting documents, by their places in the queue, and the starts to try in each.
 type Share = Vec<(usize, Range<u64>)>;
 
 impl Scan {
-    pub fn new(index: &Index, needle: Needle, chosen: Chosen) -> Self {
-        let later = match chosen {
-            Chosen::All => Later::From(String::new()),
-            Chosen::Only(documents) => Later::Chosen(documents, 0),
-        };
-        Self { index: index.clone(), needle, waiting: VecDeque::new(), later, share: FIRST_SHARE }
+    pub fn new(
+        &Scope { ref index, byte_price, .. }: &Scope,
+        needle: Needle,
+        chosen: Chosen,
+    ) -> Self {
+        let (waiting, later) = (VecDeque::new(), chosen.documents(index));
+        Self { index: index.clone(), needle, waiting, later, byte_price, share: FIRST_SHARE }
     }
 
     /// Appends the next hits, up to `most` for each thread, and says whether there may be more.
     pub fn next_block(&mut self, most: usize, threads: usize, out: &mut Vec<Place>) -> bool {
-        let byte_price = price_of_scan(self.index.prices(), 0, 1);
+        let byte_price = self.byte_price;
         let threads = if self.share as f64 * byte_price < THREAD_PRICE { 1 } else { threads };
         let shares = self.next_shares(threads);
         let (mut reached, mut most_found) = ((0, 0), 0);
@@ -112,21 +87,7 @@ impl Scan {
     /// Whether the queue has this place, once more documents have been looked up.
     fn reaches(&mut self, at: usize) -> bool {
         if at == self.waiting.len() {
-            self.later = match std::mem::replace(&mut self.later, Later::None) {
-                Later::From(name) => {
-                    let mut documents = self.index.documents(&name);
-                    self.waiting
-                        .extend(documents.by_ref().take(DOCUMENTS_AT_ONCE).map(|it| (it, 0)));
-                    documents.next().map_or(Later::None, |next| Later::From(next.name().to_owned()))
-                }
-                Later::Chosen(chosen, taken) => {
-                    let next = &chosen[taken..chosen.len().min(taken + DOCUMENTS_AT_ONCE)];
-                    self.waiting.extend(next.iter().map(|&id| (self.index.document_by_id(id), 0)));
-                    let taken = taken + next.len();
-                    Later::Chosen(chosen, taken)
-                }
-                Later::None => Later::None,
-            };
+            self.waiting.extend(self.later.next().map(|document| (document, 0)));
         }
         at < self.waiting.len()
     }

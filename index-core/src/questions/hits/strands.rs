@@ -122,8 +122,10 @@ impl Strands {
         if planner.ordered && self.sides.len() > 1 {
             while self.sides.iter().all(|side| !side.unread().is_empty()) {
                 let next = |side: &Side| found(side.unread()[0], side.strand);
-                let first =
-                    self.sides.iter_mut().min_by(|a, b| next(a).order(&next(b), &planner.index));
+                let first = self
+                    .sides
+                    .iter_mut()
+                    .min_by(|a, b| next(a).order(&next(b), &planner.scope.index));
                 let Some(first) = first else { break };
                 out.push(next(first));
                 first.taken += 1;

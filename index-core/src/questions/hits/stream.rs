@@ -1,12 +1,13 @@
 //! One pattern's hits in blocks: filtered by name, limited and ordered.
 
-use super::plan::{Planner, Strategy, Verdict};
-use super::scan::{Chosen, Scan};
-use super::sorter::Sorter;
+use super::plan::{Planner, Verdict};
+use super::scan::Scan;
 use crate::Hits;
 use crate::index::{Needle, Place};
 use crate::pattern::Pattern;
-use crate::questions::Allowance;
+use crate::questions::scope::{Chosen, Scope};
+use crate::questions::sorter::Sorter;
+use crate::questions::{Allowance, Strategy};
 
 /// Blocks start this small and double, so that a caller who wants few hits pays for few.
 const FIRST_BLOCK: u64 = 16;
@@ -47,11 +48,12 @@ struct Trial {
 impl HitStream {
     /// Each step takes up to `most_block` hits.
     pub fn new(planner: &Planner, pattern: &Pattern, most_block: usize) -> Self {
-        let Planner { ref index, limit, strategy, .. } = *planner;
+        let Planner { scope: Scope { ref index, .. }, limit, strategy, .. } = *planner;
         // One more than the limit shows whether it leaves any out.
         let block = limit.unwrap_or(u64::MAX).saturating_add(1).min(FIRST_BLOCK) as usize;
         let needle = Needle::new(index, pattern).filter(|_| strategy != Strategy::List);
-        let chosen = (strategy == Strategy::Scan).then(|| planner.scan_within(f64::MAX)).flatten();
+        let chosen =
+            (strategy == Strategy::Scan).then(|| planner.scope.scan_within(f64::MAX)).flatten();
         let (source, sorter) = match (needle, chosen) {
             (Some(needle), Some(chosen)) => (Source::scan(planner, needle, chosen), None),
             (needle, _) => {
@@ -106,7 +108,7 @@ impl HitStream {
 
 impl Source {
     fn scan(planner: &Planner, needle: Needle, chosen: Chosen) -> Self {
-        Self::Scan(Box::new(Scan::new(&planner.index, needle, chosen)))
+        Self::Scan(Box::new(Scan::new(&planner.scope, needle, chosen)))
     }
 }
 
@@ -145,7 +147,7 @@ impl Trial {
 
 /// Keeps the hits whose documents pass. A run of hits in one document takes one look-up.
 pub(super) fn retain_named<T>(planner: &Planner, hits: &mut Vec<T>, place: impl Fn(&T) -> Place) {
-    let (Planner { index, names, .. }, mut last) = (planner, None);
+    let (Scope { index, names, .. }, mut last) = (&planner.scope, None);
     if !names.passes_all() {
         hits.retain(|hit| {
             let document = place(hit).document;
