@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use lzseek_core::pattern::PatternError;
 use lzseek_core::questions::GlobError;
+use lzseek_core::regex::RegexError;
 use lzseek_core::strands::NotNucleotide;
 use lzseek_core::{Error as Core, Kind, Shard, printable};
 
@@ -30,6 +31,8 @@ pub enum Error {
     BadPattern(#[from] PatternError),
     #[error(transparent)]
     BadGlob(#[from] GlobError),
+    #[error(transparent)]
+    BadRegex(#[from] RegexError),
     #[error(transparent)]
     NoComplement(#[from] NotNucleotide),
     #[error("{field}[{position}]: {cause}")]
@@ -85,6 +88,11 @@ pub enum PastLimit {
     Context { bytes: u32, limit: u32 },
     #[error("the text expands to {bytes} bytes, and the limit is {limit}")]
     SpansText { bytes: u64, limit: usize },
+    #[error(
+        "the search has read more than {limit} bytes back from an index that stores no text; \
+         give it a rarer literal or fewer files, or run `lzseek compact --store-text`"
+    )]
+    GrepRead { limit: u64 },
     #[error("the search needs more than {limit} bytes of memory; ask for less")]
     SearchMemory { limit: usize },
     #[error(
@@ -174,6 +182,7 @@ impl Error {
             | Self::MissingPattern
             | Self::BadPattern(_)
             | Self::BadGlob(_)
+            | Self::BadRegex(_)
             | Self::BackwardRange { .. }
             | Self::NoComplement(_)
             | Self::SeveralIndexes { .. } => ErrorKind::InvalidInput,

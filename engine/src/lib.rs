@@ -30,7 +30,7 @@ pub use error::{ChangeError, Error, ErrorKind, PastLimit, Result, quoted};
 pub use job::{Cost, Job, Step, decode};
 pub use limits::Limits;
 pub use observer::{Observer, PatternTotals};
-pub use queries::{PAGE_BYTES, page_size};
+pub use queries::{Grep, PAGE_BYTES, page_size};
 pub use quota::{Busy, Quota, Reservation};
 
 #[cfg(test)]

@@ -20,6 +20,8 @@ pub struct Limits {
     pub context_bytes: u32,
     /// The text of a Spans call, or a pattern that is located on both strands, once it is expanded.
     pub spans_text_bytes: usize,
+    /// The text that one Grep call reads back from an index that stores none.
+    pub grep_read_bytes: u64,
     /// The size of one upload.
     pub upload_bytes: u64,
     /// No index is created once there are this many.
@@ -36,6 +38,7 @@ impl Default for Limits {
             batch_patterns: lzseek_proto::DEFAULT_MAX_BATCH_PATTERNS,
             context_bytes: 64 << 10,
             spans_text_bytes: 16 << 20,
+            grep_read_bytes: u64::MAX,
             upload_bytes: u64::MAX,
             indexes: usize::MAX,
             search_memory: Quota::new(usize::MAX, "bytes"),

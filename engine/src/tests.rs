@@ -59,7 +59,10 @@ fn long_work_on_every_kind_stops_at_the_first_poll_and_stays_stopped() {
                 v1::SpansRequest { text: text(long.clone() + "b"), ..Default::default() },
             ),
         ];
-        for mut job in jobs {
+        let grep = |pattern: &str| {
+            start(&engine, v1::GrepRequest { patterns: vec![pattern.into()], ..Default::default() })
+        };
+        for mut job in jobs.into_iter().chain([grep("a.*b$"), grep("^..*$")]) {
             let (polls, mut out) = (Rc::new(Cell::new(0)), Vec::new());
             let error = loop {
                 let polls = Rc::clone(&polls);

@@ -52,6 +52,7 @@ impl Quotas {
             batch_patterns: limits.batch_patterns,
             context_bytes: limits.context_bytes,
             spans_text_bytes: limits.spans_text_bytes,
+            grep_read_bytes: limits.grep_read_bytes,
             upload_bytes: limits.upload_bytes,
             indexes: limits.indexes,
             search_memory: self.search_bytes.clone(),

@@ -91,10 +91,7 @@ impl Context {
 
     /// The threads that this step may use: its own, and if it is heavy one for each idle core.
     pub fn threads(&mut self) -> usize {
-        self.cores.as_mut().map_or(1, |claim| {
-            claim.widen();
-            claim.threads
-        })
+        self.cores.as_mut().map_or(1, Claim::widen)
     }
 
     /// Says whether a heavy step is now running.

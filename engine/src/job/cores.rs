@@ -13,26 +13,27 @@ const MOST_THREADS: usize = 8;
 pub(crate) struct BusyCores(Arc<AtomicUsize>);
 
 /// Some of them, until this is dropped.
-pub(super) struct Claim {
+pub(crate) struct Claim {
     busy: BusyCores,
-    pub threads: usize,
+    threads: usize,
 }
 
 impl BusyCores {
     /// The caller's own thread, whether or not a core is idle.
-    pub(super) fn claim(&self) -> Claim {
+    pub fn claim(&self) -> Claim {
         self.0.fetch_add(1, Ordering::Relaxed);
         Claim { busy: self.clone(), threads: 1 }
     }
 }
 
 impl Claim {
-    /// Adds the cores that are idle.
-    pub fn widen(&mut self) {
+    /// Adds the cores that are idle, and gives the number that it then has.
+    pub fn widen(&mut self) -> usize {
         let wanted = |busy: usize| cores().saturating_sub(busy).min(MOST_THREADS - self.threads);
         let update = |busy| Some(busy + wanted(busy));
         let before = self.busy.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update);
         self.threads += before.map_or(0, wanted);
+        self.threads
     }
 }
 
@@ -49,11 +50,7 @@ mod tests {
     #[test]
     fn only_idle_cores_are_added_and_all_come_back() {
         let busy = BusyCores::default();
-        let threads = || {
-            let mut claim = busy.claim();
-            claim.widen();
-            claim.threads
-        };
+        let threads = || busy.claim().widen();
         let others = Vec::from_iter((1..cores()).map(|_| busy.claim()));
         assert_eq!(threads(), 1);
         drop(others);

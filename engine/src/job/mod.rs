@@ -22,6 +22,7 @@ use prost::Message;
 use tracing::error;
 
 pub(crate) use self::context::{Context, Resources};
+pub(crate) use self::cores::BusyCores;
 pub use self::cost::Cost;
 pub(crate) use self::cost::TINY_BYTES;
 pub use self::decode::decode;

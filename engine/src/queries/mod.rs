@@ -5,6 +5,7 @@ mod count_batch;
 mod documents;
 mod extract;
 mod extract_batch;
+mod grep;
 mod hits;
 mod list;
 mod locate;
@@ -15,6 +16,7 @@ mod stream;
 
 use lzseek_proto::{Method, v1};
 
+pub use self::grep::Grep;
 pub use self::list::{PAGE_BYTES, page_size};
 use crate::job::{Planner, planner};
 
@@ -31,10 +33,11 @@ pub(crate) fn planner_of(method: Method) -> Option<Planner> {
         Method::ExtractBatch => planner::<v1::ExtractBatchRequest>,
         Method::Spans => planner::<v1::SpansRequest>,
         Method::Documents => planner::<v1::DocumentsRequest>,
+        Method::Grep => planner::<v1::GrepRequest>,
         Method::ListDocuments => planner::<v1::ListDocumentsRequest>,
         Method::ListIndexes => planner::<v1::ListIndexesRequest>,
         Method::CreateIndex => planner::<v1::CreateIndexRequest>,
         Method::DeleteDocuments => planner::<v1::DeleteDocumentsRequest>,
-        Method::AddDocuments | Method::Grep => return None,
+        Method::AddDocuments => return None,
     })
 }

@@ -10,7 +10,7 @@ use crate::job::{Context, Cost, Output, TINY_BYTES, Task};
 
 /// Long beside a hand-over between threads, and short to wait behind.
 pub(super) const STEP_TIME: Duration = Duration::from_millis(5);
-const REPLY_BYTES: usize = 128 << 10;
+pub(super) const REPLY_BYTES: usize = 128 << 10;
 
 /// For a first step that is not heavy, so that a few hits need no other thread.
 const TINY_STEP_TIME: Duration = Duration::from_micros(200);

@@ -126,6 +126,13 @@ impl Index {
         self.0.files().try_for_each(|segment| segment.verify())
     }
 
+    /// Has the system read a mapped index from the disk in huge pages. The first search then reads more,
+    /// and later processes map it far faster. It is no part of the API.
+    #[doc(hidden)]
+    pub fn prefer_huge_pages(&self) {
+        self.0.files().for_each(|segment| segment.sections.prefer_huge_pages());
+    }
+
     /// What the index holds.
     pub fn info(&self) -> IndexInfo {
         self.0.info.clone()

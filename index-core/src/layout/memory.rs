@@ -16,7 +16,7 @@ use memmap2::{Mmap, MmapMut};
 use crate::threads::Threads;
 
 const PAGE: usize = 4 << 10;
-const HUGE_PAGE: usize = 2 << 20;
+pub(super) const HUGE_PAGE: usize = 2 << 20;
 
 /// Zeroed memory, on huge pages where the system has them: random reads then skip most page walks.
 fn allocate(len: usize) -> io::Result<MmapMut> {
@@ -114,6 +114,12 @@ impl Array<u8> {
         let pages = unsafe { Mmap::map(file)? };
         let len = pages.len();
         Ok(Self::over(Memory { pages, is_mapped_file: true }, len))
+    }
+
+    /// Has the system read what it lacks of a mapped file in huge pages, each of which takes one fault.
+    pub(super) fn prefer_huge_pages(&self) {
+        #[cfg(target_os = "linux")]
+        let _ = self.memory.pages.advise(memmap2::Advice::HugePage);
     }
 
     /// Has the pages of a mapped file stop counting towards the process's size, until they are read.

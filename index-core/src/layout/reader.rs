@@ -81,6 +81,11 @@ impl Sections {
         Ok(sections)
     }
 
+    /// For a mapped file that is read at random, and fits in memory.
+    pub fn prefer_huge_pages(&self) {
+        self.bytes.prefer_huge_pages();
+    }
+
     /// Checks every section against its checksum, unless that has been done.
     pub fn verify(&self) -> Result<()> {
         self.verify_with(Threads::one())

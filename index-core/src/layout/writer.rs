@@ -10,9 +10,10 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::change_disk;
 use super::header::{ALIGNMENT, Entry, FORMAT_VERSION, FileType, Header};
+use super::memory::HUGE_PAGE;
 use crate::{Error, Result};
 
-/// Hashed and then written while it is in the cache.
+/// Hashed and then copied while it is in the cache.
 const STRETCH: usize = 256 << 10;
 
 /// Once this much more is written, the disk starts on it, so that little is left to wait for.
@@ -32,6 +33,9 @@ pub(crate) struct SectionWriter {
     file_type: FileType,
     table: Vec<Entry>,
     len: u64,
+    /// The bytes after the last whole huge page. Linux caches a file in pages as large as the writes
+    /// that made it, and a process that maps the file pays a fault for each page that it touches.
+    unwritten: Vec<u8>,
     /// The length when the last sync began, and the thread that waits for it.
     synced_len: u64,
     syncing: Option<JoinHandle<io::Result<()>>>,
@@ -40,9 +44,9 @@ pub(crate) struct SectionWriter {
 impl SectionWriter {
     pub fn create(path: &Path, file_type: FileType) -> Result<Self> {
         let file = change_disk("create", path, || File::create(path))?;
-        let (path, table) = (path.to_owned(), Vec::new());
+        let (path, table, unwritten) = (path.to_owned(), Vec::new(), Vec::new());
         let mut writer =
-            Self { file, path, file_type, table, len: 0, synced_len: 0, syncing: None };
+            Self { file, path, file_type, table, len: 0, unwritten, synced_len: 0, syncing: None };
         writer.append(bytemuck::bytes_of(&Header::zeroed()))?;
         Ok(writer)
     }
@@ -87,6 +91,7 @@ impl SectionWriter {
     pub fn finish(mut self) -> Result<FileId> {
         let table = std::mem::take(&mut self.table);
         self.append(bytemuck::cast_slice(&table))?;
+        self.write_out()?;
         let mut header = Header {
             magic: self.file_type.magic(),
             version: FORMAT_VERSION,
@@ -123,11 +128,19 @@ impl SectionWriter {
         synced.map_err(Error::io("sync", &self.path))
     }
 
-    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+    fn append(&mut self, mut bytes: &[u8]) -> Result<()> {
         self.len += bytes.len() as u64;
-        if bytes.is_empty() {
-            return Ok(());
+        while let Some(rest_of_page) = bytes.split_off(..HUGE_PAGE - self.unwritten.len()) {
+            self.unwritten.extend_from_slice(rest_of_page);
+            self.write_out()?;
         }
-        change_disk("write", &self.path, || self.file.write_all(bytes))
+        self.unwritten.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn write_out(&mut self) -> Result<()> {
+        change_disk("write", &self.path, || self.file.write_all(&self.unwritten))?;
+        self.unwritten.clear();
+        Ok(())
     }
 }

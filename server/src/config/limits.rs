@@ -20,6 +20,8 @@ pub struct Limits {
     pub context_bytes: u32,
     /// The text of a Spans call, once it is expanded. The default is 16 MiB.
     pub spans_text_bytes: usize,
+    /// The text that one Grep call reads back from an index that stores none. The default is 256 MiB.
+    pub grep_read_bytes: u64,
     /// The total memory in which searches order hits, gather documents and expand texts. The first
     /// 64 KiB of each is not counted. The default is 1 GiB.
     pub search_memory_bytes: usize,
@@ -62,6 +64,7 @@ impl Default for Limits {
             batch_patterns: lzseek_proto::DEFAULT_MAX_BATCH_PATTERNS,
             context_bytes: 64 << 10,
             spans_text_bytes: 16 << 20,
+            grep_read_bytes: 256 << 20,
             search_memory_bytes: 1 << 30,
             connections: 1024,
             connection_calls: 128,

@@ -110,6 +110,7 @@ fn flag_of(limit: &PastLimit) -> &'static str {
         PastLimit::BatchPatterns { .. } => "--max-batch-patterns",
         PastLimit::Context { .. } => "--max-context",
         PastLimit::SpansText { .. } => "--max-spans-text",
+        PastLimit::GrepRead { .. } => "--max-grep-read",
         PastLimit::SearchMemory { .. } => "--max-search-memory",
         PastLimit::Upload { .. } => "--max-upload-size",
         PastLimit::ChangeMemory { .. } => "--memory",

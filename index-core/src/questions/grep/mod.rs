@@ -93,8 +93,13 @@ impl Grep {
         Self { regex, options: Arc::new(options) }
     }
 
-    /// Whether the report says anything of a document that is left at its first zero byte.
+    /// Whether the report may say anything of a document that has a zero byte. A count is given only
+    /// if the search ends before it meets that.
     fn reports_binary(&self) -> bool {
-        matches!(self.options.report, Report::Lines | Report::WithMatch)
+        match self.options.report {
+            Report::Lines | Report::WithMatch => true,
+            Report::Counts => self.options.max_count.is_some(),
+            Report::WithoutMatch => false,
+        }
     }
 }

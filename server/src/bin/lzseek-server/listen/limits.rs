@@ -37,6 +37,11 @@ pub struct Args {
     #[arg(default_value_t = Size(Limits::default().spans_text_bytes as u64))]
     max_spans_text: Size,
 
+    /// The text that one Grep call reads back from an index that stores none
+    #[arg(long, env = "LZSEEK_MAX_GREP_READ", value_name = "SIZE")]
+    #[arg(default_value_t = Size(Limits::default().grep_read_bytes))]
+    max_grep_read: Size,
+
     /// The total memory for ordering hits, gathering documents and expanding texts
     #[arg(long, env = "LZSEEK_MAX_SEARCH_MEMORY", value_name = "SIZE")]
     #[arg(default_value_t = Size(Limits::default().search_memory_bytes as u64))]
@@ -116,6 +121,7 @@ impl Args {
         limits.batch_patterns = self.max_batch_patterns;
         limits.context_bytes = self.max_context.0.try_into().unwrap_or(u32::MAX);
         limits.spans_text_bytes = self.max_spans_text.0.try_into().unwrap_or(usize::MAX);
+        limits.grep_read_bytes = self.max_grep_read.0;
         limits.search_memory_bytes = self.max_search_memory.0.try_into().unwrap_or(usize::MAX);
         limits.connections = self.max_connections;
         limits.connection_calls = self.max_connection_calls;
