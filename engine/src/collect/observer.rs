@@ -1,7 +1,7 @@
 //! What a build or an update tells whoever started it.
 
-use lzseek_core::Progress;
 use lzseek_core::ingest::{Warning, WarningSummary};
+use lzseek_core::{Committed, Error, Progress};
 
 /// Follows a build or an update. By default it ignores everything.
 pub trait Observer {
@@ -12,6 +12,14 @@ pub trait Observer {
     fn start(&self, _text_bytes: u64) -> Box<dyn FnMut(Progress) + Send> {
         Box::new(|_| {})
     }
+
+    /// The merges that follow an update have stopped early.
+    fn merge_failed(&self, cause: &Error) {
+        self.warn(&format!("the update is stored, but a merge failed: {cause}"));
+    }
+
+    /// A watcher has stored an update.
+    fn updated(&self, _committed: Committed) {}
 }
 
 /// Gathers warnings, and tells them summed up by cause once it is dropped, even after a failure.

@@ -11,6 +11,7 @@ use prost::Message;
 
 use super::comparison::{Cause, Comparison, Dropped};
 use super::error::{CollectError, Result};
+use super::follow::Folders;
 use super::observer::{Observer, Warnings};
 use super::plan::{Plan, Step};
 use super::provenance::{Home, Provenance};
@@ -50,6 +51,8 @@ pub struct Updated {
     pub files_read: usize,
     /// Why the merges that follow an update stopped early. The update itself is stored.
     pub merge_failure: Option<Error>,
+    /// What to watch, if the update was of all the paths.
+    pub folders: Folders,
 }
 
 /// An update that is ready to commit.
@@ -58,6 +61,7 @@ struct Prepared {
     dropped: Vec<Dropped>,
     files_read: usize,
     changes_options: bool,
+    folders: Folders,
 }
 
 impl Update<'_> {
@@ -78,7 +82,7 @@ impl Update<'_> {
             }
             prepared => prepared?,
         };
-        let Prepared { change, dropped, files_read, changes_options } = prepared;
+        let Prepared { change, dropped, files_read, changes_options, folders } = prepared;
         let committed = writer.commit(change)?;
         if let Some(line) = explain(&dropped, committed.deleted, changes_options) {
             warnings.add_line(line);
@@ -86,7 +90,12 @@ impl Update<'_> {
         drop(warnings);
         let last_merge =
             std::iter::repeat_with(|| writer.merge()).find(|it| !matches!(it, Ok(true)));
-        Ok(Updated { committed, files_read, merge_failure: last_merge.and_then(Result::err) })
+        Ok(Updated {
+            committed,
+            files_read,
+            merge_failure: last_merge.and_then(Result::err),
+            folders,
+        })
     }
 
     fn prepare(
@@ -128,12 +137,19 @@ impl Update<'_> {
         (fixed.shard, fixed.exclude) = (info.shard, vec![current.join(folder)]);
         fixed.memory =
             Some(survey::reader_memory(self.memory.unwrap_or_else(lzseek_core::default_memory)));
-        let walk = Walk::new(&plan, &fixed, warnings)?;
+        let mut walk = Walk::new(&plan, &fixed, warnings)?;
+        let folders = walk.take_folders(&plan);
         if !read_all && has_nothing_to_do(&plan, &walk, writer, stored.as_deref()) {
             // Freeing a large tree's names takes long enough to notice, and nobody has to wait.
             let _ = thread::Builder::new().spawn(move || drop((walk, plan)));
             let (dropped, files_read, changes_options) = Default::default();
-            return Ok(Prepared { change: writer.change(), dropped, files_read, changes_options });
+            return Ok(Prepared {
+                change: writer.change(),
+                dropped,
+                files_read,
+                changes_options,
+                folders,
+            });
         }
         let mut survey = Survey::new(walk, &plan);
         let Comparison { kept, dropped, unknown, settles_names } =
@@ -168,7 +184,7 @@ impl Update<'_> {
         if stored.as_ref() != Some(&provenance) {
             change.set_provenance(provenance);
         }
-        Ok(Prepared { change, dropped, files_read, changes_options })
+        Ok(Prepared { change, dropped, files_read, changes_options, folders })
     }
 }
 

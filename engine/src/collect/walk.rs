@@ -10,6 +10,7 @@ use prost::Message;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::error::Result;
+use super::follow::Folders;
 use super::observer::Warnings;
 use super::paths;
 use super::plan::{Plan, Step};
@@ -84,6 +85,15 @@ impl Walk {
     pub fn unreadable(&self, plan: &Plan) -> HashSet<PathBuf> {
         let real = |walked: usize| plan.provenance.roots[self.roots[walked].0].real();
         self.found.unreadable.iter().map(|(root, path)| paths::join(real(*root), path)).collect()
+    }
+
+    /// The folders that were walked, and those that hold the other roots.
+    pub fn take_folders(&mut self, plan: &Plan) -> Folders {
+        let mut folders = std::mem::take(&mut self.found.folders);
+        let others = plan.provenance.roots.iter().filter(|root| !folders.contains(root.real()));
+        folders
+            .extend(Vec::from_iter(others.filter_map(|root| root.real().parent()).map(Arc::from)));
+        folders
     }
 
     /// Whether it met exactly the files that are remembered, each of them unchanged.

@@ -13,6 +13,7 @@ use super::terminal::Terminal;
 use super::words;
 use crate::allocator;
 use crate::collect::Observer;
+use crate::tree::{Indexer, Tree};
 
 /// The arguments of `compact` that follow INDEX_DIR.
 #[derive(clap::Args)]
@@ -33,14 +34,20 @@ impl CompactArgs {
         location.fetch()?;
         let mut options = self.resources.writer_options();
         options.store_text = self.storage.store_text;
-        let mut writer = IndexWriter::open(location.folder(), &options)?;
         let watch = terminal.watch();
-        let follower = watch.start(writer.index().info().text_bytes);
-        let was_rebuilt = writer.on_progress(follower).compact()?;
+        let compact = |writer: &mut IndexWriter| {
+            let follower = watch.start(writer.index().info().text_bytes);
+            Ok((writer.on_progress(follower).compact()?, writer.index().info()))
+        };
+        let tree = Tree::of_index_dir(location.folder());
+        let (was_rebuilt, info) = match tree.map(|it| Indexer::open(&it, &options)).transpose()? {
+            Some(Some(mut indexer)) => indexer.rewrite(compact)?,
+            _ => compact(&mut IndexWriter::open(location.folder(), &options)?)?,
+        };
         drop(watch);
         location.publish(terminal)?;
 
-        let now = words::index(&writer.index().info());
+        let now = words::index(&info);
         if was_rebuilt {
             let took = words::duration(started.elapsed());
             Ok(writeln!(io::stdout(), "Compacted {location} in {took}: {now}")?)

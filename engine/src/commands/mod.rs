@@ -10,6 +10,7 @@ mod maintain;
 mod size;
 mod terminal;
 mod update;
+mod watch;
 pub mod words;
 
 pub use build::BuildArgs;

@@ -5,6 +5,8 @@
 //! one. Nor has one that another program has written to.
 
 use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use lzseek_core::{Index, IndexFiles, OpenOptions};
@@ -23,9 +25,16 @@ const MAGIC: [u8; 8] = *b"LZSEEKL1";
 /// A listing follows its commit within this time, unless its writer has died.
 const SEALING_TIME: Duration = Duration::from_millis(250);
 
+/// What the index holds.
+#[derive(Clone)]
+pub(super) struct Sealed {
+    pub seal: Stamp,
+    pub listing: Arc<Listing>,
+}
+
 impl Tree {
     /// The tree whose `.lzseek` this is, if `lzseek index` has written to it.
-    pub fn of_index_dir(folder: &std::path::Path) -> Option<Self> {
+    pub fn of_index_dir(folder: &Path) -> Option<Self> {
         let tree = Self::find(folder.canonicalize().ok()?.parent()?).ok()??;
         (tree.index_dir() == folder.canonicalize().ok()? && folder.join(LISTING).is_file())
             .then_some(tree)

@@ -1,26 +1,21 @@
-//! Writes a tree's index, and keeps its listing in step with every commit and merge.
+//! Builds a tree's index, or brings it up to date.
 
-use std::io::Read;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex};
 use std::thread;
 
-use lzseek_core::ingest::{Warning, decoded};
+use lzseek_core::ingest::Warning;
 use lzseek_core::{
-    BuildOptions, Committed, Error, IndexBuilder, IndexInfo, IndexWriter, Kind, TextStorage,
-    WriterOptions,
+    BuildOptions, Committed, IndexBuilder, IndexInfo, Kind, TextStorage, WriterOptions,
 };
 
-use super::diff::{Diff, Subtrees};
-use super::disk::{self, Stamp};
+use super::diff::Diff;
+use super::disk;
 use super::error::{Result, TreeError};
+use super::indexer::Indexer;
 use super::listing::{self, Folder, Listing};
 use super::location::Tree;
-use super::names::{self, name_of};
 use super::scan::{Everything, Scan};
-use crate::collect::paths::from_bytes;
 use crate::collect::{FINE_STEP, Observer, Warnings, provenance_of_tree};
-use crate::lock;
 
 /// One text position in this many is stored. Fewer would make the index smaller and searches slower.
 const SAMPLE_RATE: u32 = 12;
@@ -44,20 +39,6 @@ pub struct Indexed {
     pub committed: Option<Committed>,
     /// What the index now holds.
     pub info: IndexInfo,
-}
-
-/// The one writer of a tree's index.
-pub struct Indexer {
-    pub(super) tree: Tree,
-    writer: IndexWriter,
-    pub(super) sealed: Arc<Mutex<Sealed>>,
-}
-
-/// What the index holds.
-#[derive(Clone)]
-pub(super) struct Sealed {
-    pub seal: Stamp,
-    pub listing: Arc<Listing>,
 }
 
 impl Resources {
@@ -110,9 +91,8 @@ impl Tree {
         builder.expect_bytes(bytes).on_progress(observer.start(bytes));
         self.read(diff, &mut now, observer, |name, text| builder.set_source(name).add(name, text))?;
         builder.finish_with_provenance(provenance_of_tree(self.top(), &folder))?;
-        let sealed = Sealed { seal: self.write_listing(&now)?, listing: now.into() };
-        let writer = IndexWriter::open(&folder, options)?;
-        Ok(Indexer { tree: self.clone(), writer, sealed: Arc::new(sealed.into()) })
+        self.write_listing(&now)?;
+        Indexer::open(self, options)?.ok_or(TreeError::Unsealed { path: folder })
     }
 
     /// The whole tree as it is now.
@@ -129,143 +109,5 @@ impl Tree {
         bad_rules.dedup();
         bad_rules.into_iter().for_each(|warning| warnings.add(warning));
         Ok(now)
-    }
-
-    fn size_of(&self, diff: &Diff) -> u64 {
-        let status = |path: &Vec<u8>| disk::status(&names::locate(self.top(), path)).ok();
-        diff.fresh.iter().filter_map(status).map(|status| status.size).sum()
-    }
-
-    /// Gives `each` the name and the text of every fresh file. One that fails loses its stamp.
-    fn read(
-        &self,
-        Diff { mut fresh, problems, .. }: Diff,
-        now: &mut Listing,
-        observer: &dyn Observer,
-        mut each: impl FnMut(&str, &mut dyn Read) -> lzseek_core::Result<()>,
-    ) -> Result<()> {
-        let mut warnings = Warnings::new(observer);
-        for problem in problems {
-            warnings
-                .add(Warning::Unreadable { path: problem.name.into(), problem: problem.message });
-        }
-        fresh
-            .sort_by_cached_key(|path| (name_of(path).into_owned(), str::from_utf8(path).is_err()));
-        fresh.dedup_by(|a, b| name_of(a) == name_of(b));
-        for path in fresh {
-            let cause = match disk::open_file(&names::locate(self.top(), &path)) {
-                Ok(file) => match each(&name_of(&path), &mut decoded(file)) {
-                    Ok(()) => continue,
-                    Err(Error::UnreadableDocument { cause, .. }) => cause,
-                    Err(error) => return Err(error.into()),
-                },
-                Err(cause) => cause,
-            };
-            let (folder, last) = names::split(&path);
-            now.get_mut(folder).into_iter().for_each(|folder| folder.forget_stamp(last));
-            if !disk::is_absence(&cause) {
-                let (path, problem) = (from_bytes(&path).to_owned(), cause.to_string());
-                warnings.add(Warning::Unreadable { path, problem });
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Indexer {
-    /// Locks the index against other writers, unless it is not to be trusted.
-    pub fn open(tree: &Tree, options: &WriterOptions) -> Result<Option<Self>> {
-        tree.clear_links()?;
-        let writer = match IndexWriter::open(tree.index_dir(), options) {
-            Ok(writer) => writer,
-            Err(error @ Error::Locked { .. }) => return Err(error.into()),
-            Err(_) => return Ok(None),
-        };
-        let sealed = |seal| Some(Sealed { seal, listing: tree.read_listing(seal)?.into() });
-        let sealed = tree.seal().and_then(sealed);
-        Ok(sealed.map(|sealed| Self {
-            tree: tree.clone(),
-            writer,
-            sealed: Arc::new(sealed.into()),
-        }))
-    }
-
-    /// What the index holds.
-    pub fn info(&self) -> IndexInfo {
-        self.writer.index().info()
-    }
-
-    /// Does `work`, which must leave the documents as they are, and seals the index again.
-    pub fn rewrite<T>(
-        &mut self,
-        work: impl FnOnce(&mut IndexWriter) -> lzseek_core::Result<T>,
-    ) -> Result<T> {
-        self.write(self.listing(), work)
-    }
-
-    pub(super) fn listing(&self) -> Arc<Listing> {
-        Arc::clone(&lock(&self.sealed).listing)
-    }
-
-    /// Has the index hold the files of `now`.
-    pub(super) fn update(
-        &mut self,
-        mut now: Listing,
-        observer: &dyn Observer,
-    ) -> Result<Committed> {
-        let diff = Diff::between(&self.listing(), now.values());
-        let mut change = self.writer.change();
-        if !diff.is_empty() {
-            let stale = Subtrees(diff.stale.iter().cloned().collect());
-            self.writer.on_progress(observer.start(self.tree.size_of(&diff)));
-            let mut update = self.writer.update(|source| stale.hold(source));
-            self.tree
-                .read(diff, &mut now, observer, |name, text| update.offer(name, name, text))?;
-            change = update.finish();
-        }
-        let provenance = provenance_of_tree(self.tree.top(), &self.tree.index_dir());
-        if self.writer.provenance().ok().flatten().as_ref() != Some(&provenance) {
-            change.set_provenance(provenance);
-        }
-        self.write(now.into(), |writer| writer.commit(change))
-    }
-
-    /// Does the merges that are due, until it `should_stop`.
-    pub(super) fn merge(
-        &mut self,
-        observer: &dyn Observer,
-        should_stop: &dyn Fn() -> bool,
-    ) -> Result<()> {
-        while !should_stop() {
-            match self.rewrite(|writer| writer.merge()) {
-                Ok(true) => continue,
-                Ok(false) => {}
-                Err(TreeError::Index(cause)) => {
-                    observer.warn(&format!("the update is stored, but a merge failed: {cause}"));
-                }
-                Err(error) => return Err(error),
-            }
-            break;
-        }
-        Ok(())
-    }
-
-    /// Does `work`, after which the index holds the files of `listing`.
-    fn write<T>(
-        &mut self,
-        listing: Arc<Listing>,
-        work: impl FnOnce(&mut IndexWriter) -> lzseek_core::Result<T>,
-    ) -> Result<T> {
-        let before = lock(&self.sealed).clone();
-        // Sealing again would vouch for whatever has been put there.
-        if self.tree.seal() != Some(before.seal) {
-            return Err(TreeError::Unsealed { path: self.tree.index_dir() });
-        }
-        let outcome = work(&mut self.writer)?;
-        if self.tree.seal() != Some(before.seal) || listing != before.listing {
-            let seal = self.tree.write_listing(&listing)?;
-            *lock(&self.sealed) = Sealed { seal, listing };
-        }
-        Ok(outcome)
     }
 }

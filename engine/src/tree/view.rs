@@ -13,6 +13,7 @@ use super::choice::{Choice, Chooser};
 use super::diff::Problem;
 use super::disk;
 use super::error::{Result, TreeError};
+use super::exchange::{self, Reply, Request};
 use super::listing::Listing;
 use super::location::Tree;
 use super::names;
@@ -29,11 +30,11 @@ const PAUSE: Duration = Duration::from_millis(5);
 
 /// One snapshot of a tree's index, and how the chosen files differ from it.
 pub struct View<'a> {
-    top: PathBuf,
-    chooser: Chooser<'a>,
+    pub(super) top: PathBuf,
+    pub(super) chooser: Chooser<'a>,
     /// `None` if it is not to be trusted.
-    index: Option<Index>,
-    findings: Findings,
+    pub(super) index: Option<Index>,
+    pub(super) findings: Findings,
 }
 
 /// An item of a search's answer.
@@ -70,16 +71,30 @@ impl Tree {
     /// Gives the index that the files were compared with.
     fn check(&self, chooser: &Chooser, check: &mut Check) -> Result<Option<Index>> {
         loop {
-            if let Some((index, seal)) = self.open_sealed()
-                && let Some(listing) = self.read_listing(seal)
-            {
-                return check.compare(&chooser.paths, &listing).map(|()| Some(index));
+            if let Some((index, seal)) = self.open_sealed() {
+                if let Some(reply) = self.ask_watcher(chooser).filter(|reply| reply.seal == seal) {
+                    // The watcher is about to index these.
+                    check.add(reply.diff, false);
+                    check.add_left_out(reply.left_out);
+                    return Ok(Some(index));
+                } else if let Some(listing) = self.read_listing(seal) {
+                    return check.compare(&chooser.paths, &listing).map(|()| Some(index));
+                }
             }
             if !self.is_being_sealed() {
                 return check.compare(&chooser.paths, &Listing::new()).map(|()| None);
             }
             thread::sleep(PAUSE);
         }
+    }
+
+    pub(super) fn ask_watcher(&self, chooser: &Chooser) -> Option<Reply> {
+        let request = Request {
+            setting: exchange::setting(self.top()),
+            paths: chooser.paths.iter().map(|&path| path.to_owned()).collect(),
+            wants_left_out: chooser.filter.is_some(),
+        };
+        exchange::ask(self.top(), &request)
     }
 }
 
@@ -119,7 +134,7 @@ impl View<'_> {
     }
 
     /// Whether the index's document of this name is a chosen file as it is now.
-    fn answers_for(&self, name: &str) -> bool {
+    pub(super) fn answers_for(&self, name: &str) -> bool {
         names::is_inside(name)
             && !self.findings.stale.hold(name)
             && self.chooser.reaches(name, false)
@@ -127,7 +142,7 @@ impl View<'_> {
 }
 
 /// Takes from `first`, except while `overtakes` says that the next of `second` comes before its next.
-fn merge<T>(
+pub(super) fn merge<T>(
     first: impl Iterator<Item = T>,
     second: impl Iterator<Item = T>,
     overtakes: impl Fn(&T, &T) -> bool,

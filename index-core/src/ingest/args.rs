@@ -6,7 +6,7 @@ use super::{Format, IngestOptions, InputEncoding};
 
 /// [`IngestOptions`] as command-line flags, for `#[command(flatten)]`. Put it last in its struct,
 /// since the flags that follow it fall under its heading in `--help`.
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(about = None, long_about = None, next_help_heading = "Input")]
 pub struct InputArgs {
     /// How files become documents; `bytes` takes each file exactly as it is [default: auto]

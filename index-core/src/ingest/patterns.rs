@@ -33,7 +33,7 @@ pub struct FilePattern {
 /// - The formats that have records have one in each record. An empty one gets a warning.
 /// - `Auto` is as for documents, but finds JSON only if the extension says so or the options name a
 ///   field.
-/// - `Bytes` is a single pattern: the file exactly as it is.
+/// - `Bytes` is a single pattern: the file exactly as it is. So is `Plain`, once it is decoded.
 ///
 /// A pattern that is longer than half of `options.memory` is an error.
 pub fn patterns<W: FnMut(Warning)>(

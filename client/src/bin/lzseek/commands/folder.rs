@@ -15,6 +15,7 @@ pub enum FolderCommand {
     /// Index a tree into its .lzseek folder, or bring that up to date
     #[command(after_help = "Examples:
   lzseek index
+  lzseek index --watch
   lzseek index ~/src/linux --memory 8G")]
     Index(IndexArgs),
 
