@@ -5,6 +5,7 @@
 #[cfg(feature = "certificates")]
 pub mod certificates;
 pub mod corpora;
+pub mod grep;
 pub mod parses;
 pub mod scan;
 

@@ -110,7 +110,7 @@ impl Regex {
     }
 
     /// Whether it must be matched against a whole text, and not line by line.
-    pub(crate) fn spans_lines(&self) -> bool {
+    pub fn spans_lines(&self) -> bool {
         self.0.spans_lines
     }
 

@@ -112,7 +112,7 @@ impl Searcher {
     /// Counts a line that is known to match, without its text.
     pub fn count_unread(&mut self) {
         self.selected += 1;
-        self.part.selected_count += 1;
+        self.part.selected_count += u64::from(self.grep.options.report == Report::Counts);
     }
 
     pub fn is_satisfied(&self) -> bool {

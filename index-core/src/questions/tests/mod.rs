@@ -2,6 +2,7 @@
 
 mod batch;
 mod documents;
+mod grep;
 mod hits;
 mod spans;
 
