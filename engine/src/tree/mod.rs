@@ -23,6 +23,7 @@ mod read;
 mod rules;
 mod scan;
 mod seal;
+mod search;
 mod tracker;
 mod update;
 mod view;
@@ -33,8 +34,9 @@ pub use error::TreeError;
 pub use indexer::Indexer;
 pub use location::Tree;
 pub use lzseek_core::ingest::decoded;
+pub use search::Event;
 pub use update::{Indexed, Resources};
-pub use view::{Event, View};
+pub use view::View;
 
 #[cfg(all(test, unix))]
 mod tests;

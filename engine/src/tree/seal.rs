@@ -55,7 +55,9 @@ impl Tree {
     pub(super) fn open_index(&self) -> Result<Index> {
         let mut options = OpenOptions::default();
         options.mmap = true;
-        Ok(Index::open_with(self.index_dir(), &options)?)
+        let index = Index::open_with(self.index_dir(), &options)?;
+        index.prefer_huge_pages();
+        Ok(index)
     }
 
     /// The index with its seal, unless it is missing, damaged or was replaced meanwhile.

@@ -6,7 +6,6 @@ use std::time::Duration;
 use std::{iter, thread};
 
 use lzseek_core::Index;
-use lzseek_proto::v1;
 
 use super::check::{Check, Findings};
 use super::choice::{Choice, Chooser};
@@ -35,17 +34,6 @@ pub struct View<'a> {
     /// `None` if it is not to be trusted.
     pub(super) index: Option<Index>,
     pub(super) findings: Findings,
-}
-
-/// An item of a search's answer.
-#[derive(Debug)]
-pub enum Event {
-    /// What was found in one file, or some of it.
-    Part(v1::GrepPart),
-    /// How the index was searched.
-    Plan(v1::GrepPlan),
-    /// A sentence for a person.
-    Notice(String),
 }
 
 impl Tree {

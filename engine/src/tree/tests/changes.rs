@@ -2,6 +2,8 @@
 
 use std::sync::Mutex;
 
+use lzseek_proto::v1::GrepRequest;
+
 use super::*;
 
 #[test]
@@ -33,6 +35,27 @@ fn only_what_has_changed_is_read_or_indexed() {
     let committed = site.index().committed.unwrap();
     assert_eq!((committed.added, committed.replaced, committed.deleted), (1, 1, 1));
     assert_eq!(site.assert_current(&[], &[]), 0);
+}
+
+#[test]
+fn a_search_merges_the_index_and_the_disk_in_order_of_name() {
+    let site = Site::indexed(&[("a.c", "key 1"), ("a/x", "key 2"), ("b", "key 3"), ("d", "key 4")]);
+    site.write("a/x", b"\xff\xfek\0e\0y\0");
+    site.write("b", "none");
+    site.write("c", "key 5");
+    site.write("e", "key 6");
+    let view = site.tree.view(&Choice::default(), true).unwrap();
+    let request = GrepRequest { patterns: vec!["key".into()], explain: true, ..Default::default() };
+    let grep = crate::Grep::new(&request).unwrap();
+    let events = view.grep(&grep).map(|event| match event.unwrap() {
+        Event::Part(part) => format!("{}:{}", part.document, part.text.escape_ascii()),
+        Event::Plan(_) => "plan".into(),
+        Event::Notice(notice) => notice,
+    });
+    assert_eq!(
+        Vec::from_iter(events),
+        ["a.c:key 1", "a/x:key", "c:key 5", "d:key 4", "e:key 6", "plan"]
+    );
 }
 
 #[test]
