@@ -1,4 +1,5 @@
-//! Reads the columns of a `GrepPart` as entries, once they are known to agree.
+//! Reads the columns of a `GrepPart` as entries, once they are known to agree, and joins the pieces
+//! of those that are cut.
 
 use std::fmt;
 use std::ops::Range;
@@ -22,6 +23,18 @@ pub struct GrepEntry<'a> {
 /// Why a part's entries cannot be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MalformedPart(pub &'static str);
+
+/// Gives whole entries, from the parts of a reply that has no `max_line_bytes`.
+#[derive(Debug, Default)]
+pub struct GrepJoiner {
+    /// The offset and the length of an entry whose last piece has not come.
+    unfinished: Option<(u64, u64)>,
+    text: Vec<u8>,
+    match_starts: Vec<u64>,
+    match_lengths: Vec<u64>,
+}
+
+const BROKEN_ENTRY: MalformedPart = MalformedPart("the pieces of a line do not fit together");
 
 impl GrepPart {
     /// Its entries, in order. Each one's matches are in order, apart, and inside the whole entry.
@@ -72,13 +85,65 @@ impl GrepPart {
 
 impl<'a> GrepEntry<'a> {
     /// Where its matches are, counted from the start of the whole entry.
-    pub fn matches(&self) -> impl Iterator<Item = Range<u64>> + use<'a> {
+    pub fn matches(&self) -> impl Iterator<Item = Range<u64>> + Clone + use<'a> {
         self.match_starts.iter().zip(self.match_lengths).map(|(&start, &len)| start..start + len)
     }
 
     fn holds_its_matches(&self) -> bool {
         let end = self.matches().try_fold(0, |end, it| (it.start >= end).then_some(it.end));
         end.is_some_and(|end| end <= self.bytes_before + self.text.len() as u64 + self.bytes_after)
+    }
+}
+
+impl GrepJoiner {
+    /// Visits the entries that end in this part. Only one that was cut is copied.
+    #[inline]
+    pub fn for_each_whole<E: From<MalformedPart>>(
+        &mut self,
+        part: &GrepPart,
+        mut visit: impl FnMut(&GrepEntry) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut entries = part.entries()?;
+        if self.unfinished.is_none() && (part.bytes_before, part.bytes_after) == (0, 0) {
+            return entries.try_for_each(|entry| visit(&entry));
+        }
+        let piece = entries.next().filter(|_| part.lines.len() == 1).ok_or(BROKEN_ENTRY)?;
+        self.join(piece)?.map_or(Ok(()), |whole| visit(&whole))
+    }
+
+    /// Checks, at the end of a document, that no entry lacks its last piece.
+    pub fn finish(&mut self) -> Result<(), MalformedPart> {
+        self.unfinished.take().map_or(Ok(()), |_| Err(BROKEN_ENTRY))
+    }
+
+    fn join(&mut self, piece: GrepEntry) -> Result<Option<GrepEntry<'_>>, MalformedPart> {
+        let GrepEntry { line, offset, is_context, bytes_before, bytes_after, .. } = piece;
+        let entry = (offset, bytes_before + piece.text.len() as u64 + bytes_after);
+        if self.unfinished.is_none() {
+            *self = Self { unfinished: Some(entry), ..Self::default() };
+        }
+        if self.unfinished != Some(entry) || self.text.len() as u64 != bytes_before {
+            return Err(BROKEN_ENTRY);
+        }
+        self.text.extend_from_slice(piece.text);
+        self.match_starts.extend_from_slice(piece.match_starts);
+        self.match_lengths.extend_from_slice(piece.match_lengths);
+        if bytes_after > 0 {
+            return Ok(None);
+        }
+        self.unfinished = None;
+        let Self { text, match_starts, match_lengths, .. } = self;
+        let whole = GrepEntry {
+            line,
+            offset,
+            is_context,
+            text,
+            match_starts,
+            match_lengths,
+            bytes_before: 0,
+            bytes_after,
+        };
+        whole.holds_its_matches().then_some(Some(whole)).ok_or(BROKEN_ENTRY)
     }
 }
 

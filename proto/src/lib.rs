@@ -9,7 +9,7 @@ mod hits;
 mod method;
 
 #[doc(hidden)]
-pub use grep::{GrepEntry, MalformedPart};
+pub use grep::{GrepEntry, GrepJoiner, MalformedPart};
 #[doc(hidden)]
 pub use grep_limit::GrepLimit;
 pub use hits::LinesView;

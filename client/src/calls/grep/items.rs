@@ -7,13 +7,11 @@ use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
 use futures_util::StreamExt;
-use lzseek_proto::{GrepEntry, MalformedPart, v1};
+use lzseek_proto::{GrepEntry, GrepJoiner, MalformedPart, v1};
 
 use super::{GrepDocument, GrepItem, GrepLine, GrepPlan};
 use crate::error::{Error, ErrorKind, Result};
 use crate::items::Items;
-
-const BROKEN_LINE: MalformedPart = MalformedPart("the pieces of a line do not fit together");
 
 /// The stream of what [`Index::grep`](crate::Index::grep) finds. Items are found as they are read,
 /// and the search stops when this is dropped. Nothing follows an error.
@@ -22,14 +20,12 @@ pub struct GrepItems {
     /// Dropped at the end or at an error.
     replies: Option<Items<v1::GrepResponse>>,
     has_lines: bool,
-    /// Whether the rest of a cut line is in the next parts.
-    joins_pieces: bool,
+    /// `None` if the rest of a cut line is left out.
+    joiner: Option<GrepJoiner>,
     /// The documents whose search a zero byte does not end: all, or those of these names.
     is_all_text: bool,
     paths: Vec<String>,
     received: VecDeque<GrepItem>,
-    /// A line whose last piece has not come.
-    unfinished: Option<GrepLine>,
     /// The latest document and its zero byte, until that document's parts have ended.
     binary: Option<(String, u64)>,
     truncated: bool,
@@ -42,11 +38,10 @@ impl GrepItems {
         Self {
             replies: Some(replies),
             has_lines: request.report() == v1::GrepReport::Lines,
-            joins_pieces: request.max_line_bytes == 0,
+            joiner: (request.max_line_bytes == 0).then(GrepJoiner::default),
             is_all_text: request.text,
             paths: request.paths.clone(),
             received: VecDeque::new(),
-            unfinished: None,
             binary: None,
             truncated: false,
             notice: None,
@@ -84,7 +79,7 @@ impl GrepItems {
     fn receive(&mut self, reply: Option<v1::GrepResponse>) -> Result<(), MalformedPart> {
         let Some(v1::GrepResponse { parts, truncated, plans, notice }) = reply else {
             self.end_document();
-            return self.unfinished.take().map_or(Ok(()), |_| Err(BROKEN_LINE));
+            return self.joiner.as_mut().map_or(Ok(()), GrepJoiner::finish);
         };
         self.truncated |= truncated;
         self.plans.extend(plans.into_iter().map(GrepPlan::from_wire));
@@ -102,42 +97,19 @@ impl GrepItems {
         if self.binary.as_ref().is_some_and(|(document, _)| *document != part.document) {
             self.end_document();
         }
-        part.entries()?.try_for_each(|entry| self.add_entry(&part.document, entry))?;
+        let mut add = |entry: &GrepEntry| {
+            self.received.push_back(GrepItem::Line(GrepLine::from_wire(&part.document, entry)));
+            Ok(())
+        };
+        match &mut self.joiner {
+            Some(joiner) => joiner.for_each_whole(&part, add)?,
+            None => part.entries()?.try_for_each(|entry| add(&entry))?,
+        }
         if let Some(offset) = part.binary_offset
             && !self.is_all_text
             && !self.paths.contains(&part.document)
         {
             self.binary = Some((part.document, offset));
-        }
-        Ok(())
-    }
-
-    fn add_entry(&mut self, document: &str, entry: GrepEntry) -> Result<(), MalformedPart> {
-        let mut line = self.unfinished.take().unwrap_or_else(|| GrepLine {
-            document: document.to_owned(),
-            line: entry.line,
-            offset: entry.offset,
-            text: Vec::new(),
-            is_context: entry.is_context,
-            matches: Vec::new(),
-            bytes_before: if self.joins_pieces { 0 } else { entry.bytes_before },
-            bytes_after: entry.text.len() as u64 + entry.bytes_after,
-        });
-        let next = (line.bytes_before + line.text.len() as u64, line.bytes_after);
-        if (line.document.as_str(), line.offset) != (document, entry.offset)
-            || next != (entry.bytes_before, entry.text.len() as u64 + entry.bytes_after)
-        {
-            return Err(BROKEN_LINE);
-        }
-        line.text.extend_from_slice(entry.text);
-        line.bytes_after = entry.bytes_after;
-        let len = line.text.len() as u64 + if self.joins_pieces { line.bytes_after } else { 0 };
-        let in_text = |at: u64| at.saturating_sub(line.bytes_before).min(len) as usize;
-        line.matches.extend(entry.matches().map(|it| in_text(it.start)..in_text(it.end)));
-        if self.joins_pieces && line.bytes_after > 0 {
-            self.unfinished = Some(line);
-        } else {
-            self.received.push_back(GrepItem::Line(line));
         }
         Ok(())
     }

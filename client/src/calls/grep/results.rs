@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lzseek_proto::v1;
+use lzseek_proto::{GrepEntry, v1};
 
 /// One thing that was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -74,6 +74,16 @@ pub struct GrepPlan {
     pub documents_read: u64,
     /// The bytes of that text.
     pub bytes_read: u64,
+}
+
+impl GrepLine {
+    pub(super) fn from_wire(document: &str, entry: &GrepEntry) -> Self {
+        let GrepEntry { line, offset, is_context, text, bytes_before, bytes_after, .. } = *entry;
+        let in_text = |at: u64| at.saturating_sub(bytes_before).min(text.len() as u64) as usize;
+        let matches = entry.matches().map(|it| in_text(it.start)..in_text(it.end)).collect();
+        let (document, text) = (document.to_owned(), text.to_vec());
+        Self { document, line, offset, text, is_context, matches, bytes_before, bytes_after }
+    }
 }
 
 impl GrepPlan {
