@@ -69,7 +69,7 @@ impl<const IS_LOCAL: bool> Indexes<IS_LOCAL> {
         Self::serving(data_dir, &ServeOptions::default())
     }
 
-    fn serving(data_dir: TempDir, options: &ServeOptions) -> Self {
+    pub fn serving(data_dir: TempDir, options: &ServeOptions) -> Self {
         let server = (!IS_LOCAL).then(|| {
             let runtime = Runtime::new().unwrap();
             let server = runtime.block_on(async {

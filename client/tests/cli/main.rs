@@ -6,6 +6,7 @@ mod encode;
 mod extract;
 mod fixture;
 mod folder;
+mod grep;
 
 #[path = "."]
 mod grpc {

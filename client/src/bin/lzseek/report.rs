@@ -10,6 +10,8 @@ use lzseek_core::ingest::{Warning, WarningSummary};
 pub enum Outcome {
     Found,
     NotFound,
+    /// Some of the work failed, and that has been said already.
+    Failed,
 }
 
 impl Outcome {
@@ -29,6 +31,7 @@ pub fn exit_code(outcome: anyhow::Result<Outcome>) -> ExitCode {
     match outcome {
         Ok(Outcome::Found) => ExitCode::SUCCESS,
         Ok(Outcome::NotFound) => ExitCode::from(1),
+        Ok(Outcome::Failed) => ExitCode::from(2),
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             note(format_args!("{error:#}"));

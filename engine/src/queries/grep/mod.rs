@@ -26,6 +26,11 @@ impl Grep {
         Ok(Self { grep: request::compile(request)?, request: request.clone() })
     }
 
+    /// Whether it searches across lines, which `multiline` does only for a pattern that needs it.
+    pub fn spans_lines(&self) -> bool {
+        self.grep.spans_lines()
+    }
+
     /// The replies that the call would give, each found as it is asked for. No limit of a server's
     /// applies, and a large search uses every core.
     pub fn in_index(&self, index: &Index) -> impl Iterator<Item = v1::GrepResponse> + use<> {

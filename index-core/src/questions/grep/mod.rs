@@ -93,6 +93,11 @@ impl Grep {
         Self { regex, options: Arc::new(options) }
     }
 
+    /// Whether its regular expression is matched against whole documents, and not single lines.
+    pub fn spans_lines(&self) -> bool {
+        self.regex.spans_lines()
+    }
+
     /// Whether the report may say anything of a document that has a zero byte. A count is given only
     /// if the search ends before it meets that.
     fn reports_binary(&self) -> bool {

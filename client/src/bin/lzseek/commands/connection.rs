@@ -63,6 +63,9 @@ pub struct Connection {
 
     #[arg(skip)]
     tree: Option<Tree>,
+
+    #[arg(skip)]
+    is_named_by_flag: bool,
 }
 
 impl Connection {
@@ -83,17 +86,24 @@ impl Connection {
     }
 
     /// Takes the nearest `.lzseek`, unless something else is asked for. A tree's index has no name,
-    /// so whoever gives one means the default server.
+    /// so whoever gives one means the default server. A `--dir` that is a `.lzseek` stands for its
+    /// tree if the current folder is in that.
     pub fn find_tree(&mut self, matches: &ArgMatches) -> Result<()> {
         let names_server = matches.value_source("server") != Some(ValueSource::DefaultValue);
-        if self.dir.is_none()
-            && self.index.is_none()
-            && !names_server
-            && let Ok(current) = env::current_dir()
-        {
-            self.tree = Tree::find(&current)?;
-        }
+        let is_flag = |id| matches.value_source(id) == Some(ValueSource::CommandLine);
+        self.is_named_by_flag = ["dir", "server", "index"].into_iter().any(is_flag);
+        let (None, Ok(current)) = (&self.index, env::current_dir()) else { return Ok(()) };
+        self.tree = match &self.dir {
+            Some(dir) => Tree::of_index_dir(dir).filter(|tree| current.starts_with(tree.top())),
+            None if names_server => None,
+            None => Tree::find(&current)?,
+        };
         Ok(())
+    }
+
+    /// Whether the command line itself says which index to search.
+    pub fn is_named_by_flag(&self) -> bool {
+        self.is_named_by_flag
     }
 
     /// The tree whose index is searched, if it is a tree's.

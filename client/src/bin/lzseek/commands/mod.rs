@@ -7,6 +7,7 @@ mod documents;
 mod encode;
 mod extract;
 mod folder;
+pub mod grep;
 mod indexes;
 mod locate;
 mod spans;
@@ -27,16 +28,19 @@ use self::documents::{Documents, List};
 use self::encode::Encode;
 use self::extract::Extract;
 use self::folder::FolderCommand;
+use self::grep::GrepCommand;
 use self::locate::Locate;
 use self::spans::Spans;
-use crate::output::Output;
+use crate::output::{Output, colour_choice};
 use crate::report::{Outcome, note};
 
-/// Finds exact byte strings in an index, which is in a folder or on an lzseek server.
+/// Finds exact byte strings and regular expressions in an index, which is in a folder or on an lzseek server.
 #[derive(Parser)]
 #[command(
     version,
     after_help = "Examples:
+  lzseek index
+  lzseek grep -i 'fn \\w+_mut' src
   lzseek count 'fn main'
   lzseek locate unsafe --dir data/code --glob '*.rs' -C 2
   lzseek locate -f primers.fa --index genomes --both-strands --bed
@@ -44,12 +48,13 @@ use crate::report::{Outcome, note};
 
 The exit status is 0 for a match, 1 for none and 2 for an error."
 )]
-pub struct Cli {
+pub struct Cli<C: Subcommand = Command> {
     #[command(subcommand)]
-    command: Command,
+    command: C,
 
     /// When to colour the output; auto does on a terminal, unless NO_COLOR is set
     #[arg(long, global = true, value_name = "WHEN", default_value_t, display_order = 100)]
+    #[arg(value_parser = colour_choice(), overrides_with = "color")]
     color: ColorChoice,
 
     #[command(flatten)]
@@ -57,7 +62,10 @@ pub struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {
+pub enum Command {
+    #[command(flatten)]
+    Grep(GrepCommand),
+
     #[command(flatten)]
     Ask(Question),
 
@@ -81,7 +89,7 @@ enum Command {
 }
 
 #[derive(Subcommand)]
-enum Question {
+pub enum Question {
     /// Print how often the pattern occurs
     #[command(after_help = "Examples:
   lzseek count 'fn main'
@@ -149,7 +157,7 @@ enum Question {
 }
 
 pub async fn run(matches: &ArgMatches) -> Result<Outcome> {
-    let Cli { command, color, mut connection } = Cli::from_arg_matches(matches)?;
+    let Cli { command, color, mut connection } = <Cli>::from_arg_matches(matches)?;
     connection.prefer_dir(matches)?;
     if !matches!(
         command,
@@ -159,6 +167,7 @@ pub async fn run(matches: &ArgMatches) -> Result<Outcome> {
     }
     let out = Output::new(color);
     match command {
+        Command::Grep(GrepCommand::Grep(options)) => grep::run(*options, &connection).await,
         Command::Ask(question) => ask(question, &connection, out).await,
         Command::Change(args) => change::run(args, &connection).await,
         Command::Folder(_) if connection.dir.is_some() => {
@@ -205,7 +214,7 @@ async fn answer(
 fn completions(shell: Shell, mut out: Output) -> Result<Outcome> {
     // `generate` panics if a write fails.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "lzseek", &mut script);
+    clap_complete::generate(shell, &mut <Cli>::command(), "lzseek", &mut script);
     out.write_all(&script)?;
     out.finish(true)
 }
@@ -223,13 +232,13 @@ mod tests {
 
     #[test]
     fn every_help_has_examples_that_parse() {
-        let root = Cli::command();
+        let root = <Cli>::command();
         for command in root.get_subcommands().chain([&root]) {
             let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
             let examples: Vec<_> = help.lines().filter(|it| it.starts_with("  lzseek")).collect();
             assert!(!examples.is_empty(), "{command} has no examples");
             for example in examples {
-                Cli::try_parse_from(words_of(example))
+                <Cli>::try_parse_from(words_of(example))
                     .unwrap_or_else(|it| panic!("{example}: {it}"));
             }
         }

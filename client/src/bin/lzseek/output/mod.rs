@@ -1,4 +1,4 @@
-//! Standard output. No byte of a document, a name or a pattern is ever written unescaped.
+//! Standard output, for every command but `grep`. No byte of a document, a name or a pattern is ever written unescaped.
 
 pub mod excerpt;
 pub mod json;
@@ -10,6 +10,7 @@ use anstream::AutoStream;
 use anstyle::{AnsiColor, Style};
 use anyhow::Result;
 use clap::ColorChoice;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use lzseek::printable;
 use serde::Serialize;
 
@@ -175,6 +176,12 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }
+}
+
+/// Reads the value of `--color`, for which ripgrep has `ansi` too.
+pub fn colour_choice() -> impl TypedValueParser<Value = ColorChoice> {
+    let names = ["auto".into(), PossibleValue::new("always").alias("ansi"), "never".into()];
+    PossibleValuesParser::new(names).map(|name| name.parse().unwrap_or(ColorChoice::Always))
 }
 
 /// Such as "1 span" or "2 spans".

@@ -6,7 +6,8 @@ use crate::stop;
 
 /// Two megabytes of ordinary lines, and a few rare ones.
 fn sources() -> Subject {
-    let line = |n: u32| format!("static int probe_{}(void) {{ return {:#x}; }}\n", n % 977, n * 7919);
+    let line =
+        |n: u32| format!("static int probe_{}(void) {{ return {:#x}; }}\n", n % 977, n * 7919);
     let mut documents = Vec::from_iter(
         (0..10).map(|it| (it * 4500..(it + 1) * 4500).map(line).collect::<String>()),
     );

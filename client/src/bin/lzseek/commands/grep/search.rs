@@ -1,0 +1,215 @@
+//! Searches one target after another, and hands what is found to the printer.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use lzseek::{Index, printable};
+use lzseek_engine::Grep;
+use lzseek_engine::tree::{Choice, Event, Tree, TreeError, decoded};
+use lzseek_proto::v1;
+
+use super::explain;
+use super::filter::{Filter, LastFolder};
+use super::options::{Mode, Options};
+use super::paths::{Roots, Target, shown};
+use super::printer::{Origin, Printer};
+
+const STDIN: &str = "<stdin>";
+
+/// Where the targets that are not files are searched.
+pub enum Place<'a> {
+    Tree(&'a Tree),
+    Index(Index),
+}
+
+pub struct Search<'a> {
+    pub options: &'a Options,
+    pub request: v1::GrepRequest,
+    pub filter: Option<&'a Filter>,
+    pub printer: Printer,
+    /// Whether the files that are named are few, and all that is searched.
+    pub has_only_files: bool,
+    pub has_failed: bool,
+    /// Compiled when the first file is read.
+    pub for_files: Option<Grep>,
+}
+
+impl Search<'_> {
+    pub async fn target(&mut self, target: &Target, place: Option<&Place<'_>>) -> Result<()> {
+        let named = if self.has_only_files { Origin::Named } else { Origin::Streamed };
+        match (target, place) {
+            (Target::Stdin, _) => self.text(Path::new(STDIN), Origin::Streamed, io::stdin())?,
+            (Target::File(path), _) => match File::open(path) {
+                Ok(file) => self.text(path, named, file)?,
+                Err(error) => self.fail(format_args!("{}: {error}", shown(path)))?,
+            },
+            (Target::Indexed(roots), Some(Place::Tree(tree))) => self.tree(tree, roots)?,
+            (Target::Indexed(roots), Some(Place::Index(index))) => {
+                self.index(index, roots, named).await?;
+            }
+            (Target::Indexed(_), None) => {}
+        }
+        self.printer.end_file()
+    }
+
+    /// Whether the answer is known, with nothing to print.
+    pub fn is_over(&self) -> bool {
+        self.options.quiet && self.options.mode != Mode::Json && self.printer.has_found()
+    }
+
+    /// Tells of a file that cannot be searched. The others still are.
+    pub fn fail(&mut self, message: impl Display) -> io::Result<()> {
+        self.has_failed = true;
+        if self.options.no_messages { Ok(()) } else { self.printer.note(message) }
+    }
+
+    fn text(&mut self, path: &Path, origin: Origin, bytes: impl Read) -> Result<()> {
+        self.printer.begin_file(path, origin)?;
+        if self.options.mode == Mode::Files {
+            return self.printer.part(&v1::GrepPart::default());
+        }
+        let grep = self.for_files.take().map_or_else(|| Grep::new(&self.request), Ok)?;
+        for part in grep.in_text("", true, decoded(bytes)) {
+            match part {
+                Ok(part) => self.printer.part(&part)?,
+                Err(error) => {
+                    self.fail(format_args!("{}: {error}", shown(path)))?;
+                    break;
+                }
+            }
+            if self.printer.is_done_with_file() {
+                break;
+            }
+        }
+        self.for_files = Some(grep);
+        Ok(())
+    }
+
+    fn tree(&mut self, tree: &Tree, roots: &Roots) -> Result<()> {
+        let request = self.request_for(roots);
+        let is_listing = self.options.mode == Mode::Files;
+        let grep = (!is_listing).then(|| Grep::new(&request)).transpose()?;
+        let verdict = self.filter.map(|filter| {
+            move |name: &str, is_folder: bool| filter.verdict(roots, name, is_folder)
+        });
+        let choice = Choice { paths: &request.paths, filter: verdict.as_ref().map(|it| it as _) };
+        let view = tree.view(&choice, !self.options.no_refresh)?;
+        let listed = |document| Ok(Event::Part(v1::GrepPart { document, ..Default::default() }));
+        let events: Box<dyn Iterator<Item = _>> = match &grep {
+            Some(grep) => Box::new(view.grep(grep)),
+            None => Box::new(view.problems().map(Err).chain(view.files().map(listed))),
+        };
+        let mut current = Current::default();
+        for event in events {
+            match event {
+                Ok(Event::Part(part)) => self.part(&part, roots, Origin::Folder, &mut current)?,
+                Ok(Event::Plan(plan)) => self.printer.note(explain::describe(&plan))?,
+                Ok(Event::Notice(notice)) => self.printer.note(printable(&notice))?,
+                Err(TreeError::Unreadable { name, problem }) => {
+                    let mut path = PathBuf::from(&name);
+                    roots.find(&name).inspect(|(root, rest)| root.spell(rest, &mut path));
+                    self.fail(format_args!("{}: {}", shown(&path), printable(&problem)))?;
+                }
+                Err(error) => self.fail(error)?,
+            }
+            if self.is_over() {
+                return Ok(());
+            }
+        }
+        if view.is_far_behind() && !self.options.no_messages {
+            self.printer
+                .note("many files have changed; `lzseek index` would make searches faster")?;
+        }
+        if self.suspects_filter() && view.files().next().is_none() {
+            self.blame_filter()?;
+        }
+        Ok(())
+    }
+
+    async fn index(&mut self, index: &Index, roots: &Roots, named: Origin) -> Result<()> {
+        let mut request = self.request_for(roots);
+        if self.options.quiet && self.options.mode != Mode::Json && self.filter.is_none() {
+            request.limit = 1;
+        }
+        let mut replies = index.grep_replies(request).await?;
+        let (mut current, mut folder) = (Current::default(), LastFolder::default());
+        while let Some(reply) = replies.try_next().await? {
+            if !reply.notice.is_empty() {
+                self.printer.note(printable(&reply.notice))?;
+            }
+            for part in &reply.parts {
+                if self.filter.is_none_or(|it| it.passes(roots, &part.document, &mut folder)) {
+                    self.part(part, roots, named, &mut current)?;
+                }
+            }
+            reply.plans.iter().try_for_each(|plan| self.printer.note(explain::describe(plan)))?;
+            if self.is_over() {
+                return Ok(());
+            }
+        }
+        if self.suspects_filter() && !self.chooses_any(index, roots).await? {
+            self.blame_filter()?;
+        }
+        Ok(())
+    }
+
+    fn request_for(&self, roots: &Roots) -> v1::GrepRequest {
+        let globs = self.filter.map(|filter| filter.request_globs(roots)).unwrap_or_default();
+        v1::GrepRequest { paths: roots.names(), globs, ..self.request.clone() }
+    }
+
+    /// `named` is the origin of a document that is itself a root.
+    fn part(
+        &mut self,
+        part: &v1::GrepPart,
+        roots: &Roots,
+        named: Origin,
+        current: &mut Current,
+    ) -> Result<()> {
+        if current.name.as_ref() != Some(&part.document) {
+            let Some((root, rest)) = roots.find(&part.document) else { return Ok(()) };
+            root.spell(rest, &mut current.path);
+            part.document.clone_into(current.name.get_or_insert_default());
+            let origin = if root.is_document { named } else { Origin::Folder };
+            self.printer.begin_file(&current.path, origin)?;
+        }
+        self.printer.part(part)
+    }
+
+    /// As for ripgrep, it is an error if no path was given and the filter passes no file.
+    fn suspects_filter(&self) -> bool {
+        self.filter.is_some()
+            && self.options.operands.is_empty()
+            && self.options.mode != Mode::Files
+            && !self.printer.has_found()
+    }
+
+    fn blame_filter(&mut self) -> io::Result<()> {
+        self.fail("no file was searched, since none passes the globs and types that were given")
+    }
+
+    async fn chooses_any(&self, index: &Index, roots: &Roots) -> Result<bool> {
+        let Some(filter) = self.filter else { return Ok(true) };
+        let query = filter
+            .request_globs(roots)
+            .into_iter()
+            .fold(Default::default(), lzseek::DocumentQuery::glob);
+        let (mut documents, mut folder) = (index.documents(&query).await?, LastFolder::default());
+        while let Some(document) = documents.try_next().await? {
+            if filter.passes(roots, &document.name, &mut folder) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// The document whose parts are arriving, and its path as it is printed.
+#[derive(Default)]
+struct Current {
+    name: Option<String>,
+    path: PathBuf,
+}
