@@ -98,6 +98,20 @@ fn a_flag_that_is_lacking_or_malformed_gets_advice() {
 }
 
 #[test]
+fn the_list_of_types_has_the_changes_that_were_asked_for() {
+    let types = stdout(Fixture::start().run("grep --type-list --type-clear c --type-add mine:*.x"));
+    assert!(types.contains("\nmine: *.x\n") && types.contains("\nrust: *.rs\n"), "{types}");
+    assert!(!types.contains("\nc: "), "{types}");
+}
+
+/// ripgrep reports no match here.
+#[test]
+fn a_named_binary_file_matches_even_if_context_comes_first() {
+    let found = stdout(Tree::indexed().run("-B1 moon binary/early.bin"));
+    assert!(found.starts_with("binary file matches"), "{found}");
+}
+
+#[test]
 fn a_closed_pipe_ends_it_quietly() {
     let tree = Tree::indexed();
     let mut command = tree.grep("-a -n ''");

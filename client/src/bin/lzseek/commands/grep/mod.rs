@@ -13,6 +13,7 @@ mod printer;
 mod search;
 mod superset;
 pub mod unsupported;
+mod zeros;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -23,7 +24,7 @@ use lzseek_engine::Grep;
 use self::filter::Filter;
 use self::options::{Mode, Options, is_dash};
 use self::paths::{Target, has_piped_input, shown};
-use self::printer::{Buffer, Printer, Situation};
+use self::printer::{Buffer, Origin, Printer, Situation};
 use self::search::{Place, Search};
 use super::connection::Connection;
 use super::waiting;
@@ -104,6 +105,7 @@ async fn search(
         }
     }
     let files: Option<usize> = targets.iter().map(Target::file_count).sum();
+    let has_few_files = files.is_some_and(|files| files <= FEW_FILES) && !has_failed;
     let is_only_stdin = matches!(paths, [path] if is_dash(path));
     let situation = Situation {
         is_only_stdin,
@@ -116,7 +118,12 @@ async fn search(
         request: options.to_request(buffer.is_coloured()),
         filter: filter.as_ref(),
         printer: Printer::new(options, &situation, buffer),
-        has_only_files: files.is_some_and(|files| files <= FEW_FILES) && !has_failed,
+        named: if situation.spans_lines || has_few_files {
+            Origin::Named
+        } else {
+            Origin::Streamed
+        },
+        piped: if situation.spans_lines { Origin::Named } else { Origin::Streamed },
         has_failed,
         for_files: None,
     };

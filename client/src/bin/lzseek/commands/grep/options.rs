@@ -122,12 +122,15 @@ impl Options {
         use v1::GrepReport as Report;
         let shows_matches =
             is_coloured || self.only_matching || self.vimgrep || self.shows_column();
+        // With -v ripgrep reads a file to its end, so that a late zero byte drops it as from a count.
+        let reads_on = self.request.invert && !self.request.text;
+        let any_match = if reads_on { Report::Counts } else { Report::WithMatch };
         let (report, find_matches) = match self.mode {
             // With no pattern, every document lacks a match.
             Mode::Files | Mode::TypeList | Mode::FilesWithoutMatch => (Report::WithoutMatch, false),
             Mode::Json => (Report::Lines, true),
-            _ if self.quiet => (Report::WithMatch, false),
-            Mode::FilesWithMatches => (Report::WithMatch, false),
+            _ if self.quiet => (any_match, false),
+            Mode::FilesWithMatches => (any_match, false),
             Mode::Count | Mode::CountMatches => (Report::Counts, self.counts_matches()),
             Mode::Lines => (Report::Lines, shows_matches),
         };

@@ -1,5 +1,6 @@
 //! Searches one target after another, and hands what is found to the printer.
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
@@ -16,6 +17,7 @@ use super::filter::{Filter, LastFolder};
 use super::options::{Mode, Options};
 use super::paths::{Roots, Target, shown};
 use super::printer::{Origin, Printer};
+use super::zeros::ZerosAsLineFeeds;
 
 const STDIN: &str = "<stdin>";
 
@@ -30,8 +32,9 @@ pub struct Search<'a> {
     pub request: v1::GrepRequest,
     pub filter: Option<&'a Filter>,
     pub printer: Printer,
-    /// Whether the files that are named are few, and all that is searched.
-    pub has_only_files: bool,
+    /// How ripgrep would read a file that is named, and standard input.
+    pub named: Origin,
+    pub piped: Origin,
     pub has_failed: bool,
     /// Compiled when the first file is read.
     pub for_files: Option<Grep>,
@@ -39,17 +42,14 @@ pub struct Search<'a> {
 
 impl Search<'_> {
     pub async fn target(&mut self, target: &Target, place: Option<&Place<'_>>) -> Result<()> {
-        let named = if self.has_only_files { Origin::Named } else { Origin::Streamed };
         match (target, place) {
-            (Target::Stdin, _) => self.text(Path::new(STDIN), Origin::Streamed, io::stdin())?,
+            (Target::Stdin, _) => self.text(Path::new(STDIN), self.piped, io::stdin())?,
             (Target::File(path), _) => match File::open(path) {
-                Ok(file) => self.text(path, named, file)?,
+                Ok(file) => self.text(path, self.named, file)?,
                 Err(error) => self.fail(format_args!("{}: {error}", shown(path)))?,
             },
             (Target::Indexed(roots), Some(Place::Tree(tree))) => self.tree(tree, roots)?,
-            (Target::Indexed(roots), Some(Place::Index(index))) => {
-                self.index(index, roots, named).await?;
-            }
+            (Target::Indexed(roots), Some(Place::Index(index))) => self.index(index, roots).await?,
             (Target::Indexed(_), None) => {}
         }
         self.printer.end_file()
@@ -72,7 +72,13 @@ impl Search<'_> {
             return self.printer.part(&v1::GrepPart::default());
         }
         let grep = self.for_files.take().map_or_else(|| Grep::new(&self.request), Ok)?;
-        for part in grep.in_text("", true, decoded(bytes)) {
+        let first_zero = Cell::new(None);
+        let text: Box<dyn Read> = match origin == Origin::Streamed && !self.request.text {
+            true => Box::new(ZerosAsLineFeeds::new(decoded(bytes), &first_zero)),
+            false => Box::new(decoded(bytes)),
+        };
+        for part in grep.in_text("", true, text) {
+            self.printer.zero_at(first_zero.get());
             match part {
                 Ok(part) => self.printer.part(&part)?,
                 Err(error) => {
@@ -84,6 +90,7 @@ impl Search<'_> {
                 break;
             }
         }
+        self.printer.zero_at(first_zero.get());
         self.for_files = Some(grep);
         Ok(())
     }
@@ -105,7 +112,7 @@ impl Search<'_> {
         let mut current = Current::default();
         for event in events {
             match event {
-                Ok(Event::Part(part)) => self.part(&part, roots, Origin::Folder, &mut current)?,
+                Ok(Event::Part(part)) => self.part(&part, roots, &mut current)?,
                 Ok(Event::Plan(plan)) => self.printer.note(explain::describe(&plan))?,
                 Ok(Event::Notice(notice)) => self.printer.note(printable(&notice))?,
                 Err(TreeError::Unreadable { name, problem }) => {
@@ -129,7 +136,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    async fn index(&mut self, index: &Index, roots: &Roots, named: Origin) -> Result<()> {
+    async fn index(&mut self, index: &Index, roots: &Roots) -> Result<()> {
         let mut request = self.request_for(roots);
         if self.options.quiet && self.options.mode != Mode::Json && self.filter.is_none() {
             request.limit = 1;
@@ -142,7 +149,7 @@ impl Search<'_> {
             }
             for part in &reply.parts {
                 if self.filter.is_none_or(|it| it.passes(roots, &part.document, &mut folder)) {
-                    self.part(part, roots, named, &mut current)?;
+                    self.part(part, roots, &mut current)?;
                 }
             }
             reply.plans.iter().try_for_each(|plan| self.printer.note(explain::describe(plan)))?;
@@ -161,19 +168,12 @@ impl Search<'_> {
         v1::GrepRequest { paths: roots.names(), globs, ..self.request.clone() }
     }
 
-    /// `named` is the origin of a document that is itself a root.
-    fn part(
-        &mut self,
-        part: &v1::GrepPart,
-        roots: &Roots,
-        named: Origin,
-        current: &mut Current,
-    ) -> Result<()> {
+    fn part(&mut self, part: &v1::GrepPart, roots: &Roots, current: &mut Current) -> Result<()> {
         if current.name.as_ref() != Some(&part.document) {
             let Some((root, rest)) = roots.find(&part.document) else { return Ok(()) };
             root.spell(rest, &mut current.path);
             part.document.clone_into(current.name.get_or_insert_default());
-            let origin = if root.is_document { named } else { Origin::Folder };
+            let origin = if root.is_document { self.named } else { Origin::Folder };
             self.printer.begin_file(&current.path, origin)?;
         }
         self.printer.part(part)

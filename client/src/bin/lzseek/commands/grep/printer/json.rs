@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderWriter;
-use lzseek_proto::{GrepEntry, v1};
+use lzseek_proto::GrepEntry;
 use serde_json::{Value, json};
 
 use super::Buffer;
@@ -17,7 +17,6 @@ pub struct Json {
     shows_line: bool,
     /// Only the summary is printed.
     is_quiet: bool,
-    is_all_text: bool,
     max_count: u64,
     started: Instant,
     /// The current file's, as JSON.
@@ -51,7 +50,6 @@ impl Json {
         Self {
             shows_line: options.line_number != Some(false),
             is_quiet: options.quiet,
-            is_all_text: options.request.text,
             max_count: options.max_count.unwrap_or(u64::MAX),
             started: Instant::now(),
             path: Vec::new(),
@@ -65,10 +63,12 @@ impl Json {
         self.file = FileState::default();
     }
 
-    pub fn learn_of(&mut self, part: &v1::GrepPart) {
-        self.file.first_zero =
-            self.file.first_zero.or(part.binary_offset.filter(|_| !self.is_all_text));
-        self.file.stats.bytes_searched = part.size;
+    pub fn zero_at(&mut self, offset: u64) {
+        self.file.first_zero = Some(offset);
+    }
+
+    pub fn size_is(&mut self, size: u64) {
+        self.file.stats.bytes_searched = size;
     }
 
     pub fn entry(&mut self, out: &mut Buffer, entry: &GrepEntry) -> io::Result<()> {

@@ -14,6 +14,7 @@ pub struct LineStyle {
     max_bytes: usize,
     has_preview: bool,
     only_matching: bool,
+    spans_lines: bool,
 }
 
 /// Some of an entry's text, and the matches to mark in it.
@@ -30,12 +31,13 @@ pub fn matches<'a>(entry: &GrepEntry<'a>) -> impl Iterator<Item = Range<usize>> 
 }
 
 impl LineStyle {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(options: &Options, spans_lines: bool) -> Self {
         Self {
             trim: options.trim,
             max_bytes: if options.max_columns == 0 { usize::MAX } else { options.max_columns },
             has_preview: options.max_columns_preview,
             only_matching: options.only_matching,
+            spans_lines,
         }
     }
 
@@ -79,14 +81,18 @@ impl LineStyle {
         out: &mut Buffer,
         line: Line<impl Iterator<Item = Range<usize>> + Clone>,
     ) {
-        let Line { entry, range, matches } = line;
+        let Line { entry, range, matches: marked } = line;
         let end = range.start + graphemes_len(&entry.text[range.clone()], self.max_bytes);
-        print_marked(out, entry.text, range.start..end, matches.clone());
+        print_marked(out, entry.text, range.start..end, marked.clone());
         if entry.match_starts.is_empty() {
             return out.raw(b" [... omitted end of long line]");
         }
-        let more =
-            matches.take_while(|it| it.start < range.end).filter(|it| it.start >= end).count();
+        let more = if out.is_coloured() || (self.spans_lines && !entry.is_context) {
+            count_starts(marked, end..range.end)
+        } else {
+            // Here ripgrep counts among all of the line's matches, as if it printed the line's start.
+            count_starts(matches(entry), end - range.start..range.len())
+        };
         out.raw(b" [... ");
         out.number(more as u64);
         out.raw(if more == 1 { b" more match]" } else { b" more matches]" });
@@ -132,6 +138,10 @@ fn print_marked(
         }
     }
     out.text(&text[start..end]);
+}
+
+fn count_starts(matches: impl Iterator<Item = Range<usize>>, within: Range<usize>) -> usize {
+    matches.take_while(|it| it.start < within.end).filter(|it| it.start >= within.start).count()
 }
 
 /// The bytes in the first so many graphemes. A sequence that is not UTF-8 counts as one.

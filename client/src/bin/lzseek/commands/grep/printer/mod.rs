@@ -34,6 +34,7 @@ pub struct Printer {
     out: Buffer,
     format: Format,
     joiner: GrepJoiner,
+    is_all_text: bool,
     is_in_file: bool,
     has_found: bool,
 }
@@ -59,7 +60,8 @@ impl Printer {
             }
             _ => Format::Summary(Summary::new(options, situation)),
         };
-        Self { out, format, joiner: GrepJoiner::default(), is_in_file: false, has_found: false }
+        let (joiner, is_all_text) = (GrepJoiner::default(), options.request.text);
+        Self { out, format, joiner, is_all_text, is_in_file: false, has_found: false }
     }
 
     /// Ends the file before it too.
@@ -76,14 +78,14 @@ impl Printer {
     }
 
     pub fn part(&mut self, part: &v1::GrepPart) -> Result<()> {
+        self.zero_at(part.binary_offset.filter(|_| !self.is_all_text));
         let out = &mut self.out;
         match &mut self.format {
             Format::Standard(format) => {
-                format.learn_of(part);
                 self.joiner.for_each_whole(part, |entry| anyhow::Ok(format.entry(out, entry)?))?;
             }
             Format::Json(format) => {
-                format.learn_of(part);
+                format.size_is(part.size);
                 self.joiner.for_each_whole(part, |entry| anyhow::Ok(format.entry(out, entry)?))?;
             }
             Format::Summary(format) => {
@@ -93,6 +95,15 @@ impl Printer {
         }
         self.has_found = self.has_found || part.is_context.contains(&false);
         Ok(out.pause()?)
+    }
+
+    /// Says where the file's first zero byte is, if that is known.
+    pub fn zero_at(&mut self, offset: Option<u64>) {
+        match (&mut self.format, offset) {
+            (Format::Standard(format), Some(offset)) => format.zero_at(offset),
+            (Format::Json(format), Some(offset)) => format.zero_at(offset),
+            _ => {}
+        }
     }
 
     /// Whether nothing more of this file would be printed.

@@ -4,7 +4,7 @@ use std::io;
 use std::iter::once;
 use std::ops::Range;
 
-use lzseek_proto::{GrepEntry, v1};
+use lzseek_proto::GrepEntry;
 
 use super::Situation;
 use super::binary::{Binary, Origin};
@@ -24,7 +24,6 @@ pub struct Standard {
     vimgrep: bool,
     spans_lines: bool,
     separates_groups: bool,
-    is_all_text: bool,
     has_printed: bool,
     /// The current file's, escaped and coloured.
     path: Vec<u8>,
@@ -46,7 +45,7 @@ impl Standard {
         let shows_column = options.shows_column();
         let is_for_a_person = out.is_terminal() && !situation.is_only_stdin;
         Self {
-            style: LineStyle::new(options),
+            style: LineStyle::new(options, situation.spans_lines),
             shows_paths: situation.shows_paths(options),
             has_headings: !options.vimgrep && options.heading.unwrap_or(out.is_terminal()),
             shows_line: options
@@ -59,7 +58,6 @@ impl Standard {
             vimgrep: options.vimgrep,
             spans_lines: situation.spans_lines,
             separates_groups: options.context_lines() != (0, 0) && !options.no_context_separator,
-            is_all_text: options.request.text,
             has_printed: false,
             path: Vec::new(),
             printed_to: None,
@@ -72,10 +70,8 @@ impl Standard {
         (self.printed_to, self.binary) = (None, Binary::new(origin));
     }
 
-    pub fn learn_of(&mut self, part: &v1::GrepPart) {
-        if part.binary_offset.is_some() && !self.is_all_text {
-            self.binary.first_zero = part.binary_offset;
-        }
+    pub fn zero_at(&mut self, offset: u64) {
+        self.binary.first_zero = Some(offset);
     }
 
     pub fn is_done(&self) -> bool {
@@ -106,9 +102,7 @@ impl Standard {
 
     pub fn end(&mut self, out: &mut Buffer) -> io::Result<()> {
         let Some(message) = self.binary.message() else { return Ok(()) };
-        if self.printed_to.is_none() {
-            self.separate_files(out);
-        }
+        self.has_printed = true;
         if self.shows_paths {
             out.raw(&self.path);
             out.raw(b": ");
@@ -117,7 +111,7 @@ impl Standard {
         out.end_line()
     }
 
-    fn separate_files(&mut self, out: &mut Buffer) {
+    fn introduce_file(&mut self, out: &mut Buffer) {
         if std::mem::replace(&mut self.has_printed, true) {
             if self.has_headings {
                 out.raw(b"\n");
@@ -125,10 +119,6 @@ impl Standard {
                 out.raw(b"--\n");
             }
         }
-    }
-
-    fn introduce_file(&mut self, out: &mut Buffer) {
-        self.separate_files(out);
         if self.has_headings && self.shows_paths {
             out.raw(&self.path);
             out.raw(if self.null { b"\0" } else { b"\n" });
@@ -153,11 +143,7 @@ impl Standard {
         matches(entry).try_for_each(|it| {
             self.place(out, entry, Place::of_match(entry, entry.line, &it));
             let range = if self.only_matching { it.clone() } else { 0..entry.text.len() };
-            if self.only_matching || out.is_coloured() {
-                self.style.print(out, Line { entry, range, matches: once(it) })
-            } else {
-                self.style.print(out, Line { entry, range, matches: matches(entry) })
-            }
+            self.style.print(out, Line { entry, range, matches: once(it) })
         })
     }
 
