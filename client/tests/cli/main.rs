@@ -7,6 +7,8 @@ mod extract;
 mod fixture;
 mod folder;
 mod grep;
+#[cfg(unix)]
+mod tree;
 
 #[path = "."]
 mod grpc {

@@ -5,9 +5,7 @@ use std::collections::BTreeSet;
 use super::error::{Result, TreeError};
 use super::listing::Folder;
 use super::names::{self, name_of};
-use super::scan::Guide;
-
-type Filter<'a> = &'a (dyn Fn(&str, bool) -> Option<bool> + Sync);
+use super::scan::{Filter, Guide};
 
 /// The files to search. Names are paths from the tree's top, with `/`.
 #[derive(Clone, Copy, Default)]
@@ -25,6 +23,8 @@ pub(super) struct Chooser<'a> {
     /// At least one. A folder comes before what it holds.
     pub paths: BTreeSet<&'a str>,
     pub filter: Option<Filter<'a>>,
+    /// Whether the top is the only path, which saves looking names up.
+    is_whole: bool,
 }
 
 impl<'a> Chooser<'a> {
@@ -33,14 +33,21 @@ impl<'a> Chooser<'a> {
             return Err(TreeError::Outside { name: name.clone() });
         }
         let whole = choice.paths.is_empty().then_some("");
-        let paths = choice.paths.iter().map(String::as_str).chain(whole).collect();
-        Ok(Self { paths, filter: choice.filter })
+        let paths = BTreeSet::from_iter(choice.paths.iter().map(String::as_str).chain(whole));
+        Ok(Self { is_whole: paths.last() == Some(&""), paths, filter: choice.filter })
+    }
+
+    pub fn is_named(&self, name: &str) -> bool {
+        if self.is_whole { name.is_empty() } else { self.paths.contains(name) }
     }
 
     /// Whether it is one of the paths, or the filter lets a walk from one of them reach it.
     pub fn reaches(&self, name: &str, mut is_folder: bool) -> bool {
+        if self.is_whole && self.filter.is_none() {
+            return true;
+        }
         for name in names::ancestors(name) {
-            if self.paths.contains(name) {
+            if self.is_named(name) {
                 return true;
             } else if name.is_empty() || self.verdict(name, is_folder) == Some(false) {
                 break;
@@ -66,7 +73,7 @@ impl Guide for Chooser<'_> {
         self.verdict(&name_of(path), true) != Some(false)
     }
 
-    fn stamps(&self, name: &str) -> bool {
-        self.verdict(name, false) != Some(false)
+    fn filter(&self) -> Option<Filter<'_>> {
+        self.filter
     }
 }

@@ -77,13 +77,10 @@ impl Folder {
         self.entries().find(|entry| entry.name == name)
     }
 
-    pub fn has_any(&self, kind: Kind) -> bool {
-        self.kinds.contains(&(kind as u8))
-    }
-
     /// The paths of its entries of one kind.
     pub fn paths_of(&self, kind: Kind) -> impl Iterator<Item = Vec<u8>> {
-        let entries = self.has_any(kind).then(|| self.entries()).into_iter().flatten();
+        let last = self.kinds.iter().rposition(|&it| it == kind as u8);
+        let entries = self.entries().take(last.map_or(0, |last| last + 1));
         entries.filter(move |it| it.kind == kind).map(|it| names::join(&self.path, it.name))
     }
 

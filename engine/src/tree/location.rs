@@ -78,6 +78,7 @@ impl Tree {
         let write = || {
             let mut file = fs::File::create_new(&draft)?;
             parts.iter().try_for_each(|part| file.write_all(part))?;
+            file.sync_all()?;
             fs::rename(&draft, &path)
         };
         write().map_err(TreeError::io("write", &path))

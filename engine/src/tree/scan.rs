@@ -13,11 +13,14 @@ use lzseek_core::ingest::{Ignores, Warning, map_folders};
 
 use super::disk::{self, OpenFolder, Stamp, UNKNOWN, is_same};
 use super::error::{Result, TreeError};
-use super::listing::{Folder, Kind, Listing};
+use super::listing::{Entry, Folder, Kind, Listing};
 use super::location::INDEX_DIR;
-use super::{names, rules};
+use super::names::{self, is_ambiguous, name_of};
+use super::rules;
 use crate::collect::paths::from_bytes;
 use crate::lock;
+
+pub(super) type Filter<'a> = &'a (dyn Fn(&str, bool) -> Option<bool> + Sync);
 
 /// Steers a scan. By default it looks at everything that the rules take.
 pub(super) trait Guide: Sync {
@@ -26,9 +29,9 @@ pub(super) trait Guide: Sync {
         true
     }
 
-    /// Whether to stamp a file. If not, it keeps any stamp that it had.
-    fn stamps(&self, _name: &str) -> bool {
-        true
+    /// A file that this leaves out is not looked at, and keeps any stamp that it had.
+    fn filter(&self) -> Option<Filter<'_>> {
+        None
     }
 
     /// Called before anything in a folder is looked at.
@@ -172,20 +175,27 @@ impl Walk<'_> {
     }
 
     fn stamp_files(&self, folder: &Folder, open: &OpenFolder) -> Vec<Stamp> {
-        let mut name = names::name_of(&names::join(&folder.path, b"")).into_owned();
-        let start = name.len();
-        let mut stamps = Vec::with_capacity(folder.stamps.len());
-        stamps.extend(folder.entries().map(|entry| {
-            name.truncate(start);
-            name.push_str(&names::name_of(entry.name));
-            if entry.kind != Kind::File || !self.guide.stamps(&name) {
+        let start = names::join(&folder.path, b"");
+        let (start, entry_names) = (name_of(&start), name_of(&folder.names));
+        let may_be_ambiguous = is_ambiguous(&start) || is_ambiguous(&entry_names);
+        let (filter, mut name) = (self.guide.filter(), String::new());
+        let mut entry_names = entry_names.split('\0');
+        let stamp = |entry: Entry| {
+            if filter.is_some() || may_be_ambiguous {
+                name.clear();
+                name.extend([&start, entry_names.next().unwrap_or_default()]);
+            }
+            if entry.kind != Kind::File || filter.is_some_and(|it| it(&name, false) == Some(false))
+            {
                 return entry.stamp;
             }
             // The index has one document for a name, so it cannot vouch for two files.
             let status = open.status_of(from_bytes(entry.name)).ok();
-            let status = status.filter(|_| !names::is_ambiguous(&name));
+            let status = status.filter(|_| !(may_be_ambiguous && is_ambiguous(&name)));
             status.map_or(UNKNOWN, |status| status.stamp(self.scan.started))
-        }));
+        };
+        let mut stamps = Vec::with_capacity(folder.stamps.len());
+        stamps.extend(folder.entries().map(stamp));
         stamps
     }
 }

@@ -46,7 +46,7 @@ impl View<'_> {
         path: &[u8],
         grep: &'a Grep,
     ) -> impl Iterator<Item = Result<Event>> + use<'a> {
-        let (is_named, path) = (self.chooser.paths.contains(name), names::locate(&self.top, path));
+        let (is_named, path) = (self.chooser.is_named(name), names::locate(&self.top, path));
         let opened = if is_named { File::open(path) } else { disk::open_file(&path) };
         let parts: Box<dyn Iterator<Item = io::Result<v1::GrepPart>>> = match opened {
             Ok(file) => Box::new(grep.in_text(name, is_named, decoded(file))),

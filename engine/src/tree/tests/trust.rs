@@ -4,6 +4,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 
 use lzseek_core::{BuildOptions, IndexBuilder, IndexWriter, WriterOptions};
+use lzseek_proto::v1::GrepRequest;
 
 use super::*;
 use crate::collect::Update;
@@ -125,6 +126,23 @@ fn an_index_folder_that_is_a_link_and_a_path_that_leaves_the_tree_are_refused() 
     symlink("../.lzseek", site.path("a/.lzseek")).unwrap();
     assert!(matches!(Tree::find(&site.path("a")), Err(TreeError::NotAFolder { .. })));
     assert!(matches!(Tree::create(&site.path("a")), Err(TreeError::NotAFolder { .. })));
+}
+
+#[test]
+fn what_a_user_may_not_read_or_does_not_own_is_an_error() {
+    let site = Site::indexed(&FILES);
+    // Only root can give a folder away, and only other users can be kept from reading.
+    if rustix::process::geteuid().is_root() {
+        std::os::unix::fs::chown(site.tree.index_dir(), Some(1), None).unwrap();
+        return assert!(matches!(Tree::find(site.tree.top()), Err(TreeError::OtherOwner { .. })));
+    }
+    let allow = |name, mode| fs::set_permissions(site.path(name), fs::Permissions::from_mode(mode));
+    allow("a", 0).and(allow("y", 0)).unwrap();
+    let grep = crate::Grep::new(&GrepRequest { patterns: vec!["o".into()], ..Default::default() });
+    let view = site.tree.view(&Choice::default(), true).unwrap();
+    let errors = Vec::from_iter(view.grep(&grep.unwrap()).map(|it| it.unwrap_err().to_string()));
+    allow("a", 0o700).unwrap();
+    assert_eq!(errors, ["a", "y"].map(|name| format!("{name}: Permission denied (os error 13)")));
 }
 
 #[test]
