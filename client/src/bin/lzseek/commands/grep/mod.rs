@@ -34,7 +34,6 @@ use crate::report::{Outcome, note};
 const FEW_FILES: usize = 10;
 
 #[derive(clap::Subcommand)]
-#[command(defer = true)]
 pub enum GrepCommand {
     /// Print the lines that match a regular expression, as ripgrep does
     #[command(override_usage = "lzseek grep [OPTIONS] REGEX [PATH]...

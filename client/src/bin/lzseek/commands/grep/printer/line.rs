@@ -41,6 +41,12 @@ impl LineStyle {
         }
     }
 
+    /// Whether the entry is printed as a run of lines, even if it has only one.
+    #[inline]
+    pub fn is_run(&self, entry: &GrepEntry) -> bool {
+        self.spans_lines && !entry.is_context
+    }
+
     /// Without the white space at its start, if that is to be left out.
     #[inline]
     pub fn trimmed(&self, text: &[u8], range: Range<usize>) -> Range<usize> {
@@ -57,16 +63,14 @@ impl LineStyle {
     where
         M: Iterator<Item = Range<usize>> + Clone,
     {
-        line.range = self.trimmed(line.entry.text, line.range);
-        self.print_untrimmed(out, line)
-    }
-
-    #[inline]
-    pub fn print_untrimmed<M>(&self, out: &mut Buffer, line: Line<M>) -> io::Result<()>
-    where
-        M: Iterator<Item = Range<usize>> + Clone,
-    {
-        if line.range.len() <= self.max_bytes {
+        let (untrimmed, is_in_run) = (line.range.len(), self.is_run(line.entry));
+        // The pieces of a run's matches are cut from lines that have been trimmed already.
+        if !(is_in_run && self.only_matching && !line.entry.match_starts.is_empty()) {
+            line.range = self.trimmed(line.entry.text, line.range);
+        }
+        // ripgrep measures a single line before trimming if it colours that line.
+        let is_marked = out.is_coloured() && !line.entry.match_starts.is_empty();
+        if (if is_marked && !is_in_run { untrimmed } else { line.range.len() }) <= self.max_bytes {
             print_marked(out, line.entry.text, line.range, line.matches);
         } else if self.has_preview {
             self.print_start(out, line);
@@ -87,7 +91,7 @@ impl LineStyle {
         if entry.match_starts.is_empty() {
             return out.raw(b" [... omitted end of long line]");
         }
-        let more = if out.is_coloured() || (self.spans_lines && !entry.is_context) {
+        let more = if out.is_coloured() || self.is_run(entry) {
             count_starts(marked, end..range.end)
         } else {
             // Here ripgrep counts among all of the line's matches, as if it printed the line's start.

@@ -22,7 +22,6 @@ pub struct Standard {
     null: bool,
     only_matching: bool,
     vimgrep: bool,
-    spans_lines: bool,
     separates_groups: bool,
     has_printed: bool,
     /// The current file's, escaped and coloured.
@@ -56,7 +55,6 @@ impl Standard {
             null: options.null,
             only_matching: options.only_matching,
             vimgrep: options.vimgrep,
-            spans_lines: situation.spans_lines,
             separates_groups: options.context_lines() != (0, 0) && !options.no_context_separator,
             has_printed: false,
             path: Vec::new(),
@@ -89,7 +87,7 @@ impl Standard {
             Some(_) => {}
         }
         let is_by_match = !entry.match_starts.is_empty() && (self.only_matching || self.vimgrep);
-        match (self.spans_lines && !entry.is_context, is_by_match) {
+        match (self.style.is_run(entry), is_by_match) {
             (false, false) => self.whole_line(out, entry, entry.line, 0..entry.text.len()),
             (false, true) => self.each_match(out, entry),
             (true, false) => {
@@ -149,13 +147,12 @@ impl Standard {
 
     fn each_piece_of_a_match(&self, out: &mut Buffer, entry: &GrepEntry) -> io::Result<()> {
         for (line, range) in lines(entry) {
-            let Range { start, end } = self.style.trimmed(entry.text, range);
-            let end = end - usize::from(entry.text[start..end].ends_with(b"\n"));
+            let Range { start, end } = self.style.trimmed(entry.text, without_feed(entry, range));
             for it in matches(&from_offset(entry, start)).take_while(|it| it.start < end) {
                 let range = it.start.max(start)..it.end.min(end);
                 if !range.is_empty() {
                     self.place(out, entry, Place::of_match(entry, line, &it));
-                    self.style.print_untrimmed(out, Line { entry, range, matches: once(it) })?;
+                    self.style.print(out, Line { entry, range, matches: once(it) })?;
                 }
             }
         }
@@ -170,7 +167,10 @@ impl Standard {
                 let (column, offset) =
                     (Some(it.start - range.start), entry.offset + range.start as u64);
                 self.place(out, entry, Place { line, column, offset });
-                self.style.print(out, Line { entry, range: range.clone(), matches: once(it) })?;
+                self.style.print(
+                    out,
+                    Line { entry, range: without_feed(entry, range.clone()), matches: once(it) },
+                )?;
             }
         }
         Ok(())
@@ -212,6 +212,10 @@ fn lines(entry: &GrepEntry) -> impl Iterator<Item = (u64, Range<usize>)> {
         Some(*end - line.len()..*end)
     });
     (entry.line..).zip(ranges)
+}
+
+fn without_feed(entry: &GrepEntry, line: Range<usize>) -> Range<usize> {
+    line.start..line.end - usize::from(entry.text[line].ends_with(b"\n"))
 }
 
 /// Without the matches that end before this offset. An entry may have a great many lines.
