@@ -2,14 +2,14 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 
-use crate::server::Server;
+use crate::server::{self, Server};
 use crate::timing;
 
 pub struct Ran {
@@ -19,16 +19,44 @@ pub struct Ran {
     pub cpu: Duration,
 }
 
+/// A command that may have failed.
+pub struct Ended {
+    /// `None` if it was killed at the time limit.
+    pub status: Option<ExitStatus>,
+    pub output: Vec<u8>,
+    pub errors: String,
+    pub wall: Duration,
+    pub cpu: Duration,
+    pub peak_bytes: u64,
+}
+
 /// Runs it in `folder`. It prints to a file there, as a script's would.
 pub fn run(command: &mut Command, folder: &Path) -> Result<Ran> {
+    let Ended { status, output, errors, wall, cpu, .. } =
+        measure(command.current_dir(folder), folder, |mut it| Ok((Some(it.wait()?), 0)))?;
+    ensure!(status.is_some_and(|it| it.success()), "{command:?} failed: {errors}");
+    Ok(Ran { output: String::from_utf8_lossy(&output).into(), wall, cpu })
+}
+
+/// It prints to a file in `folder`. It is polled, so its wall time is right only to about 5 ms.
+pub fn run_within(command: &mut Command, folder: &Path, limit: Duration) -> Result<Ended> {
+    measure(command, folder, |process| server::wait(process, limit))
+}
+
+fn measure(
+    command: &mut Command,
+    folder: &Path,
+    wait: impl FnOnce(Child) -> Result<(Option<ExitStatus>, u64)>,
+) -> Result<Ended> {
     let [out, errors] = ["out", "errors"].map(|name| folder.join(name));
-    command.current_dir(folder).stdout(fs::File::create(&out)?).stderr(fs::File::create(&errors)?);
+    command.stdout(fs::File::create(&out)?).stderr(fs::File::create(&errors)?);
     let before = cpu_of_ended_children()?;
-    let (status, wall) = timing::timed(|| command.status());
+    let (ended, wall) = timing::timed(|| wait(command.spawn()?));
     let cpu = cpu_of_ended_children()? - before;
-    let status = status.with_context(|| format!("cannot run {:?}", command.get_program()))?;
-    ensure!(status.success(), "{command:?} failed: {}", fs::read_to_string(errors)?);
-    Ok(Ran { output: String::from_utf8_lossy(&fs::read(out)?).into(), wall, cpu })
+    let (status, peak_bytes) =
+        ended.with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    let errors = String::from_utf8_lossy(&fs::read(errors)?).into();
+    Ok(Ended { status, output: fs::read(out)?, errors, wall, cpu, peak_bytes })
 }
 
 /// The same for a client of `server`, whose CPU time is added.

@@ -42,6 +42,8 @@ pub struct Args {
     /// The server, as a plain release build makes it
     #[arg(long, hide = true)]
     server: PathBuf,
+    #[command(flatten)]
+    grep: suites::grep::Options,
 }
 
 fn main() -> Result<()> {

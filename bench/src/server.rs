@@ -2,7 +2,7 @@
 
 use std::net::TcpListener;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -48,17 +48,32 @@ pub fn build_by(
         command.args(["--format", "bytes"]);
     }
     let start = Instant::now();
-    let mut process = command.stdout(Stdio::null()).spawn()?;
-    let mut peak_bytes = 0;
-    let status = loop {
-        if let Some(status) = process.try_wait()? {
-            break status;
-        }
-        peak_bytes = peak_memory(&process).unwrap_or(peak_bytes);
-        std::thread::sleep(Duration::from_millis(5));
-    };
-    ensure!(status.success(), "the build of {file:?} failed");
+    let (status, peak_bytes) = wait(command.stdout(Stdio::null()).spawn()?, Duration::MAX)?;
+    ensure!(status.is_some_and(|it| it.success()), "the build of {file:?} failed");
     Ok(BuildCost { seconds: start.elapsed().as_secs_f64(), peak_bytes })
+}
+
+/// How the process ended, unless it was killed at the time limit, and its peak memory.
+pub fn wait(process: Child, limit: Duration) -> Result<(Option<ExitStatus>, u64)> {
+    let (mut process, start, mut peak_bytes) = (StopOnDrop(process), Instant::now(), 0);
+    loop {
+        let status = process.0.try_wait()?;
+        if status.is_some() || start.elapsed() > limit {
+            return Ok((status, peak_bytes));
+        }
+        peak_bytes = peak_memory(&process.0).unwrap_or(peak_bytes);
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// User and system together, since it started.
+pub fn cpu_time(process: &Child) -> Result<Duration> {
+    Ok(clock_getcpuclockid(Pid::from_raw(process.id().try_into()?))?.now()?.into())
+}
+
+/// A port on loopback that nothing listens on.
+pub fn free_address() -> Result<String> {
+    Ok(TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string())
 }
 
 pub fn peak_memory(process: &Child) -> Option<u64> {
@@ -103,7 +118,7 @@ impl Server {
     }
 
     fn run(command: &mut Command) -> Result<Self> {
-        let address = TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string();
+        let address = free_address()?;
         command.args(["--listen", &address]);
         let process = StopOnDrop(command.stderr(Stdio::null()).spawn()?);
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
@@ -127,9 +142,13 @@ impl Server {
         memory(&self.process.0, RESIDENT).context("the server has stopped")
     }
 
-    /// User and system together, since it started.
     pub fn cpu_time(&self) -> Result<Duration> {
-        Ok(clock_getcpuclockid(Pid::from_raw(self.process.0.id().try_into()?))?.now()?.into())
+        cpu_time(&self.process.0)
+    }
+
+    /// Closes the client, and leaves the server running.
+    pub fn into_process(self) -> StopOnDrop {
+        self.process
     }
 
     /// The result of `calls`, and the CPU time that the server spent meanwhile.

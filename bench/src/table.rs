@@ -11,11 +11,15 @@ pub fn row(labels: &[&str], figures: &[f64]) {
 
 /// A figure that was not measured is a dash.
 pub fn row_with_gaps(labels: &[&str], figures: impl Iterator<Item = Option<f64>>) {
-    let figures = Vec::from_iter(figures.map(|figure| figure.map_or("-".to_owned(), three_digits)));
-    println!("| {} | {} |", labels.join(" | "), figures.join(" | "));
+    let figures = figures.map(|figure| figure.map_or("-".to_owned(), three_digits));
+    cells(labels.iter().map(ToString::to_string).chain(figures));
 }
 
-fn three_digits(figure: f64) -> String {
+pub fn cells(cells: impl Iterator<Item = String>) {
+    println!("| {} |", Vec::from_iter(cells).join(" | "));
+}
+
+pub fn three_digits(figure: f64) -> String {
     let decimals = [100.0, 10.0, 1.0].iter().filter(|&&bound| figure < bound).count();
     format!("{figure:.decimals$}")
 }

@@ -12,6 +12,7 @@ mod encodings;
 mod extract;
 mod fm;
 mod formats;
+pub mod grep;
 mod ingest;
 mod lines;
 mod live;
@@ -52,6 +53,8 @@ pub enum Suite {
     Extract,
     /// The whole of `lzseek locate` on the Linux tree, beside ripgrep
     Lines,
+    /// The whole of `lzseek grep` on the Linux tree, beside ripgrep, fmgrep and Zoekt
+    Grep,
     /// The whole of `lzseek locate` for 100,000 reads of `dna`, beside bowtie
     Reads,
     /// A hit with no line through the server, in LocateBatch and in Locate
@@ -116,6 +119,7 @@ impl Suite {
                 Self::CoresLinux,
                 Self::Start,
                 Self::Lines,
+                Self::Grep,
             ]
             .contains(suite)
         };
@@ -134,6 +138,7 @@ impl Suite {
             Self::Batch => batch::run(corpora, server),
             Self::Extract => extract::run(corpora, server, args.earlier_server.as_deref()),
             Self::Lines => lines::run(server, args.earlier_server.as_deref()),
+            Self::Grep => grep::run(server, &args.grep),
             Self::Reads => reads::beside_bowtie(corpora, server, args.earlier_server.as_deref()),
             Self::Hits => reads::bare_hits(corpora, server, args.earlier_server.as_deref()),
             Self::CountReads => count_reads::run(corpora, server, args.earlier_server.as_deref()),

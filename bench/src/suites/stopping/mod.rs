@@ -84,6 +84,9 @@ fn calls(text: &[u8]) -> Vec<(&'static str, Call)> {
     let documents =
         v1::DocumentsRequest { any_of: vec![raw(b" "), raw(b"e")], ..Default::default() };
     let extract = v1::ExtractRequest { document: "0".into(), ..Default::default() };
+    // It has no literal and hardly a match, so it reads all the text and sends little.
+    let patterns = vec![r"(?:\w{9}\s){9}".to_owned()];
+    let grep = v1::GrepRequest { patterns, text: true, ..Default::default() };
     vec![
         ("8,192 words", Call::new("CountBatch", &batch)),
         ("Count of a space", Call::new("Count", &count(b" "))),
@@ -93,5 +96,6 @@ fn calls(text: &[u8]) -> Vec<(&'static str, Call)> {
         ("Ordered Locate", Call::new("Locate", &ordered)),
         ("Documents", Call::new("Documents", &documents)),
         ("Extract", Call::new("Extract", &extract)),
+        ("Grep", Call::new("Grep", &grep)),
     ]
 }
