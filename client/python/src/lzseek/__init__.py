@@ -19,10 +19,12 @@ from ._errors import (
     NotWritableError,
     OutOfRangeError,
     PermissionDeniedError,
+    SlowSearchWarning,
     UnauthenticatedError,
     UnavailableError,
     UnsupportedError,
 )
+from ._grep import GrepDocument, GrepLine, GrepPlan, GrepStream
 from ._hits import BatchHits
 from ._index import Index
 from ._local import LocalIndex, build
@@ -52,6 +54,10 @@ __all__ = [
     "DocumentInfo",
     "DocumentMatch",
     "Error",
+    "GrepDocument",
+    "GrepLine",
+    "GrepPlan",
+    "GrepStream",
     "Hit",
     "Index",
     "IndexInfo",
@@ -66,6 +72,7 @@ __all__ = [
     "PrefixMatch",
     "SearchStats",
     "Shard",
+    "SlowSearchWarning",
     "Span",
     "Stream",
     "UnauthenticatedError",
@@ -75,5 +82,5 @@ __all__ = [
 ]
 
 # Tracebacks and pickles then use the public names.
-for _error in (Error, *Error.__subclasses__()):
+for _error in (Error, *Error.__subclasses__(), SlowSearchWarning):
     _error.__module__ = __name__

@@ -1,11 +1,15 @@
-"""The exceptions that a call may raise."""
+"""The exceptions that a call may raise, and its one warning."""
+
+
+def printable(text: str) -> str:
+    return "".join(it if it.isprintable() else ascii(it)[1:-1] for it in text)
 
 
 class Error(Exception):
     """The base of lzseek's exceptions. Its message names the cause, and is safe to print."""
 
     def __init__(self, message: str) -> None:
-        super().__init__("".join(it if it.isprintable() else ascii(it)[1:-1] for it in message))
+        super().__init__(printable(message))
 
 
 class InvalidInputError(Error, ValueError):
@@ -54,3 +58,7 @@ class NotWritableError(Error):
 
 class UnsupportedError(Error):
     """The server is too old to know the call."""
+
+
+class SlowSearchWarning(UserWarning):
+    """A search must read much text back from an index that stores none."""

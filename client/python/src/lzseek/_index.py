@@ -1,9 +1,9 @@
 """The questions that can be asked of an index, and the changes that can be made to it."""
 
 from collections.abc import Generator, Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, overload
 
-from . import _hits, _ranges
+from . import _grep, _hits, _ranges
 from . import _results as results
 from . import _strands as strands
 from . import _upload as upload
@@ -11,13 +11,15 @@ from . import _v1 as v1
 from ._arguments import Text, document_name, several, unsigned, wire_limit
 from ._backend import Backend
 from ._errors import Error
+from ._grep import GrepDocument, GrepLine, GrepStream
+from ._grep_request import DocumentReport, GrepOptions, grep_request
 from ._hits import BatchHits
 from ._patterns import Encoding, batches, encode
 from ._results import Added, DocumentInfo, DocumentMatch, Hit, PrefixMatch, SearchStats, Span
 from ._stream import Stream
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing_extensions import Self, Unpack
 
 
 class Index:
@@ -105,7 +107,8 @@ class Index:
             limit: At most so many: whichever are found first, even if they are then ordered.
             context: Bytes of text on each side of a hit, cut at the document's ends.
             globs: Only in the documents whose names match one; a leading `!` leaves names out.
-            ordered: By document name, then offset. None arrives until all have been found.
+            ordered: By document name, then offset. Hits that are listed from the index arrive only
+                once all have been found, while those of a scan stream at once.
             line_numbers: Gives each hit's line and column.
             lines: Gives those too, and the lines that it touches with so many before and after.
             max_line_bytes: Cuts those lines this far from the hit, by default 4,096 bytes.
@@ -203,6 +206,57 @@ class Index:
         return self._backend.stream(
             request, v1.LocateResponse, lambda reply: (results.hit(it, strand) for it in reply.hits)
         )
+
+    @overload
+    def grep(
+        self,
+        patterns: str | Iterable[str],
+        *,
+        report: Literal["lines"] = "lines",
+        **options: "Unpack[GrepOptions]",
+    ) -> GrepStream[GrepLine]: ...
+
+    @overload
+    def grep(
+        self,
+        patterns: str | Iterable[str],
+        *,
+        report: DocumentReport,
+        **options: "Unpack[GrepOptions]",
+    ) -> GrepStream[GrepDocument]: ...
+
+    def grep(
+        self,
+        patterns: str | Iterable[str],
+        *,
+        report: Literal["lines"] | DocumentReport = "lines",
+        **options: "Unpack[GrepOptions]",
+    ) -> GrepStream[GrepLine | GrepDocument]:
+        """Streams, in order of name, the lines that match a regular expression or any of several.
+
+        The syntax is ripgrep's. A search that must read much text back from an index that stores
+        none gives a `SlowSearchWarning` first.
+
+        Args:
+            report: "lines", or documents: "counts", "with_match" or "without_match".
+            fixed_strings: Takes each pattern as plain text.
+            case: "sensitive" by default, even in an index that folds case; "insensitive"; or
+                "smart", which is sensitive only if a pattern has a capital letter.
+            word: A match may have no letter, digit or underscore on either side.
+            whole_line: A match must be a whole line.
+            multiline: A match may span lines, which then come as one.
+            invert: Selects the lines that do not match.
+            paths: Only in the documents of these names, and in the folders of these names.
+            globs: As for `locate`.
+            text: Searches binary documents too, where a zero byte would end the search.
+            before, after: So many lines of context around each selected line.
+            find_matches: Gives each line's matches or, with "counts", their number.
+            max_line_bytes: Gives only so much of a line, from shortly before its first match.
+            max_count: At most so many selected lines in each document.
+            limit: Only the first so many selected lines, or documents.
+            explain: Fills the stream's `plans`.
+        """
+        return _grep.search(self._backend, grep_request(self._name, patterns, report, options))
 
     def spans(
         self,

@@ -20,6 +20,7 @@ PATH_BY_REPLY = {
 }
 
 if TYPE_CHECKING:
+    from .grep_pb2 import *
     from .index_pb2 import *
     from .pattern_pb2 import *
     from .search_pb2 import *
