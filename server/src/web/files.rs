@@ -28,6 +28,8 @@ const FILES: &[(&str, &str)] = files![
     "bytes.js",
     "document.js",
     "dom.js",
+    "grep.js",
+    "hits.js",
     "pattern.js",
     "place.js",
     "protobuf.js",
@@ -60,8 +62,8 @@ pub(super) fn get(path: &str) -> Result<Response<Body>, Refusal> {
     Ok(super::response(content_type, Body::new(Full::new(Bytes::from_static(text.as_bytes())))))
 }
 
-/// A JavaScript module that exports each method by its name, and `types`, which has each message
-/// by its full name. `protobuf.js` describes the form of a type.
+/// A JavaScript module that exports each method and each enum's values by name, and `types`, which
+/// has each message by its full name. `protobuf.js` describes the form of a type.
 fn messages_module(files: &[FileDescriptorProto]) -> String {
     // Every type exists before any has its fields, so a field may name a type that comes later.
     let (mut declarations, mut fields, mut methods) = (String::new(), String::new(), String::new());
@@ -71,6 +73,9 @@ fn messages_module(files: &[FileDescriptorProto]) -> String {
             let message_type = type_named(&format!("{package}.{}", message.name()));
             declarations += &format!("{message_type} = {{}};\n");
             fields += &format!("Object.assign({message_type}, {{ {} }});\n", fields_of(message));
+        }
+        for value in file.enum_type.iter().flat_map(|values| &values.value) {
+            declarations += &format!("export const {} = {};\n", value.name(), value.number());
         }
         for service in &file.service {
             for method in &service.method {

@@ -38,8 +38,9 @@ def data_dir(tmp_path_factory: pytest.TempPathFactory) -> Path:
     files, indexes = tmp_path_factory.mktemp("files"), tmp_path_factory.mktemp("indexes")
     for name, text in DOCUMENTS.items():
         (files / name).write_bytes(text)
-    for index, names in [("all", list(DOCUMENTS)), ("poems", ["poem.txt"])]:
-        build = [str(SERVER), "build", str(indexes / index), *names, "--format", "bytes"]
+    inputs = {"all": list(DOCUMENTS), "poems": ["poem.txt"], "folded": ["poem.txt", "--fold-case"]}
+    for index, arguments in inputs.items():
+        build = [str(SERVER), "build", str(indexes / index), *arguments, "--format", "bytes"]
         subprocess.run(build, cwd=files, check=True)
     return indexes
 

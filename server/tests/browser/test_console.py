@@ -176,7 +176,7 @@ def test_offsets_past_32_bits_are_exact_both_ways(page: Page, url: str) -> None:
 
 
 def test_every_field_of_a_call_is_known_to_the_page(page: Page, url: str) -> None:
-    """The page itself never calls Documents, and never sends a repeated field."""
+    """The page itself never calls Documents, and never sends a repeated message."""
     page.goto(url)
     found = page.evaluate(
         """async () => {

@@ -5,7 +5,11 @@ import { decode, encode } from "./protobuf.js";
 
 const PREFIX_BYTES = 5;
 const TRAILERS_FLAG = 0x80;
+const INVALID_ARGUMENT = "3";
 const UNAUTHENTICATED = "16";
+
+/** The request is at fault, so trying it again would not help. */
+export class BadRequest extends Error {}
 
 /** The server wants a token, or another one. */
 export class TokenNeeded extends Error {}
@@ -44,7 +48,8 @@ export async function gather(method, request, field, signal, most = Infinity) {
   return items.slice(0, most);
 }
 
-async function* replies(method, request, signal) {
+/** Each reply to a call, as it comes. */
+export async function* replies(method, request, signal) {
   const response = await post(method.path, encode(method.request, request), signal);
   if (!response.ok) throw new Error((await response.text()).trim() || `HTTP ${response.status}`);
   // A call that fails before any reply has its status among the headers.
@@ -104,6 +109,7 @@ function check(trailers) {
   const code = trailers.get("grpc-status");
   if (code === "0") return;
   const message = decodeURIComponent(trailers.get("grpc-message") ?? `gRPC status ${code}`);
+  if (code === INVALID_ARGUMENT) throw new BadRequest(message);
   // The same code stands for a missing client certificate, which no page can supply.
   const needsToken = code === UNAUTHENTICATED && message.includes("token");
   throw needsToken ? new TokenNeeded(message) : new Error(message);

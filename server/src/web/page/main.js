@@ -3,10 +3,11 @@
 // A control only changes the URL. `show` then makes the page agree with it, as it does after a
 // link, Back or a reload.
 
-import { TokenNeeded, ask, token } from "./api.js";
+import { BadRequest, TokenNeeded, ask, token } from "./api.js";
 import { printable } from "./bytes.js";
 import { read } from "./document.js";
 import { byId, counted, element, faint, size } from "./dom.js";
+import { grep, needsGrep } from "./grep.js";
 import { ListIndexes } from "./messages.js";
 import { DEFAULTS, currentPlace, urlOf, withoutDocument } from "./place.js";
 import { search } from "./search.js";
@@ -16,9 +17,17 @@ import { shownName } from "./text.js";
 const TYPING_PAUSE_MILLIS = 60;
 const BUSY_AFTER_MILLIS = 200;
 
+/** The checkboxes of a search. Each has the same name in the page and in the URL. */
+const SWITCHES = ["regex", "icase", "word", "escapes"];
+
 /** `ids` name its elements. A view that has an `input` keeps its answer while it is hidden. */
 const VIEWS = {
-  search: { ids: ["search-form", "search-answer"], input: "pattern", answer: search },
+  search: {
+    ids: ["search-form", "search-answer"],
+    input: "pattern",
+    answer: (place, signal) =>
+      place.q && needsGrep(place) ? grep(place, indexOf(place), signal) : search(place, signal),
+  },
   spans: {
     ids: ["spans-form", "spans-answer"],
     input: "text",
@@ -84,14 +93,22 @@ async function showPlace(place, signal) {
   else links()[focused]?.focus();
 }
 
+const indexOf = (place) => indexes.find(({ name }) => name === place.index);
+
 function setControls(place) {
-  const index = indexes.find(({ name }) => name === place.index);
+  const index = indexOf(place);
   byId("index").value = place.index;
   byId("index-facts").textContent = index ? facts(index) : "";
   // The URL lags behind what is being typed.
   if (!isTyping) byId("pattern").value = place.q;
   if (!isTyping) byId("min-length").value = place.min;
-  byId("escapes").checked = place.escapes > 0;
+  if (!isTyping) byId("files").value = place.files;
+  for (const name of SWITCHES) byId(name).checked = place[name] > 0;
+  // A regular expression has escapes of its own.
+  byId("escapes").disabled = place.regex > 0;
+  byId("icase").disabled = Boolean(index?.foldCase);
+  byId("icase").checked ||= byId("icase").disabled;
+  byId("pattern").placeholder = `Type ${place.regex ? "a regular expression" : "the text to find"}`;
 
   const outside = withoutDocument(place);
   for (const view of ["search", "spans"]) {
@@ -145,6 +162,8 @@ function fail(error) {
   setBusy(false);
   for (const view of Object.values(VIEWS)) view.kept = null;
   for (const area of document.querySelectorAll(".answer, #status")) area.replaceChildren();
+  const isOfSearch = error instanceof BadRequest && shownView === VIEWS.search;
+  if (isOfSearch) return report(error.message, { isOfSearch });
   if (!(error instanceof TokenNeeded)) return report(error.message, { canRetry: true });
   report(token.value && error.message);
   token.set("");
@@ -152,11 +171,14 @@ function fail(error) {
   reveal(VIEWS.token);
 }
 
-function report(problem, { canRetry = false } = {}) {
-  byId("problem").hidden = !problem;
+/** A fault in what was typed for a search is told right under its box. */
+function report(problem, { canRetry = false, isOfSearch = false } = {}) {
+  byId("problem").hidden = !problem || isOfSearch;
+  byId("pattern-problem").hidden = !isOfSearch;
   byId("retry").hidden = !canRetry;
   const sentence = printable(problem).replace(/^./, (first) => first.toUpperCase());
-  byId("problem-text").textContent = sentence;
+  byId("problem-text").textContent = isOfSearch ? "" : sentence;
+  byId("pattern-problem").textContent = isOfSearch ? sentence : "";
 }
 
 function go(change, { isTyped = false } = {}) {
@@ -189,11 +211,11 @@ function reconnect() {
   show();
 }
 
-follow(byId("search-form"), () => ({
-  q: byId("pattern").value,
-  escapes: Number(byId("escapes").checked),
-  limit: DEFAULTS.limit,
-}));
+follow(byId("search-form"), () => {
+  const boxes = SWITCHES.map(byId).filter((box) => !box.disabled);
+  const switches = Object.fromEntries(boxes.map((box) => [box.id, Number(box.checked)]));
+  return { q: byId("pattern").value, files: byId("files").value, ...switches, limit: DEFAULTS.limit };
+});
 follow(byId("spans-form"), () => {
   const { validity, valueAsNumber } = byId("min-length");
   return validity.valid ? { min: valueAsNumber } : {};
@@ -217,7 +239,8 @@ byId("pattern").addEventListener("paste", (event) => {
   const [input, pasted] = [event.target, event.clipboardData.getData("text")];
   if (!/[\r\n]/.test(pasted)) return;
   event.preventDefault();
-  const quote = (text) => (byId("escapes").checked ? text : text.replaceAll("\\", "\\\\"));
+  const hasEscapes = byId("escapes").checked || byId("regex").checked;
+  const quote = (text) => (hasEscapes ? text : text.replaceAll("\\", "\\\\"));
   const escaped = pasted.replace(/[\\\r\n]/g, (it) => JSON.stringify(it).slice(1, -1));
   const before = quote(input.value.slice(0, input.selectionStart));
   const after = quote(input.value.slice(input.selectionEnd));

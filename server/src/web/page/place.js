@@ -6,6 +6,10 @@ export const DEFAULTS = {
   // The search.
   q: "",
   escapes: 0,
+  regex: 0,
+  icase: 0,
+  word: 0,
+  files: "",
   limit: 50,
   // The shortest span.
   min: 20,

@@ -10,6 +10,8 @@ import { concat, fromUtf8, toUtf8 } from "./bytes.js";
 const [VARINT, FIXED_64, DELIMITED, FIXED_32] = [0, 1, 2, 5];
 const DEFAULTS = { uint: 0, bool: false, string: "", bytes: new Uint8Array() };
 
+const isVarint = (kind) => kind === "uint" || kind === "bool";
+
 export function encode(type, message) {
   const pieces = Object.entries(message).flatMap(([name, value]) => {
     const [number, kind] = type[name];
@@ -20,7 +22,7 @@ export function encode(type, message) {
 }
 
 function encodeField(number, kind, value) {
-  if (kind === "uint" || kind === "bool") return [varint(number * 8 + VARINT), varint(+value)];
+  if (isVarint(kind)) return [varint(number * 8 + VARINT), varint(+value)];
   const bytes = kind === "bytes" ? value : kind === "string" ? toUtf8(value) : encode(kind, value);
   return [varint(number * 8 + DELIMITED), varint(bytes.length), bytes];
 }
@@ -45,8 +47,9 @@ export function decode(type, bytes) {
     if (name === undefined) continue;
     if (!Array.isArray(kind)) {
       message[name] = convert(kind, value);
-    } else if (kind[0] === "uint" && key % 8 === DELIMITED) {
-      for (const packed = new Reader(value); !packed.isDone; ) message[name].push(packed.varint());
+    } else if (isVarint(kind[0]) && key % 8 === DELIMITED) {
+      const packed = new Reader(value);
+      while (!packed.isDone) message[name].push(convert(kind[0], packed.varint()));
     } else {
       message[name].push(convert(kind[0], value));
     }

@@ -1,15 +1,15 @@
-// The count and the hits of a pattern.
+// The count and the hits of an exact pattern.
 
 import { ask, gather } from "./api.js";
 import { toUtf8, unescape } from "./bytes.js";
-import { urlOfHit } from "./document.js";
 import { counted, element, faint, notice, number, strong, timed } from "./dom.js";
+import { card, hitList, limitOf, row, runs } from "./hits.js";
 import { Count, Locate, LongestPrefix } from "./messages.js";
 import { patternPanel } from "./pattern.js";
-import { urlOf } from "./place.js";
-import { shown, shownLines, shownName } from "./text.js";
+import { shown } from "./text.js";
 
-const MAX_HITS = 1000;
+/** To find the first hits a server may have to list them all. Of more than this, any will do. */
+const MOST_ORDERED = 1_000_000;
 const LINES = { before: 0, after: 0, maxBytes: 120 };
 
 export async function search(place, signal) {
@@ -19,30 +19,29 @@ export async function search(place, signal) {
     return { status: [], content: [notice("Find any exact text", words)] };
   }
   const question = { index: place.index, pattern: { raw } };
-  const limit = Math.min(Math.max(place.limit, 1), MAX_HITS);
-  const listing = { ...question, limit, ordered: true, lines: LINES };
-  const [[{ count }, counting], [hits, locating], panel] = await Promise.all([
+  const [[{ count }, counting], panel] = await Promise.all([
     timed(ask(Count, question, signal)),
-    timed(gather(Locate, listing, "hits", signal)),
     patternPanel(raw, signal),
   ]);
-
-  if (hits.length === 0) {
+  if (count === 0) {
     const prefix = await ask(LongestPrefix, question, signal);
     const status = [strong("No hits"), faint(` in ${counting}`)];
     return { status, content: [nearestMiss(raw, prefix), panel] };
   }
+
+  const [limit, areFirst] = [limitOf(place), count <= MOST_ORDERED];
+  const listing = { ...question, limit: areFirst ? 0 : limit, ordered: true, lines: LINES };
+  // A stream that has no more is read to its end, which leaves its connection open.
+  const most = areFirst && count > limit ? limit : Infinity;
+  const [hits, locating] = await timed(gather(Locate, listing, "hits", signal, most));
   const isPartial = hits.length < count;
-  const listed = `${isPartial ? `${number(hits.length)} of them ` : ""}listed in ${locating}`;
-  const more = urlOf({ ...place, limit: Math.min(limit * 4, MAX_HITS) });
-  const list = element(
-    "section",
-    { id: "hits", "aria-label": "Hits" },
-    runs(hits, (a, b) => a.document === b.document).map((it) => card(place, it, raw.length)),
-    isPartial && limit < MAX_HITS && element("a", { href: more, class: "button" }, "Show more"),
+  const which = isPartial ? `${areFirst ? "the first " : ""}${number(hits.length)} of them ` : "";
+  const times = ` counted in ${counting}, ${which}listed in ${locating}`;
+  const cards = runs(hits, (a, b) => a.document === b.document).map((together) =>
+    card(together[0].document, rows(place, together, raw.length)),
   );
-  const status = [strong(counted(count, "hit")), faint(` counted in ${counting}, ${listed}`)];
-  return { status, content: [list, panel] };
+  const status = [strong(counted(count, "hit")), faint(times)];
+  return { status, content: [hitList(place, cards, isPartial), panel] };
 }
 
 function nearestMiss(raw, { length, count }) {
@@ -52,27 +51,12 @@ function nearestMiss(raw, { length, count }) {
   return notice("Nothing matches", ...words);
 }
 
-/** The hits in one document. Those that show the same stretch of it share a row. */
-function card(place, hits, length) {
+/** Hits that show the same stretch of their document share a row. */
+function rows(place, hits, length) {
   const isSame = ({ lines: a }, { lines: b }) =>
     a.offset === b.offset && a.text.length === b.text.length;
-  const rows = runs(hits, isSame).map((together) => {
-    const [first] = together;
+  return runs(hits, isSame).map((together) => {
     const marks = together.map(({ offset }) => ({ start: offset, end: offset + length }));
-    const lines = shownLines(first.lines, marks, (row) => String(first.lines.firstLine + row));
-    const title = `Byte ${number(first.offset)}`;
-    return element("a", { class: "hit lines", href: urlOfHit(place, first, length), title }, lines);
+    return row(place, together[0], together[0].lines, marks);
   });
-  const heading = element("h2", {}, shownName(hits[0].document));
-  return element("article", { class: "card" }, heading, rows);
-}
-
-/** Cuts `items` into runs of neighbours that are alike. */
-function runs(items, areAlike) {
-  const all = [];
-  for (const item of items) {
-    if (all.length > 0 && areAlike(all.at(-1)[0], item)) all.at(-1).push(item);
-    else all.push([item]);
-  }
-  return all;
 }
