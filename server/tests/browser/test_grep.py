@@ -15,10 +15,10 @@ def test_each_switch_changes_the_search_and_is_kept_in_the_url(page: Page, url: 
     page.get_by_label("Regular expression").check()
     expect_status(page, "No lines")
     page.get_by_label("Ignore case").check()
-    expect_status(page, "4 lines of 4 documents")
+    expect_status(page, "4 lines from 4 documents")
     expect(marks).to_have_text(["needle"] * 4)
     page.get_by_label("Whole word").check()
-    expect_status(page, "3 lines of 3 documents")
+    expect_status(page, "3 lines from 3 documents")
     page.get_by_label("Files").fill("*.txt *.bin !bytes.*")
     expect(page.locator("#hits h2")).to_have_text(["poem.txt"])
     switches = "regex=1&icase=1&word=1&files=*.txt+*.bin+%21bytes.*"
@@ -49,11 +49,11 @@ def test_a_match_in_a_long_line_opens_its_document_there(page: Page, url: str) -
     page.locator(".hit").click()
     expect(page.locator("#document-answer mark")).to_have_text("needle")
     page.keyboard.press("Escape")
-    expect_status(page, "1 line of 1 document")
+    expect_status(page, "1 line from 1 document")
 
 
 def test_more_lines_follow_the_first_ones_and_all_are_counted(page: Page, url: str) -> None:
-    for place, status in [("q=€", "4,000 hits"), (r"regex=1&q=^\d", "4,000 lines of 1 document")]:
+    for place, status in [("q=€", "4,000 hits"), (r"regex=1&q=^\d", "4,000 lines from 1 document")]:
         page.goto(f"{url}#{place}")
         expect_status(page, f"{status}.* the first 50 of them")
         expect(page.locator("#hits code")).to_have_text(LONG_LINES[:50])

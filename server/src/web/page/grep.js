@@ -53,7 +53,8 @@ export async function grep(place, index, signal) {
     const tell = (all) => summary.replaceChildren(all, listed);
     countAll(question, signal).then(tell, () => {});
   }
-  return { status: [summary, time], content: [hitList(place, cards, found.truncated), panel].flat() };
+  const list = hitList(place, cards, found.truncated);
+  return { status: [summary, time], content: [list, panel].flat() };
 }
 
 /** A regular expression for exactly these bytes, which need not be UTF-8. */
@@ -104,4 +105,4 @@ async function countAll(question, signal) {
 }
 
 const total = (lines, documents) =>
-  strong(`${counted(lines, "line")} of ${counted(documents, "document")}`);
+  strong(`${counted(lines, "line")} from ${counted(documents, "document")}`);

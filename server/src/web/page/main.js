@@ -214,7 +214,8 @@ function reconnect() {
 follow(byId("search-form"), () => {
   const boxes = SWITCHES.map(byId).filter((box) => !box.disabled);
   const switches = Object.fromEntries(boxes.map((box) => [box.id, Number(box.checked)]));
-  return { q: byId("pattern").value, files: byId("files").value, ...switches, limit: DEFAULTS.limit };
+  const [q, files] = [byId("pattern").value, byId("files").value];
+  return { q, files, ...switches, limit: DEFAULTS.limit };
 });
 follow(byId("spans-form"), () => {
   const { validity, valueAsNumber } = byId("min-length");
