@@ -98,7 +98,7 @@ def test_a_limit_keeps_the_first_lines_and_a_plan_comes_on_request(prose: Index)
 
 
 def test_a_line_longer_than_a_message_comes_whole_or_cut(empty: Index) -> None:
-    line = b"." * 1000 + b"sun" + b"0123456789" * 450_000 + b"sun\n"
+    line = b"." * 1000 + b"sun" + b"0123456789" * 50_000 + b"sun\n"
     empty.add({"long": b"first\n" + line})
     [whole] = empty.grep("sun", find_matches=True)
     assert (whole.text == line, whole.bytes_before, whole.bytes_after) == (True, 0, 0)

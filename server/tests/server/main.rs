@@ -9,6 +9,7 @@ mod console;
 mod entry;
 mod expansion;
 mod fixture;
+mod grep;
 mod in_process;
 mod input;
 mod lifetime;

@@ -1,4 +1,4 @@
-//! A server as it was before it had the batches that stream.
+//! A server as it was before it had Grep and the batches that stream.
 
 use std::net::SocketAddr;
 
@@ -15,7 +15,7 @@ use tonic::transport::Channel;
 
 use crate::fixture::{self, Fixture};
 
-const NEWER: [Method; 2] = [Method::ExtractBatch, Method::LocateBatch];
+const NEWER: [Method; 3] = [Method::ExtractBatch, Method::LocateBatch, Method::Grep];
 
 /// Passes calls on to the server, but the newer ones under names that it does not know.
 pub async fn older(server: &Fixture) -> SocketAddr {

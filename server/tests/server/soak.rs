@@ -10,7 +10,9 @@ use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
 use futures_util::future::{join, join_all};
-use lzseek::{Client, ErrorKind, Index, LocateOptions, Pattern, SpansOptions};
+use lzseek::{
+    Client, ErrorKind, GrepQuery, GrepReport, Index, LocateOptions, Pattern, SpansOptions,
+};
 use lzseek_core::Kind;
 use lzseek_proto::v1;
 use lzseek_testkit::corpora::{self, document_name};
@@ -97,7 +99,7 @@ impl Soak {
         let (mut calls, mut longest) = (0, Duration::ZERO);
         while self.is_on() {
             let index = Self::index(&self.front(&mut rng).client, &mut rng);
-            let (choice, number) = (rng.random_range(0..4), rng.random_range(0..batch.len()));
+            let (choice, number) = (rng.random_range(0..5), rng.random_range(0..batch.len()));
             let asking = async {
                 match choice {
                     0 => assert_eq!(index.count(&batch[number]).await?, counts[number]),
@@ -105,6 +107,16 @@ impl Soak {
                     2 => {
                         let mut hits = index.locate(&batch[number], &Default::default()).await?;
                         assert_eq!(hits.read_all().await?.len() as u64, counts[number]);
+                    }
+                    3 => {
+                        let bases = String::from_utf8_lossy(&self.patterns[number]);
+                        let query = GrepQuery::new([bases]).report(GrepReport::WithMatch);
+                        let mut holders = scan::hits(&self.documents, &self.patterns[number]);
+                        holders.dedup_by_key(|(document, _)| *document);
+                        assert_eq!(
+                            index.grep(&query).await?.read_all().await?.len(),
+                            holders.len()
+                        );
                     }
                     _ => {
                         let mut text = index.extract(&document_name(number % 8), ..).await?;
@@ -153,7 +165,7 @@ impl Soak {
             options.timeout = has_deadline.then_some(patience);
             let url = format!("http://{}", self.front(&mut rng).address());
             let index = Self::index(&Client::connect_with(&url, &options).await.unwrap(), &mut rng);
-            let asking = ask_slowly(&index, rng.random_range(0..3), &frequent, &copy);
+            let asking = ask_slowly(&index, rng.random_range(0..4), &frequent, &copy);
             let outcome = timeout(if has_deadline { STARVED } else { patience }, asking).await;
             assert!(outcome.is_ok() || !has_deadline, "a deadline was not kept");
             if let Ok(Err(error)) = outcome {
@@ -193,9 +205,11 @@ async fn ask_slowly(
     copy: &Pattern,
 ) -> lzseek::Result<()> {
     let ordered = LocateOptions::default().ordered(true).lines(1, 1);
+    let every_letter = GrepQuery::new([r"\w"]).find_matches(true);
     match choice {
         0 => index.count_batch(frequent).await.map(drop),
         1 => index.spans(copy, &SpansOptions::default()).await?.read_all().await.map(drop),
+        2 => index.grep(&every_letter).await?.read_all().await.map(drop),
         _ => index.locate(&frequent[0], &ordered).await?.read_all().await.map(drop),
     }
 }

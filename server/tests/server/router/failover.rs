@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use lzseek::{ErrorKind, Hit, Hits, LocateOptions};
+use lzseek::{ErrorKind, GrepQuery, Hit, Hits, LocateOptions};
 use lzseek_server::RouteOptions;
 use lzseek_testkit::corpora::periodic;
 use tonic_health::pb::health_check_response::ServingStatus::{NotServing, Serving};
@@ -11,6 +11,7 @@ use tonic_health::pb::health_check_response::ServingStatus::{NotServing, Serving
 use super::relay::{Path, Relay};
 use super::{options, route_to, serve, until_health, url};
 use crate::fixture::{Fixture, assert_error, eventually, pattern};
+use crate::grep::grep;
 use crate::locating::batch;
 
 /// With their context, this many hits are far more than the buffers on their way can hold.
@@ -141,6 +142,28 @@ async fn a_batch_of_hits_goes_on_exactly_when_its_replica_dies_but_not_in_other_
         let hits = blocks.iter().flat_map(|block| block.hits());
         assert!(hits.map(|hit| (hit.pattern, hit.to_hit())).eq(expected.0));
         assert!(blocks.iter().flat_map(|block| block.truncated()).eq([0, 2]));
+        assert!(shard.router.metric(r#"lzseek_shard_failovers_total{shard="0"}"#).await > Some(0));
+    }
+}
+
+#[tokio::test]
+async fn a_grep_goes_on_exactly_when_its_replica_dies_but_not_in_other_data() {
+    const LINES: usize = 3000;
+    let lines = |unit: &[u8]| [&periodic(unit, 1000)[..], b"x\n"].concat().repeat(LINES);
+    let query = GrepQuery::new(["x"]).find_matches(true).limit(LINES as u64 - 1).explain(true);
+    for other in [b"ab", b"ac"] {
+        let shard = Replicated::of(&[lines(b"ab"), lines(other)], &options()).await;
+        let mut stream = shard.router.index().grep(&query).await.unwrap();
+        let first = stream.try_next().await.unwrap().unwrap();
+        shard.streaming().await.1.set(Path::Cut);
+        let rest = stream.read_all().await;
+        if other != b"ab" {
+            assert_error(rest, ErrorKind::Unavailable, "differs");
+            continue;
+        }
+        let found = ([vec![first], rest.unwrap()].concat(), stream.truncated());
+        assert!(found.1 && found == grep(&shard.replicas[0].0.index(), &query).await.unwrap());
+        assert_eq!(stream.plans().len(), 1);
         assert!(shard.router.metric(r#"lzseek_shard_failovers_total{shard="0"}"#).await > Some(0));
     }
 }

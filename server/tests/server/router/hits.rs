@@ -1,13 +1,12 @@
 //! LocateBatch through a router.
 
 use futures_util::TryStreamExt;
-use futures_util::future::join_all;
 use lzseek::{ErrorKind, Hit, LocateOptions, Strand};
 use prost::Message;
 use tonic::Code;
 
-use super::{options, route, route_to, serve, url};
-use crate::fixture::{Fixture, assert_error, assert_status, pattern, text};
+use super::{options, route, route_to, serve, shards, url};
+use crate::fixture::{assert_error, assert_status, pattern, text};
 use crate::locating::{batch, genome, request};
 use crate::older::older;
 
@@ -16,10 +15,6 @@ fn corpus() -> (Vec<Vec<u8>>, Vec<lzseek::Pattern>) {
     let (texts, reads) = genome(3);
     let documents = texts.iter().flat_map(|text| text.chunks(200)).map(Vec::from);
     (documents.collect(), reads.iter().map(pattern).collect())
-}
-
-async fn shards(documents: &[impl AsRef<[u8]>]) -> Vec<Fixture> {
-    join_all(["0/3", "1/3", "2/3"].map(|shard| serve(shard, documents))).await
 }
 
 fn place((pattern, hit): &(usize, Hit)) -> (usize, String, u64, bool) {

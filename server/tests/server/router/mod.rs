@@ -2,6 +2,7 @@
 
 mod answers;
 mod failover;
+mod grep;
 mod hits;
 mod limits;
 mod mismatches;
@@ -14,6 +15,7 @@ use std::net::SocketAddr;
 use std::path::Path;
 use std::time::Duration;
 
+use futures_util::future::join_all;
 use lzseek::Client;
 use lzseek_core::{BuildOptions, IndexBuilder};
 use lzseek_server::{RouteOptions, ServeOptions, Server};
@@ -63,6 +65,10 @@ async fn serve_with(
 
 async fn serve(shard: &str, documents: &[impl AsRef<[u8]>]) -> Fixture {
     serve_with(&part(shard), documents, &fixture::options()).await
+}
+
+async fn shards(documents: &[impl AsRef<[u8]>]) -> Vec<Fixture> {
+    join_all(["0/3", "1/3", "2/3"].map(|shard| serve(shard, documents))).await
 }
 
 /// Quick to probe, and so patient that a busy machine changes nothing.
