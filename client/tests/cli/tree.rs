@@ -119,6 +119,16 @@ fn an_empty_tree_is_indexed_and_a_refused_one_is_left_untouched() {
 }
 
 #[test]
+fn a_type_takes_hidden_files_and_only_a_glob_takes_ignored_ones() {
+    let ignore = (".ignore", "*built.rs");
+    let home =
+        Home::with(&[ignore, (".hidden.rs", "kiwi"), ("built.rs", "kiwi"), (".built.rs", "kiwi")]);
+    home.run("index").success();
+    assert_eq!(home.files_with("kiwi -t rust"), ".hidden.rs");
+    assert_eq!(home.files_with("kiwi -g *.rs"), ".built.rs .hidden.rs built.rs");
+}
+
+#[test]
 fn a_server_that_is_named_wins_over_the_tree() {
     let (home, port) = (Home::with(&[("x", "kiwi")]), closed_port());
     home.run("index").success();

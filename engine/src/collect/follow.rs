@@ -23,7 +23,7 @@ pub fn follow<E: Display>(
 ) {
     let mut watcher = Watcher::<Infallible>::new(options);
     let mut has_failed = false;
-    while let Some(wake) = watcher.wait() {
+    while let Some(wake) = watcher.wait(&|| false) {
         match wake {
             Wake::Tick if !has_failed => {}
             Wake::Changed(_) | Wake::Rescan | Wake::Tick => watcher.schedule(),

@@ -116,10 +116,10 @@ impl<Message: Send + 'static> Watcher<Message> {
         self.has_lost_events.store(true, Ordering::SeqCst);
     }
 
-    /// Waits for something to do. It gives `None` once it is to stop.
-    pub fn wait(&mut self) -> Option<Wake<Message>> {
+    /// Waits for something to do. It gives `None` once it is to stop, or the work `is_over`.
+    pub fn wait(&mut self, is_over: &dyn Fn() -> bool) -> Option<Wake<Message>> {
         let mut item = None;
-        while !self.options.should_stop() {
+        while !self.options.should_stop() && !is_over() {
             // This comes first, so that no event is believed that came after a lost one.
             if self.has_lost_events.swap(false, Ordering::SeqCst) {
                 return Some(self.restart());

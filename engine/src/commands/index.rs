@@ -65,6 +65,7 @@ pub(super) fn run(
     let (options, journal) = watch::begin(top, terminal)?;
     loop {
         match indexer.watch(&options, &journal) {
+            Err(TreeError::Unsealed { .. }) if options.should_stop() => return Ok(()),
             Err(TreeError::Unsealed { .. }) if tree.index_dir().is_dir() => {
                 terminal.note("another program has changed the index, so it is built again");
                 indexer = index(tree, resources, terminal)?;

@@ -99,8 +99,10 @@ impl<'a> Check<'a> {
     }
 
     pub fn add_left_out(&mut self, left_out: Option<LeftOut>) {
-        let (chooser, LeftOut { files, folders }) = (self.chooser, left_out.unwrap_or_default());
-        for path in files.into_iter().filter(|path| chooser.insists_on(path, false)) {
+        let Some(LeftOut { hidden_files, ignored_files, folders }) = left_out else { return };
+        let chooser = self.chooser;
+        let ignored_files = ignored_files.into_iter().filter(|path| chooser.may_take_ignored(path));
+        for path in ignored_files.chain(hidden_files).filter(|it| chooser.insists_on(it, false)) {
             self.findings.direct.insert((name_of(&path).into(), path), false);
         }
         self.insisted_on.extend(folders.into_iter().filter(|path| chooser.insists_on(path, true)));

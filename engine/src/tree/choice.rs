@@ -16,6 +16,9 @@ pub struct Choice<'a> {
     /// Given a name and whether it is a folder's, `Some(false)` leaves it out, `Some(true)` takes it
     /// even if it is hidden or ignored, and `None` leaves it to the usual rules.
     pub filter: Option<Filter<'a>>,
+    /// If it is given, an ignored file needs `Some(true)` from this as well. In ripgrep a glob
+    /// overrules an ignore rule, and a file type does not.
+    pub ignored_filter: Option<Filter<'a>>,
 }
 
 /// A choice that has been checked.
@@ -23,6 +26,7 @@ pub(super) struct Chooser<'a> {
     /// At least one. A folder comes before what it holds.
     pub paths: BTreeSet<&'a str>,
     pub filter: Option<Filter<'a>>,
+    ignored_filter: Option<Filter<'a>>,
     /// Whether the top is the only path, which saves looking names up.
     is_whole: bool,
 }
@@ -34,7 +38,8 @@ impl<'a> Chooser<'a> {
         }
         let whole = choice.paths.is_empty().then_some("");
         let paths = BTreeSet::from_iter(choice.paths.iter().map(String::as_str).chain(whole));
-        Ok(Self { is_whole: paths.last() == Some(&""), paths, filter: choice.filter })
+        let Choice { filter, ignored_filter, .. } = *choice;
+        Ok(Self { is_whole: paths.last() == Some(&""), paths, filter, ignored_filter })
     }
 
     pub fn is_named(&self, name: &str) -> bool {
@@ -61,6 +66,10 @@ impl<'a> Chooser<'a> {
     pub fn insists_on(&self, path: &[u8], is_folder: bool) -> bool {
         let name = name_of(path);
         self.verdict(&name, is_folder) == Some(true) && self.reaches(&name, is_folder)
+    }
+
+    pub fn may_take_ignored(&self, file: &[u8]) -> bool {
+        self.ignored_filter.is_none_or(|filter| filter(&name_of(file), false) == Some(true))
     }
 
     fn verdict(&self, name: &str, is_folder: bool) -> Option<bool> {

@@ -33,8 +33,10 @@ pub(super) struct Problem {
 #[derive(Clone, Message)]
 pub(super) struct LeftOut {
     #[prost(bytes = "vec", repeated, tag = "1")]
-    pub files: Vec<Vec<u8>>,
+    pub hidden_files: Vec<Vec<u8>>,
     #[prost(bytes = "vec", repeated, tag = "2")]
+    pub ignored_files: Vec<Vec<u8>>,
+    #[prost(bytes = "vec", repeated, tag = "3")]
     pub folders: Vec<Vec<u8>>,
 }
 
@@ -87,7 +89,8 @@ impl LeftOut {
     pub fn of<'a>(folders: impl IntoIterator<Item = &'a Folder>) -> Self {
         let mut left_out = Self::default();
         for folder in folders {
-            left_out.files.extend(folder.paths_of(Kind::LeftOutFile));
+            left_out.hidden_files.extend(folder.paths_of(Kind::HiddenFile));
+            left_out.ignored_files.extend(folder.paths_of(Kind::IgnoredFile));
             left_out.folders.extend(folder.paths_of(Kind::LeftOutFolder));
         }
         left_out

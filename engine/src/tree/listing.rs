@@ -48,13 +48,16 @@ pub(super) struct Folder {
 pub(super) enum Kind {
     File,
     Folder,
+    IgnoredFile,
     /// It is hidden or ignored.
-    LeftOutFile,
     LeftOutFolder,
+    /// No rule speaks of it.
+    HiddenFile,
 }
 
 /// In the order of their numbers.
-const KINDS: [Kind; 4] = [Kind::File, Kind::Folder, Kind::LeftOutFile, Kind::LeftOutFolder];
+const KINDS: [Kind; 5] =
+    [Kind::File, Kind::Folder, Kind::IgnoredFile, Kind::LeftOutFolder, Kind::HiddenFile];
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry<'a> {

@@ -165,7 +165,8 @@ impl Walk<'_> {
             kinds.push(match (by_rule.unwrap_or(!name.starts_with(b".")), is_folder) {
                 (true, false) => Kind::File,
                 (true, true) => Kind::Folder,
-                (false, false) => Kind::LeftOutFile,
+                (false, false) if by_rule.is_none() => Kind::HiddenFile,
+                (false, false) => Kind::IgnoredFile,
                 (false, true) => Kind::LeftOutFolder,
             } as u8);
             all_names.extend(name.iter().chain(&[0]));

@@ -109,8 +109,12 @@ impl View<'_> {
         problems.map(|Problem { name, message }| TreeError::Unreadable { name, problem: message })
     }
 
-    /// Whether `lzseek index` would make searches much faster.
+    /// Whether `lzseek index` would make searches much faster, and no watcher is about to.
     pub fn is_far_behind(&self) -> bool {
+        self.differs_much() && !exchange::is_listening(&self.top)
+    }
+
+    fn differs_much(&self) -> bool {
         let Some(index) = &self.index else { return true };
         let missed = self.findings.direct.iter().filter(|(_, is_expected)| **is_expected);
         let files = missed.clone().count();

@@ -97,7 +97,7 @@ impl Follower<'_> {
         if let Err(cause) = &listener {
             self.observer.warn(&format!("searches will check the files themselves: {cause}"));
         }
-        while let Some(wake) = self.watcher.wait().filter(|_| !committer_has_ended()) {
+        while let Some(wake) = self.watcher.wait(committer_has_ended) {
             self.on_wake(wake)?;
         }
         Ok(())

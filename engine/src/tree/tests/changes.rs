@@ -115,7 +115,10 @@ fn without_a_refresh_files_are_as_indexed_unless_the_index_lacks_a_named_path() 
     site.write("a/x.rs", "new");
     let paths = ["a", ".h", "absent"].map(String::from);
     let filter = |name: &str, _| name.ends_with(".c").then_some(false);
-    let view = site.tree.view(&Choice { paths: &paths, filter: Some(&filter) }, false).unwrap();
+    let view = site
+        .tree
+        .view(&Choice { paths: &paths, filter: Some(&filter), ignored_filter: None }, false)
+        .unwrap();
     assert_eq!(texts(&view), [(".h/z.rs".into(), "new".into()), ("a/x.rs".into(), "old".into())]);
     let problems = Vec::from_iter(view.problems());
     assert!(matches!(&problems[..], [TreeError::Unreadable { name, .. }] if name == "absent"));

@@ -90,7 +90,11 @@ impl Site {
             let found = overrides.matched(name, is_folder);
             (!found.is_none()).then(|| found.is_whitelist())
         };
-        let choice = Choice { paths: &paths, filter: (!globs.is_empty()).then_some(&filter) };
+        let choice = Choice {
+            paths: &paths,
+            filter: (!globs.is_empty()).then_some(&filter),
+            ignored_filter: None,
+        };
         let view = self.tree.view(&choice, true).unwrap();
         let expected = self.walk(&paths, &overrides);
         let names = Vec::from_iter(expected.iter().map(|(name, _)| name.clone()));

@@ -121,7 +121,7 @@ fn a_foreign_index_leads_neither_reads_nor_writes_outside_the_tree() {
 fn an_index_folder_that_is_a_link_and_a_path_that_leaves_the_tree_are_refused() {
     let site = Site::indexed(&FILES);
     let paths = ["a/../..".to_owned()];
-    let outside = site.tree.view(&Choice { paths: &paths, filter: None }, true);
+    let outside = site.tree.view(&Choice { paths: &paths, ..Choice::default() }, true);
     assert!(matches!(outside, Err(TreeError::Outside { .. })));
     symlink("../.lzseek", site.path("a/.lzseek")).unwrap();
     assert!(matches!(Tree::find(&site.path("a")), Err(TreeError::NotAFolder { .. })));

@@ -58,6 +58,14 @@ impl Filter {
             .or_else(|| verdict(self.types.matched(&path, is_folder)))
     }
 
+    /// The same for an ignored file, which only a glob can take.
+    pub fn verdict_of_globs(&self, roots: &Roots, name: &str) -> Option<bool> {
+        let (root, rest) = roots.find(name).filter(|_| self.overrides.num_whitelists() > 0)?;
+        let mut path = PathBuf::new();
+        root.spell(rest, &mut path);
+        verdict(self.overrides.matched(&path, false))
+    }
+
     /// Whether a walk from the roots would take this document.
     pub fn passes(&self, roots: &Roots, name: &str, last_folder: &mut LastFolder) -> bool {
         let folder = &name[..name.rfind('/').map_or(0, |slash| slash + 1)];

@@ -102,7 +102,10 @@ impl Search<'_> {
         let verdict = self.filter.map(|filter| {
             move |name: &str, is_folder: bool| filter.verdict(roots, name, is_folder)
         });
-        let choice = Choice { paths: &request.paths, filter: verdict.as_ref().map(|it| it as _) };
+        let flags = self.filter;
+        let by_globs = |name: &str, _| flags?.verdict_of_globs(roots, name);
+        let filter = verdict.as_ref().map(|it| it as _);
+        let choice = Choice { paths: &request.paths, filter, ignored_filter: Some(&by_globs) };
         let view = tree.view(&choice, !self.options.no_refresh)?;
         let listed = |document| Ok(Event::Part(v1::GrepPart { document, ..Default::default() }));
         let events: Box<dyn Iterator<Item = _>> = match &grep {
