@@ -112,6 +112,17 @@ fn a_named_binary_file_matches_even_if_context_comes_first() {
 }
 
 #[test]
+fn a_doubtful_line_in_a_file_of_patterns_gets_a_warning() {
+    let fixture = Fixture::start();
+    for (patterns, code, warning) in
+        [("a\n\n", 0, "line 2 is blank"), ("a\rb\r", 1, "line 1 holds a")]
+    {
+        let run = fixture.pipe(patterns, "grep -q -f -").code(code);
+        assert!(String::from_utf8_lossy(&run.get_output().stderr).contains(warning));
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_it_quietly() {
     let tree = Tree::indexed();
     let mut command = tree.grep("-a -n ''");

@@ -16,7 +16,7 @@ pub fn describe(plan: &v1::GrepPlan) -> String {
         (true, 0) => "plan: scan".to_owned(),
         (true, _) => format!("plan: scan, which costs less than {literals} with {places}"),
     };
-    let listed = &plan.literals[..plan.literals.len().min(LISTED)];
+    let listed = &plan.literals[..plan.literals.len().min(if plan.scanned { 0 } else { LISTED })];
     for literal in listed {
         text += &format!("\n{:>12}  \"{}\"", literal.count, printable(&literal.text));
     }

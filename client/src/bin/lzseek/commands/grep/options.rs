@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::ColorChoice;
-use lzseek::printable;
 use lzseek_engine::tree::decoded;
 use lzseek_proto::{DEFAULT_MAX_REQUEST_BYTES, v1};
+
+use super::paths::shown;
+use crate::report::note;
 
 /// A choice that is `None` depends on other flags, or on whether the output is a terminal.
 #[derive(Default)]
@@ -88,8 +90,13 @@ impl Options {
         for source in &self.patterns {
             match source {
                 PatternSource::Text(text) => patterns.push(text.clone()),
-                PatternSource::File(path) => read_lines(path, patterns)
-                    .with_context(|| printable(path.as_os_str().as_encoded_bytes()).to_string())?,
+                PatternSource::File(path) => {
+                    let lines = read_lines(path).with_context(|| shown(path))?;
+                    if let Some(doubt) = doubt(&lines).filter(|_| !self.no_messages) {
+                        note(format_args!("warning: {}: {doubt}", shown(path)));
+                    }
+                    patterns.extend(lines);
+                }
             }
         }
         if self.dot_matches_newline && self.request.multiline && !self.request.fixed_strings {
@@ -163,12 +170,11 @@ pub fn pattern(bytes: &[u8]) -> Result<String> {
     }
 }
 
-/// Adds a pattern for each line. An empty one matches every line, as in grep.
-fn read_lines(path: &Path, patterns: &mut Vec<String>) -> Result<()> {
+fn read_lines(path: &Path) -> Result<Vec<String>> {
     let file: Box<dyn io::Read> =
         if is_dash(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut text = io::Read::take(BufReader::new(decoded(file)), DEFAULT_MAX_REQUEST_BYTES as u64);
-    let mut line = Vec::new();
+    let (mut patterns, mut line) = (Vec::new(), Vec::new());
     for number in 1.. {
         line.clear();
         if text.read_until(b'\n', &mut line)? == 0 {
@@ -178,5 +184,16 @@ fn read_lines(path: &Path, patterns: &mut Vec<String>) -> Result<()> {
         let bare = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(&line);
         patterns.push(pattern(bare).with_context(|| format!("line {number}"))?);
     }
-    Ok(())
+    Ok(patterns)
+}
+
+/// Each line is a pattern as it stands, as in grep, but some are seldom meant as one.
+fn doubt(lines: &[String]) -> Option<String> {
+    (1..).zip(lines).find_map(|(number, line)| match line.trim() {
+        "" => Some(format!("line {number} is blank, and is searched for like any other pattern")),
+        text if text.contains('\r') => Some(format!(
+            "line {number} holds a carriage return, but only a line feed ends a pattern"
+        )),
+        _ => None,
+    })
 }

@@ -94,7 +94,7 @@ mod tests {
     #[test]
     fn globs_that_mean_the_same_are_sent() {
         assert_eq!(sent("*.h /src/*.RS", "", ""), "*.h [sS][rR][cC]/*.[rR][sS]");
-        assert_eq!(sent("!tests !a/b", "lib/", "."), "*.c !/lib/**/tests !/lib/a/b");
+        assert_eq!(sent("!tests !a/b", "lib/", "."), "*.c !/lib/a/b !/lib/**/tests");
         assert_eq!(sent("*.h", "lib/", "../lib"), "*.h");
     }
 

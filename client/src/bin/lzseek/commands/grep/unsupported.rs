@@ -3,7 +3,7 @@
 use clap::error::{ContextKind, Error, ErrorKind};
 
 /// Flags, and advice that completes a sentence which starts with one of them.
-const ADVICE: [(&str, &str); 10] = [
+const ADVICE: [(&str, &str); 11] = [
     (
         "-. --hidden -u --unrestricted --no-ignore --no-ignore-dot --no-ignore-exclude \
          --no-ignore-global --no-ignore-parent --no-ignore-vcs",
@@ -11,6 +11,7 @@ const ADVICE: [(&str, &str); 10] = [
          with -g, or use rg",
     ),
     ("-L --follow", "needs files that the index leaves out; name the link as a path, or use rg"),
+    ("--include --exclude --exclude-dir", "is not supported; use -g GLOB, or -g '!GLOB'"),
     ("--binary", "is not supported; search binary files with -a"),
     (
         "-P --pcre2 --auto-hybrid-regex",
