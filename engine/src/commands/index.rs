@@ -29,8 +29,8 @@ pub struct IndexArgs {
     resources: Resources,
 }
 
-const MEMORY_HELP: &str = "The most memory to take, such as 8G; more gives fewer segments, which \
-    search faster [default: half of the machine's, and at most 3.5 GiB]";
+const MEMORY_HELP: &str = "The most memory to take, such as 1G; more lets more segments be built at \
+    once [default: half of the machine's, and at most 3.5 GiB]";
 
 impl IndexArgs {
     /// Indexes the tree, and says what changed.

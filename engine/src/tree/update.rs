@@ -20,6 +20,9 @@ use crate::collect::{FINE_STEP, Observer, Warnings, provenance_of_tree};
 /// One text position in this many is stored. Fewer would make the index smaller and searches slower.
 const SAMPLE_RATE: u32 = 12;
 
+/// The most text in a segment. It keeps the longest merge short, and lets two be built at once.
+const SEGMENT_BYTES: u64 = 224 << 20;
+
 /// The default budget at the most. It keeps the process under 4 GB.
 const MODEST_MEMORY: u64 = 3584 << 20;
 
@@ -79,6 +82,9 @@ impl Tree {
         (recipe.kind, recipe.sample_rate) = (Kind::Fm, Some(SAMPLE_RATE));
         recipe.store_text = Some(TextStorage::Lz4);
         (recipe.memory, recipe.threads) = (options.memory, options.threads);
+        recipe.segment_bytes = SEGMENT_BYTES;
+        // If later segments could be larger than the build's, merges would at once build all again.
+        recipe.segment_bytes = IndexBuilder::capacity_of_many(&recipe)?;
         let mut builder = IndexBuilder::create(&folder, &recipe)?;
         // Others may have been able to write the old listing.
         self.remove_listing();

@@ -46,6 +46,12 @@ impl IndexBuilder {
         Ok(Self { packer, recent: HashMap::new(), source: None })
     }
 
+    /// The most that a segment would hold, in a build of several. It is no part of the API.
+    #[doc(hidden)]
+    pub fn capacity_of_many(options: &BuildOptions) -> Result<u64> {
+        Ok(Budget::for_many_segments(&options.recipe()?, options.memory, options.threads)?.capacity)
+    }
+
     /// Has `report` called whenever the build enters a new stage.
     pub fn on_progress(&mut self, report: impl FnMut(Progress) + Send + 'static) -> &mut Self {
         self.packer.factory.on_progress(report);

@@ -59,6 +59,16 @@ fn a_search_merges_the_index_and_the_disk_in_order_of_name() {
 }
 
 #[test]
+fn segments_that_were_built_in_little_memory_are_not_merged_later() {
+    let site = Site::with(&[]);
+    (0..9).for_each(|number| site.write(&format!("{number}"), vec![b'0' + number; 1 << 20]));
+    let little = Resources { memory: Some(128 << 20), threads: 2.try_into().ok() };
+    let first = site.tree.index(little, &Silent).unwrap().1.info;
+    assert!(first.segments > 1);
+    assert_eq!(site.index().info, first);
+}
+
+#[test]
 fn folders_that_swap_places_are_told_apart_although_their_files_are_untouched() {
     let site = Site::indexed(&[("a/x", "one"), ("b/x", "two")]);
     for (from, to) in [("a", "c"), ("b", "a"), ("c", "b")] {

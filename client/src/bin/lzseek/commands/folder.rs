@@ -16,7 +16,7 @@ pub enum FolderCommand {
     #[command(after_help = "Examples:
   lzseek index
   lzseek index --watch
-  lzseek index ~/src/linux --memory 8G")]
+  lzseek index ~/src/linux --memory 1G")]
     Index(IndexArgs),
 
     /// Index files and folders; needs no server
