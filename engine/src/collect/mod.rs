@@ -11,11 +11,16 @@
 mod build;
 mod comparison;
 mod error;
+mod event;
 mod follow;
+#[cfg(target_os = "linux")]
+mod inotify;
 mod moves;
 mod observer;
 pub(crate) mod paths;
 mod plan;
+#[cfg(not(target_os = "linux"))]
+mod portable;
 mod provenance;
 mod survey;
 mod update;

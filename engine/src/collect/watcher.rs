@@ -9,9 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::time::{Duration, Instant};
 
-use notify::EventKind;
-use notify::event::{AccessKind, AccessMode, ModifyKind};
-
+use super::event::Event;
 use super::watches::Watches;
 
 /// An update waits this many times [`WatchOptions::quiet`] at the most.
@@ -63,7 +61,7 @@ pub(crate) enum Wake<Message> {
 }
 
 enum Item<Message> {
-    Event(EventKind, PathBuf),
+    Event(Event),
     Message(Message),
 }
 
@@ -126,7 +124,7 @@ impl<Message: Send + 'static> Watcher<Message> {
             }
             match item {
                 Some(Item::Message(message)) => return Some(Wake::Message(message)),
-                Some(Item::Event(kind, path)) => return Some(self.on_event(kind, path)),
+                Some(Item::Event(event)) => return Some(self.on_event(event)),
                 None => {}
             }
             let (now, quiet) = (Instant::now(), self.options.quiet);
@@ -143,16 +141,17 @@ impl<Message: Send + 'static> Watcher<Message> {
         None
     }
 
-    fn on_event(&mut self, kind: EventKind, path: PathBuf) -> Wake<Message> {
-        match kind {
+    fn on_event(&mut self, event: Event) -> Wake<Message> {
+        match event {
+            Event::Lost => self.restart(),
             // The watches below it have moved along, and would report under their old paths.
-            EventKind::Modify(ModifyKind::Name(_)) if self.watches.has(&path) => {
-                return self.restart();
+            Event::Renamed(path) if self.watches.has(&path) => self.restart(),
+            Event::Removed(path) => {
+                self.watches.forget(&path);
+                Wake::Changed(path)
             }
-            EventKind::Remove(_) => self.watches.forget(&path),
-            _ => {}
+            Event::Changed(path) | Event::Renamed(path) => Wake::Changed(path),
         }
-        Wake::Changed(path)
     }
 
     fn on_tick(&mut self, now: Instant) -> Wake<Message> {
@@ -166,22 +165,12 @@ impl<Message: Send + 'static> Watcher<Message> {
 
     fn restart(&mut self) -> Wake<Message> {
         let (sender, has_lost) = (self.sender.clone(), Arc::clone(&self.has_lost_events));
-        let forward = move |event: notify::Result<notify::Event>| {
-            let is_whole = event.is_ok_and(|event| {
-                let send = |path| sender.try_send(Item::Event(event.kind, path)).is_ok();
-                !event.need_rescan() && (is_read(event.kind) || event.paths.into_iter().all(send))
-            });
-            has_lost.fetch_or(!is_whole, Ordering::SeqCst);
-        };
-        self.watches.restart(forward);
+        self.watches.restart(move |event| {
+            has_lost.fetch_or(sender.try_send(Item::Event(event)).is_err(), Ordering::SeqCst);
+        });
         // The rescan will see whatever these tell of.
         self.queue.try_iter().take(self.options.most_events).for_each(drop);
         self.next_retry = Instant::now() + TICKS_TO_RETRY * self.options.tick;
         Wake::Rescan
     }
-}
-
-/// Closing a file is the only sign of a write through a mapping.
-fn is_read(kind: EventKind) -> bool {
-    kind.is_access() && kind != EventKind::Access(AccessKind::Close(AccessMode::Write))
 }

@@ -6,35 +6,38 @@ use std::ops::Bound;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use notify::{ErrorKind, EventHandler, RecommendedWatcher, RecursiveMode, Watcher};
-
+use super::event::{Event, too_few_watches};
+#[cfg(target_os = "linux")]
+use super::inotify::Source;
+#[cfg(not(target_os = "linux"))]
+use super::portable::Source;
 use crate::lock;
 
 /// The folders that are watched, or else why they cannot all be.
 pub(crate) struct Watches {
-    state: Mutex<Result<(RecommendedWatcher, BTreeSet<PathBuf>), notify::Error>>,
+    state: Mutex<io::Result<(Source, BTreeSet<PathBuf>)>>,
     most: usize,
 }
 
 impl Watches {
     /// It takes no folder until it is restarted.
     pub(super) fn new(most: usize) -> Self {
-        Self { state: Mutex::new(Err(notify::Error::generic("not started"))), most }
+        Self { state: Mutex::new(Err(io::ErrorKind::NotConnected.into())), most }
     }
 
-    /// Drops every watch. The events of later ones go to `handler`.
-    pub(super) fn restart(&self, handler: impl EventHandler) {
-        *lock(&self.state) = notify::recommended_watcher(handler).map(|it| (it, BTreeSet::new()));
+    /// Drops every watch. The events of later ones go to `report`.
+    pub(super) fn restart(&self, report: impl Fn(Event) + Send + 'static) {
+        *lock(&self.state) = Source::start(report).map(|it| (it, BTreeSet::new()));
     }
 
     /// Watches a folder's own entries, and says whether that is new.
     pub fn add(&self, folder: &Path) -> bool {
         let mut state = lock(&self.state);
-        let Ok((watcher, folders)) = &mut *state else { return false };
+        let Ok((source, folders)) = &mut *state else { return false };
         let outcome = match folders.len() < self.most {
             _ if folders.contains(folder) => return false,
-            true => watcher.watch(folder, RecursiveMode::NonRecursive),
-            false => Err(notify::Error::new(ErrorKind::MaxFilesWatch)),
+            true => source.watch(folder),
+            false => Err(too_few_watches()),
         };
         match outcome {
             Ok(()) => return folders.insert(folder.to_owned()),
@@ -57,12 +60,7 @@ impl Watches {
 
     /// Why changes are not being reported, as a warning.
     pub fn failure(&self) -> Option<String> {
-        let cause = match lock(&self.state).as_ref().err()? {
-            notify::Error { kind: ErrorKind::MaxFilesWatch, .. } => {
-                "the system has too few watches; raise fs.inotify.max_user_watches".to_owned()
-            }
-            error => error.to_string(),
-        };
+        let cause = lock(&self.state).as_ref().err()?.to_string();
         Some(format!("looking for changes only every few seconds, since watching failed: {cause}"))
     }
 
@@ -77,10 +75,7 @@ impl Watches {
 }
 
 /// The folder's parent will report when that changes.
-fn is_out_of_reach(error: &notify::Error) -> bool {
+fn is_out_of_reach(error: &io::Error) -> bool {
     use io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
-    match &error.kind {
-        ErrorKind::Io(cause) => matches!(cause.kind(), NotFound | NotADirectory | PermissionDenied),
-        kind => matches!(kind, ErrorKind::PathNotFound),
-    }
+    matches!(error.kind(), NotFound | NotADirectory | PermissionDenied)
 }
