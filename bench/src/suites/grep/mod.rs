@@ -20,7 +20,7 @@ use self::index::Indexer;
 use self::query::Query;
 use self::report::Series;
 use self::row::{Row, Site};
-use self::searcher::Searcher;
+use self::searcher::{Run, Searcher};
 use crate::linux::{self, TREE};
 use crate::timing::ROUNDS;
 
@@ -62,51 +62,62 @@ pub fn run(server: &Path, options: &Options) -> Result<()> {
         }
     }
     rows.retain(|row| builds.iter().any(|(indexer, _)| row.indexer() == Some(*indexer)));
+    ensure!(!rows.is_empty(), "there is nothing to measure beside ripgrep");
+    rows.insert(0, Row::Ripgrep);
 
-    let columns = [Row::Ripgrep].into_iter().chain(rows);
-    let mut all = Vec::from_iter(columns.map(|row| (row, vec![Series::default(); queries.len()])));
-    // A watcher would save the other local searches their check, so it has its turns apart.
-    for is_watched in [false, true] {
-        let takes_part = |row: Row| row == Row::Ripgrep || (row == Row::Watch) == is_watched;
-        let mut rivals = Vec::from_iter(all.iter_mut().filter(|(row, _)| takes_part(*row)));
-        if rivals.len() > 1 {
-            race(&site, &queries, &mut rivals)?;
-        }
-    }
-    ensure!(all.len() > 1, "there is nothing to measure beside ripgrep");
+    let all = measure(&site, &queries, &rows)?;
     report::each_query(&queries, &all);
     report::summary(&queries, &all, &builds, text_bytes);
     report::differences(&queries, &all)
 }
 
-/// The rivals take turns at each query. The first is ripgrep.
-fn race(site: &Site, queries: &[Query], rivals: &mut [&mut (Row, Vec<Series>)]) -> Result<()> {
-    let searchers = rivals.iter().map(|(row, _)| Searcher::start(*row, site));
-    let mut searchers: Vec<Searcher> = searchers.collect::<Result<_>>()?;
-    for (number, query) in queries.iter().enumerate() {
+/// Each row's series for each query. The first row is ripgrep.
+fn measure(site: &Site, queries: &[Query], rows: &[Row]) -> Result<Vec<(Row, Vec<Series>)>> {
+    let mut all = Vec::from_iter(rows.iter().map(|&row| (row, Vec::new())));
+    let rivals = rows.iter().filter(|row| !row.watches()).map(|&row| Searcher::start(row, site));
+    let mut rivals: Vec<Searcher> = rivals.collect::<Result<_>>()?;
+    for query in queries {
         eprintln!("measuring {}", query.line);
-        let (mut expected, mut rounds) = (None::<Lines>, vec![ROUNDS; rivals.len()]);
-        for round in 0..ROUNDS {
-            for (at, (row, series)) in rivals.iter_mut().map(|it| &mut **it).enumerate() {
-                if round >= rounds[at] {
-                    continue;
+        let mut expected = None;
+        let mut in_turns = race(&mut rivals, query, &mut expected)?.into_iter();
+        for (row, series) in &mut all {
+            // A watcher is told of every file that is opened, which would slow the other rows.
+            series.extend(match row.watches() {
+                true => race(&mut [Searcher::start(*row, site)?], query, &mut expected)?.pop(),
+                false => in_turns.next(),
+            });
+        }
+    }
+    Ok(all)
+}
+
+/// The rivals take turns at a query. The first answer of all is the one `expected` of the others.
+fn race(
+    rivals: &mut [Searcher],
+    query: &Query,
+    expected: &mut Option<Lines>,
+) -> Result<Vec<Series>> {
+    let mut all = vec![(Series::default(), ROUNDS); rivals.len()];
+    for round in 0..ROUNDS {
+        for (rival, (series, rounds)) in rivals.iter_mut().zip(&mut all) {
+            if round >= *rounds {
+                continue;
+            }
+            let Run { outcome, wall, cpu } = rival.search(query)?;
+            match outcome {
+                Outcome::Found(lines) => {
+                    series.add(cpu, &lines, expected.get_or_insert_with(|| lines.clone()));
+                    if wall > SLOW {
+                        *rounds = if wall > 5 * SLOW { 1 } else { 2 };
+                    }
                 }
-                let (series, run) = (&mut series[number], searchers[at].search(query)?);
-                match run.outcome {
-                    Outcome::Found(lines) => {
-                        let expected = expected.get_or_insert_with(|| lines.clone());
-                        series.add(run.cpu, &lines, expected);
-                        if run.wall > SLOW {
-                            rounds[at] = if run.wall > 5 * SLOW { 1 } else { 2 };
-                        }
-                    }
-                    Outcome::Failed(failure) => {
-                        ensure!(row.is_peer(), "{row} failed on {}: {failure}", query.line);
-                        (*series, rounds[at]) = (Series::failed(failure, run.cpu), 0);
-                    }
+                Outcome::Failed(failure) => {
+                    let row = rival.row;
+                    ensure!(row.is_peer(), "{row} failed on {}: {failure}", query.line);
+                    (*series, *rounds) = (Series::failed(failure, cpu), 0);
                 }
             }
         }
     }
-    Ok(())
+    Ok(all.into_iter().map(|(series, _)| series).collect())
 }

@@ -34,6 +34,11 @@ impl Row {
     pub fn is_peer(self) -> bool {
         matches!(self, Self::FmgrepServer | Self::Fmgrep | Self::Zoekt)
     }
+
+    /// Whether it has a process that watches the tree for changes.
+    pub fn watches(self) -> bool {
+        matches!(self, Self::Watch | Self::FmgrepServer)
+    }
 }
 
 impl fmt::Display for Row {

@@ -23,7 +23,7 @@ const QUIET: Duration = Duration::from_millis(20);
 const LONG_QUIET: Duration = Duration::from_secs(1);
 
 pub struct Searcher<'a> {
-    row: Row,
+    pub row: Row,
     site: &'a Site,
     /// The process whose CPU time is charged too, and where it listens if it is a server.
     helper: Option<StopOnDrop>,
