@@ -120,7 +120,7 @@ impl Server {
     fn run(command: &mut Command) -> Result<Self> {
         let address = free_address()?;
         command.args(["--listen", &address]);
-        let process = StopOnDrop(command.stderr(Stdio::null()).spawn()?);
+        let mut process = StopOnDrop(command.stderr(Stdio::null()).spawn()?);
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let start = Instant::now();
         loop {
@@ -130,7 +130,7 @@ impl Server {
             });
             match answering {
                 Ok(client) => return Ok(Self { address, client, runtime, process }),
-                Err(_) if start.elapsed() < START_TIME_LIMIT => {
+                Err(_) if start.elapsed() < START_TIME_LIMIT && process.0.try_wait()?.is_none() => {
                     std::thread::sleep(Duration::from_millis(100))
                 }
                 Err(error) => return Err(error).context("the server did not start"),

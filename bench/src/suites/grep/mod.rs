@@ -81,7 +81,7 @@ fn measure(site: &Site, queries: &[Query], rows: &[Row]) -> Result<Vec<(Row, Vec
         let mut expected = None;
         let mut in_turns = race(&mut rivals, query, &mut expected)?.into_iter();
         for (row, series) in &mut all {
-            // A watcher is told of every file that is opened, which would slow the other rows.
+            // A watcher would save lzseek its check, and one that hears of opened files slows ripgrep.
             series.extend(match row.watches() {
                 true => race(&mut [Searcher::start(*row, site)?], query, &mut expected)?.pop(),
                 false => in_turns.next(),
