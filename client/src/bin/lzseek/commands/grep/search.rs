@@ -44,6 +44,10 @@ impl Search<'_> {
     pub async fn target(&mut self, target: &Target, place: Option<&Place<'_>>) -> Result<()> {
         match (target, place) {
             (Target::Stdin, _) => self.text(Path::new(STDIN), self.piped, io::stdin())?,
+            // It is not opened, since a named pipe would wait for a writer.
+            (Target::File(path), _) if self.options.mode == Mode::Files => {
+                self.text(path, self.named, io::empty())?;
+            }
             (Target::File(path), _) => match File::open(path) {
                 Ok(file) => self.text(path, self.named, file)?,
                 Err(error) => self.fail(format_args!("{}: {error}", shown(path)))?,

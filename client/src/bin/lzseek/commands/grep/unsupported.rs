@@ -10,7 +10,7 @@ const ADVICE: [(&str, &str); 11] = [
         "needs files that the index leaves out; name such a file or folder as a path, choose it \
          with -g, or use rg",
     ),
-    ("-L --follow", "needs files that the index leaves out; name the link as a path, or use rg"),
+    ("-L --follow", "needs files that the index leaves out; name the linked file, or use rg"),
     ("--include --exclude --exclude-dir", "is not supported; use -g GLOB, or -g '!GLOB'"),
     ("--binary", "is not supported; search binary files with -a"),
     (
