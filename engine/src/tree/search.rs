@@ -13,6 +13,7 @@ use crate::Grep;
 
 /// An item of a search's answer.
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "nearly every item is a part")]
 pub enum Event {
     /// What was found in one file, or some of it.
     Part(v1::GrepPart),

@@ -295,6 +295,6 @@ fn a_format_parses_from_its_name() {
     let error = "pdf\n".parse::<Format>().unwrap_err();
     assert_eq!(
         error.to_string(),
-        r#"unknown format "pdf\n"; choose from: auto, bytes, text, fasta, fastq, jsonl, json, parquet"#
+        r#"unknown format "pdf\n"; choose from: auto, bytes, plain, text, fasta, fastq, jsonl, json, parquet"#
     );
 }
