@@ -123,10 +123,12 @@ fn print_marked(
     Range { mut start, mut end }: Range<usize>,
     matches: impl Iterator<Item = Range<usize>>,
 ) {
-    // A terminal would be shown the carriage return of every line as an escape.
-    let ending: &[u8] =
-        if out.is_terminal() && text[start..end].ends_with(b"\r\n") { b"\r\n" } else { b"\n" };
-    end -= if text[start..end].ends_with(ending) { ending.len() } else { 0 };
+    end -= match text[start..end] {
+        // A terminal would be shown the carriage return of every line as an escape.
+        [.., b'\r', b'\n'] if out.is_terminal() => 2,
+        [.., b'\n'] => 1,
+        _ => 0,
+    };
     if out.is_coloured() {
         let first = start;
         let inside =
