@@ -179,12 +179,17 @@ impl Walk<'_> {
         let start = names::join(&folder.path, b"");
         let (start, entry_names) = (name_of(&start), name_of(&folder.names));
         let may_be_ambiguous = is_ambiguous(&start) || is_ambiguous(&entry_names);
-        let (filter, mut name) = (self.guide.filter(), String::new());
-        let mut entry_names = entry_names.split('\0');
+        let (filter, mut name, mut offset) = (self.guide.filter(), String::new(), 0);
         let stamp = |entry: Entry| {
             if filter.is_some() || may_be_ambiguous {
                 name.clear();
-                name.extend([&start, entry_names.next().unwrap_or_default()]);
+                name.push_str(&start);
+                match may_be_ambiguous {
+                    true => name.push_str(&name_of(entry.name)),
+                    // No byte was escaped, so the names are where they were.
+                    false => name.push_str(&entry_names[offset..offset + entry.name.len()]),
+                }
+                offset += entry.name.len() + 1;
             }
             if entry.kind != Kind::File || filter.is_some_and(|it| it(&name, false) == Some(false))
             {

@@ -127,9 +127,9 @@ impl View<'_> {
 
     /// Whether the index's document of this name is a chosen file as it is now.
     pub(super) fn answers_for(&self, name: &str) -> bool {
-        names::is_inside(name)
+        self.chooser.reaches(name, false)
             && !self.findings.stale.hold(name)
-            && self.chooser.reaches(name, false)
+            && names::is_inside(name)
     }
 }
 

@@ -16,7 +16,7 @@ use super::superset::{Glob, superset};
 pub struct Filter {
     overrides: Override,
     types: Types,
-    max_depth: usize,
+    max_depth: Option<usize>,
     /// In the order in which they override each other.
     globs: Vec<Glob>,
     /// The globs of the types that `-t` names.
@@ -41,19 +41,18 @@ impl Filter {
         let selected = types.definitions().iter().filter(|it| is_selected(it.name()));
         let type_globs = selected.flat_map(|it| it.globs()).cloned().collect();
         let overrides = overrides(&globs, env::current_dir().unwrap_or_default()).map_err(plain)?;
-        let max_depth = options.max_depth.unwrap_or(usize::MAX);
-        Ok(Some(Self { overrides, types, max_depth, globs, type_globs }))
+        Ok(Some(Self { overrides, types, max_depth: options.max_depth, globs, type_globs }))
     }
 
     /// Whether to take a file or enter a folder, or `None` if the usual rules decide. Globs see the
     /// path as it is printed, and what the command line names is never left out.
     pub fn verdict(&self, roots: &Roots, name: &str, is_folder: bool) -> Option<bool> {
         let (root, rest) = roots.find(name).filter(|(root, _)| !root.is_document)?;
-        if rest.split('/').count() + usize::from(is_folder) > self.max_depth {
+        let depth = || rest.split('/').count() + usize::from(is_folder);
+        if self.max_depth.is_some_and(|most| depth() > most) {
             return Some(false);
         }
-        let mut path = PathBuf::new();
-        root.spell(rest, &mut path);
+        let path = root.spelt(rest);
         verdict(self.overrides.matched(&path, is_folder))
             .or_else(|| verdict(self.types.matched(&path, is_folder)))
     }
@@ -61,9 +60,7 @@ impl Filter {
     /// The same for an ignored file, which only a glob can take.
     pub fn verdict_of_globs(&self, roots: &Roots, name: &str) -> Option<bool> {
         let (root, rest) = roots.find(name).filter(|_| self.overrides.num_whitelists() > 0)?;
-        let mut path = PathBuf::new();
-        root.spell(rest, &mut path);
-        verdict(self.overrides.matched(&path, false))
+        verdict(self.overrides.matched(root.spelt(rest), false))
     }
 
     /// Whether a walk from the roots would take this document.

@@ -1,5 +1,6 @@
 //! What each path on the command line stands for, and how the names under it are printed.
 
+use std::borrow::Cow;
 use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -113,6 +114,13 @@ impl Roots {
 
     /// The root that has this name, and the rest of the name.
     pub fn find<'a>(&self, name: &'a str) -> Option<(&Root, &'a str)> {
+        // This runs for every file of a tree, and `memcmp` is slow on an empty string's dangling pointer.
+        if let [top] = &self.0[..]
+            && top.prefix.is_empty()
+            && !top.is_document
+        {
+            return Some((top, name));
+        }
         let root = self.0[..self.0.partition_point(|root| root.prefix.as_str() <= name)].last()?;
         let rest = name.strip_prefix(&root.prefix)?;
         (!root.is_document || rest.is_empty()).then_some((root, rest))
@@ -127,6 +135,16 @@ impl Roots {
 }
 
 impl Root {
+    /// What [`spell`](Self::spell) gives, with no copy if that is just `rest`.
+    pub fn spelt<'a>(&self, rest: &'a str) -> Cow<'a, Path> {
+        if self.spelling.as_os_str().is_empty() {
+            return Path::new(rest).into();
+        }
+        let mut path = PathBuf::new();
+        self.spell(rest, &mut path);
+        path.into()
+    }
+
     /// Sets `path` to the root as it was typed, and then the rest of a name.
     pub fn spell(&self, rest: &str, path: &mut PathBuf) {
         let path = path.as_mut_os_string();
