@@ -218,7 +218,7 @@ impl Index {
         let documents = listing::by_name(&self.0.segments, &from).map(|it| self.0.document_of(it));
         documents.filter(move |document| {
             let name = document.name();
-            let is_next = last.as_ref().map_or(name >= &*from, |last| name > last.name());
+            let is_next = last.as_ref().map_or_else(|| name >= &*from, |last| name > last.name());
             last = if is_next { Some(document.clone()) } else { last.take() };
             is_next
         })
