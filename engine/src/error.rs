@@ -126,7 +126,7 @@ pub enum ChangeError {
     BadName { most: usize },
     #[error("there is no such kind; choose from {}", kinds())]
     BadKind,
-    #[error("text is stored as plain or, in any kind but phrase, as lz4")]
+    #[error("text is stored as plain or, in any kind but phrase, as lz4 or dictionary")]
     BadTextStorage,
     #[error("the data folder already has an index, or a file, named \"{name}\"")]
     NameTaken { name: String },

@@ -27,7 +27,7 @@ fn settings() -> Vec<(String, BuildOptions)> {
     let (_, mut tuned) = of(Kind::Fm);
     (tuned.fold_case, tuned.shortcuts, tuned.sample_rate) = (true, true, Some(16));
     tuned.shard = Some("0/1".parse().unwrap());
-    let stored = [TextStorage::Plain, TextStorage::Lz4].map(|storage| {
+    let stored = TextStorage::ALL.iter().map(|&storage| {
         let (_, mut options) = of(Kind::Fm);
         options.store_text = Some(storage);
         (format!("fm-{storage}"), options)

@@ -33,7 +33,7 @@ pub fn run(binary: &Path, earlier: Option<&Path>) -> Result<()> {
         "`lzseek locate` on the Linux tree: client and server together",
         &[&columns[..], &["First line, ms", "ripgrep's CPU, ms", "ripgrep ÷ this"]].concat(),
     );
-    let storages = ["", "--store-text=plain", "--store-text=lz4"];
+    let storages = ["", "--store-text=plain", "--store-text=lz4", "--store-text=dictionary"];
     let rivals = storages.map(|flag| ("", binary, flag));
     for (age, program, flag) in rivals.into_iter().chain(earlier.map(|it| ("earlier ", it, ""))) {
         let label = format!("{age}`{}`", format!("fm {flag}").trim_end());

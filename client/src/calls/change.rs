@@ -15,8 +15,8 @@ pub struct CreateOptions {
     pub kind: Option<String>,
     /// Has ASCII letters match in either case. The default is off.
     pub fold_case: bool,
-    /// Keeps a copy of the text, which makes lines and extracts faster: `"plain"` or `"lz4"`. The
-    /// default is none, but `phrase` always keeps a plain one.
+    /// Keeps a copy of the text, which makes lines and extracts faster: `"plain"`, `"lz4"` or
+    /// `"dictionary"`. The default is none, but `phrase` always keeps a plain one.
     pub store_text: Option<String>,
 }
 

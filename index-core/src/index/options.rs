@@ -117,8 +117,10 @@ impl BuildOptions {
 
 /// The copy of the text that segments get, beside what their kind has anyway.
 pub(super) fn storage_for(kind: Kind, wanted: Option<TextStorage>) -> Result<Option<TextStorage>> {
-    if kind == Kind::Phrase && wanted == Some(TextStorage::Lz4) {
-        return Err(Error::build("the kind phrase always stores its text plain, never as lz4"));
+    if let Some(form) = wanted.filter(|&form| kind == Kind::Phrase && form != TextStorage::Plain) {
+        return Err(Error::build(format!(
+            "the kind phrase always stores its text plain, never as {form}"
+        )));
     }
     Ok(wanted.filter(|_| kind != Kind::Phrase))
 }

@@ -62,7 +62,7 @@ macro_rules! kinds {
                 out: &mut SectionWriter,
             ) -> Result<()> {
                 if let Some(storage) = context.tuning.store_text {
-                    StoredText::write(storage, &collection, out)?;
+                    StoredText::write(storage, &collection, context.threads, out)?;
                 }
                 match self {
                     $(Self::$variant => $build(collection, context, out),)*

@@ -24,6 +24,7 @@ impl Prices {
         match text {
             StoredText::Plain(_) => Self::with_plain_text(self.locate_hit),
             StoredText::Lz4(_) => Self { start_range: 700.0, read_byte: 0.4, ..self },
+            StoredText::Dictionary(_) => Self { start_range: 200.0, read_byte: 0.17, ..self },
         }
     }
 }

@@ -38,6 +38,7 @@ fn settings() -> impl Iterator<Item = (Kind, Tuning)> {
         (Kind::Fm, Tuning::DEFAULT),
         (Kind::Fm, stored(TextStorage::Plain)),
         (Kind::Fm, stored(TextStorage::Lz4)),
+        (Kind::Fm, stored(TextStorage::Dictionary)),
         (Kind::FmSmall, stored(TextStorage::Plain)),
     ];
     Kind::ALL.iter().map(move |&kind| (kind, bare.clone())).chain(more)

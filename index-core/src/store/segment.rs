@@ -131,7 +131,8 @@ impl Segment {
     /// Whether it lacks something that a new segment would have.
     pub fn is_outdated(&self, recipe: &Recipe) -> bool {
         let lacks = |storage| StoredText::storage_in(&self.sections) != Some(storage);
-        (recipe.lists_lines() && self.lines.list().is_none())
+        self.zeros.is_none()
+            || (recipe.lists_lines() && self.lines.list().is_none())
             || recipe.tuning.store_text.is_some_and(lacks)
     }
 

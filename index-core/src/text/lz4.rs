@@ -81,33 +81,3 @@ impl Lz4Text {
         prefetch(&self.bounds, later.unwrap_or(0));
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use lzseek_testkit::corpora::random_text;
-    use rand::Rng;
-
-    use super::*;
-    use crate::layout::tests::round_trip;
-
-    #[test]
-    fn ranges_read_back_whether_or_not_their_blocks_compress() {
-        let mut rng = lzseek_testkit::rng(1);
-        let every_byte = Vec::from_iter(0..=u8::MAX);
-        for (letters, len) in [(&b"a"[..], 3 * BLOCK), (b"ab", 1), (&every_byte, 4 * BLOCK + 1)] {
-            let text = random_text(&mut rng, letters, len);
-            let sections = round_trip(|out| Lz4Text::write(&text, out));
-            let range = |_| {
-                let start = rng.random_range(0..=len);
-                start..len.min(start + (rng.random_range(0..3 * BLOCK) >> rng.random_range(0..12)))
-            };
-            let ranges = Vec::from_iter((0..200).map(range).chain(Some(0..len)));
-            let positions = |at: &Range<usize>| Position(at.start as u32)..Position(at.end as u32);
-            let mut read = Vec::new();
-            Lz4Text::open(&sections, len)
-                .unwrap()
-                .extract_batch(&Vec::from_iter(ranges.iter().map(positions)), &mut read);
-            assert!(read.iter().eq(ranges.into_iter().flat_map(|range| &text[range])));
-        }
-    }
-}

@@ -3,6 +3,7 @@
 mod borders;
 mod case;
 mod collection;
+mod dictionary;
 mod fingerprint;
 mod lce;
 mod lcp;

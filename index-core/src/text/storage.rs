@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::{Error, Result};
 
 /// How an index keeps a copy of its text, from which lines and extracts are then read. The answers
-/// are the same with either form and with none.
+/// are the same with any form and with none.
 ///
 /// ```
 /// use lzseek_core::{BuildOptions, Kind, TextStorage};
@@ -22,17 +22,21 @@ pub enum TextStorage {
     Plain,
     /// In LZ4 blocks of 2 KiB. This is smaller, but each read decompresses the blocks that it needs.
     Lz4,
+    /// As codes for the frequent strings of the text. This takes longer to build than LZ4, but is
+    /// smaller, and is read two or three times as fast.
+    Dictionary,
 }
 
 impl TextStorage {
     /// Every form that this build knows.
-    pub const ALL: &[Self] = &[Self::Plain, Self::Lz4];
+    pub const ALL: &[Self] = &[Self::Plain, Self::Lz4, Self::Dictionary];
 
     /// The form's name on the command line, on the wire and on disk.
     pub fn name(self) -> &'static str {
         match self {
             Self::Plain => "plain",
             Self::Lz4 => "lz4",
+            Self::Dictionary => "dictionary",
         }
     }
 }

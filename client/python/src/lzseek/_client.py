@@ -67,7 +67,7 @@ class Client(ClosableIndex):
             kind: The data structure, as `lzseek-server build --kind` spells it.
             fold_case: Has ASCII letters match in either case.
             store_text: Keeps a copy of the text, which makes lines and extracts faster. `True`
-                means `"plain"`, and `"lz4"` is smaller.
+                means `"plain"`, and `"lz4"` and `"dictionary"` are smaller.
         """
         request = v1.CreateIndexRequest(
             name=name, kind=kind, fold_case=fold_case, store_text=text_storage(store_text)

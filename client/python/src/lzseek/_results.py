@@ -122,7 +122,7 @@ class IndexInfo:
     fold_case: bool
     shard: Shard | None
     store_text: str | None = None
-    """The form in which it keeps a copy of its text, `"plain"` or `"lz4"`, if it does."""
+    """The form in which it keeps a copy of its text, such as `"plain"`, if it does."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

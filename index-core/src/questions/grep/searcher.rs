@@ -240,9 +240,11 @@ impl Searcher {
         let (options, spans_lines) = (&self.grep.options, self.grep.regex.spans_lines());
         let is_counted = (options.find_matches || spans_lines) && !options.invert;
         let mut matches = Matches::within(if is_counted { entry } else { 0..0 });
-        let matches = std::iter::from_fn(|| matches.next(matcher, &self.buffer)).count() as u64;
-        self.part.selected_count += if spans_lines { matches.max(1) } else { 1 };
-        self.part.match_count += if options.find_matches { matches } else { 0 };
+        // An empty match at the end of a last line that has no line feed is not listed, but counts.
+        let matches =
+            std::iter::from_fn(|| matches.next(matcher, &self.buffer)).count().max(1) as u64;
+        self.part.selected_count += if spans_lines { matches } else { 1 };
+        self.part.match_count += if options.find_matches && is_counted { matches } else { 0 };
     }
 
     /// Where the context starts of a line that starts at `start`.

@@ -90,7 +90,7 @@ fn for_each_subject(seed: u64, mut check: impl FnMut(&Subject, &mut Rng)) {
                 (options.fold_case, options.segment_bytes) = (true, 1024);
             }
             if (turn + number) % 4 == 1 && kind != Kind::Phrase {
-                options.store_text = Some([TextStorage::Plain, TextStorage::Lz4][turn % 2]);
+                options.store_text = Some(TextStorage::ALL[turn % TextStorage::ALL.len()]);
             }
             check(&Subject::new(corpus.name, &corpus.documents, &options), &mut rng);
         }

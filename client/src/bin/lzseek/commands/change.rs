@@ -52,7 +52,7 @@ pub struct Create {
     #[arg(long)]
     fold_case: bool,
 
-    /// Keep a copy of the text, plain or as lz4, for faster lines and extracts
+    /// Keep a copy of the text, as plain, lz4 or dictionary, for faster lines and extracts
     #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "plain")]
     store_text: Option<String>,

@@ -66,12 +66,10 @@ impl Query {
             let (mut entries, mut found) =
                 (plain.entries(text), Found { document, ..Found::default() });
             let is_reported = entries.is_empty() == (report == Report::WithoutMatch);
-            let matches = entries.iter().map(|entry| entry.matches.len() as u64);
-            let weight =
-                |matches: u64| if self.flags.multiline && !invert { matches.max(1) } else { 1 };
+            let matches = entries.iter().map(|entry| entry.matches.len().max(1) as u64).sum();
             if report == Report::Counts {
-                found.counts =
-                    (matches.clone().map(weight).sum(), matches.filter(|_| find_matches).sum());
+                let selected = if self.flags.multiline { matches } else { entries.len() as u64 };
+                found.counts = (selected, if find_matches && !invert { matches } else { 0 });
             } else if report == Report::Lines {
                 entries
                     .iter_mut()
@@ -116,7 +114,7 @@ fn random_searches_agree_with_a_plain_scan_on_every_kind_by_every_plan() {
             let mut options =
                 BuildOptions { kind, sample_rate, fold_case: turn % 3 == 0, ..Default::default() };
             options.segment_bytes = if turn % 4 < 2 { 1024 } else { options.segment_bytes };
-            let stored = [TextStorage::Plain, TextStorage::Lz4].get(turn % 5);
+            let stored = TextStorage::ALL.get(turn % 5);
             options.store_text = stored.copied().filter(|_| kind != Kind::Phrase);
             Subject::new("random lines", &documents, &options)
         }));
@@ -140,7 +138,7 @@ fn texts_of_many_windows_and_lines_longer_than_a_part_agree_too() {
     documents[2].retain(|&byte| byte != b'\n' || rng.random_ratio(1, 15_000));
     documents[0].extend(b"zq");
     let mut options = BuildOptions { kind: Kind::Fm, segment_bytes: 100_000, ..Default::default() };
-    options.store_text = Some(TextStorage::Lz4);
+    options.store_text = Some(TextStorage::Dictionary);
     let subject = Subject::new("long texts", &documents, &options);
     for pattern in patterns.iter().cycle().take(32) {
         let mut query = Query::new(&mut rng, vec![pattern.clone()], pattern.contains(r"\n"));
