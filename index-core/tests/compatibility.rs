@@ -9,7 +9,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use lzseek_core::pattern::{Lz77, Lz78, Pattern};
-use lzseek_core::questions::{BatchOptions, BatchSearch, BlockSize, LineContext, PatternList};
+use lzseek_core::questions::{
+    BatchOptions, BatchSearch, BlockSize, Grep, GrepOptions, LineContext, PatternList,
+};
+use lzseek_core::regex::{Regex, RegexOptions};
 use lzseek_core::{
     BuildOptions, Index, IndexBuilder, IndexWriter, Kind, TextStorage, WriterOptions,
 };
@@ -146,6 +149,7 @@ fn check(index: &Index, documents: &BTreeMap<&str, Vec<u8>>) {
     }
     assert_eq!(index.document("long").unwrap().line_at(u64::MAX).number, 161);
     check_lines(index, &documents["long"]);
+    check_grep(index);
 
     let (texts, long) = (Vec::from_iter(documents.values().cloned()), &documents["long"]);
     let stretches = (0..300).map(|n| &long[n * 17..][..4 + n % 40]);
@@ -189,4 +193,16 @@ fn check_lines(index: &Index, long: &[u8]) {
         text.extend(block.texts.bytes);
     }
     assert!(numbers.into_iter().eq(1..=160) && text == long);
+}
+
+/// `bytes` has "0123" too, but is binary, which a segment of format 1 does not record.
+fn check_grep(index: &Index) {
+    let regex = Regex::new(&["0123|^0 green.*A $"], RegexOptions::default()).unwrap();
+    let (mut search, mut found) =
+        (Grep::new(regex, GrepOptions::default()).in_index(index), vec![]);
+    while !search.is_done() {
+        search.step(1);
+        found.extend(std::iter::from_fn(|| search.next_part()).map(|it| (it.document, it.lines)));
+    }
+    assert_eq!(found, [("long".to_owned(), vec![1])]);
 }

@@ -18,7 +18,7 @@ use super::scan::{Everything, Scan};
 use crate::collect::{FINE_STEP, Observer, Warnings, provenance_of_tree};
 
 /// One text position in this many is stored. Fewer would make the index smaller and searches slower.
-const SAMPLE_RATE: u32 = 12;
+const SAMPLE_RATE: u32 = 10;
 
 /// The most text in a segment. It keeps the longest merge short, and lets two be built at once.
 const SEGMENT_BYTES: u64 = 224 << 20;
@@ -80,7 +80,7 @@ impl Tree {
         let folder = self.index_dir();
         let mut recipe = BuildOptions::default();
         (recipe.kind, recipe.sample_rate) = (Kind::Fm, Some(SAMPLE_RATE));
-        recipe.store_text = Some(TextStorage::Lz4);
+        recipe.store_text = Some(TextStorage::Dictionary);
         (recipe.memory, recipe.threads) = (options.memory, options.threads);
         recipe.segment_bytes = SEGMENT_BYTES;
         // If later segments could be larger than the build's, merges would at once build all again.

@@ -30,6 +30,24 @@ impl<'a> LineFeeds<'a> {
         later.iter().all(|member| member.segment.lines.list().is_some()).then_some(feeds)
     }
 
+    /// Starts the reads that finding the lines at these offsets takes, so that they overlap.
+    pub fn prefetch<'b>(places: impl Iterator<Item = (&'b Document, &'b [u64])>) {
+        let mut by_segment: Vec<(&FeedList, Vec<u64>)> = Vec::new();
+        for (member, offsets) in places.map(|(document, offsets)| (&document.pieces()[0], offsets))
+        {
+            let Some(list) = member.segment.lines.list() else { continue };
+            if by_segment.last().is_none_or(|(last, _)| !std::ptr::eq(*last, list)) {
+                by_segment.push((list, Vec::new()));
+            }
+            let (span, last) = (member.span(), by_segment.len() - 1);
+            let (start, end) = (u64::from(span.start.0), u64::from(span.end.0));
+            let positions =
+                [0].iter().chain(offsets).map(|&offset| end.min(start.saturating_add(offset)));
+            by_segment[last].1.extend(positions);
+        }
+        by_segment.iter().for_each(|(list, positions)| list.prefetch(positions));
+    }
+
     /// The number of line feeds before `offset`.
     #[inline(always)]
     pub fn before(&self, offset: u64) -> u64 {

@@ -16,6 +16,10 @@ use crate::{Error, Result};
 /// Hashed and then copied while it is in the cache.
 const STRETCH: usize = 256 << 10;
 
+/// Linux caches a file in pages as large as the writes that made it, and a process that maps the file
+/// pays a fault for each page that it touches. Tests need many writes, to have each of them fail.
+const WRITE: usize = if cfg!(test) { 256 } else { HUGE_PAGE };
+
 /// Once this much more is written, the disk starts on it, so that little is left to wait for.
 const SYNC_AFTER: u64 = 16 << 20;
 
@@ -33,8 +37,7 @@ pub(crate) struct SectionWriter {
     file_type: FileType,
     table: Vec<Entry>,
     len: u64,
-    /// The bytes after the last whole huge page. Linux caches a file in pages as large as the writes
-    /// that made it, and a process that maps the file pays a fault for each page that it touches.
+    /// The bytes after the last multiple of [`WRITE`].
     unwritten: Vec<u8>,
     /// The length when the last sync began, and the thread that waits for it.
     synced_len: u64,
@@ -130,7 +133,7 @@ impl SectionWriter {
 
     fn append(&mut self, mut bytes: &[u8]) -> Result<()> {
         self.len += bytes.len() as u64;
-        while let Some(rest_of_page) = bytes.split_off(..HUGE_PAGE - self.unwritten.len()) {
+        while let Some(rest_of_page) = bytes.split_off(..WRITE - self.unwritten.len()) {
             self.unwritten.extend_from_slice(rest_of_page);
             self.write_out()?;
         }

@@ -37,7 +37,7 @@ struct Learnt {
     passed: usize,
 }
 
-/// The place of a search for all the matches that start in one line, or in a run of them.
+/// The place of a search for all the matches that lie in one line, or in a run of them.
 #[derive(Debug)]
 pub(crate) struct Matches {
     lines: Range<usize>,
@@ -175,7 +175,9 @@ impl Matches {
         while self.from < end {
             stop::check();
             let found = matcher.find(text, self.from - base..reach);
-            let found = found.map(|it| base + it.start..base + it.end).filter(|it| it.start < end);
+            let found = found
+                .map(|it| base + it.start..base + it.end)
+                .filter(|it| it.start < end && it.end <= end);
             self.from = found.as_ref().map_or(end, |it| it.end.max(it.start + 1));
             let found = found?;
             if self.last_end.replace(found.end) != Some(found.end) {

@@ -138,6 +138,13 @@ impl FeedList {
         positions.rank(position.0.into())
     }
 
+    /// Fetches what is read to find the line feeds on either side of each position.
+    pub fn prefetch(&self, positions: &[u64]) {
+        if let Some(list) = &self.positions {
+            list.rank_all(positions).into_iter().for_each(|number| list.prefetch(number));
+        }
+    }
+
     /// The line feed that has `number` others before it.
     #[inline(always)]
     pub fn get(&self, number: usize) -> Option<Position> {

@@ -124,7 +124,7 @@ impl PlainGrep {
             (from <= text.len()).then(|| self.regex.find_at(text, from)).flatten()
         {
             let own = found.start() - start..found.end() - start;
-            if own.start >= entry.len() {
+            if own.start >= entry.len() || own.end > entry.len() {
                 break;
             } else if matches.last().is_none_or(|last| last.end < own.end) {
                 matches.push(own);

@@ -97,7 +97,7 @@ impl GrepPart {
 
     /// Most documents have few entries, so growing a step at a time would cost more than they do.
     fn reserve(&mut self, entries: &VecDeque<Entry>) {
-        let len = entries.len().min(PART_BYTES / BYTES_AN_ENTRY).max(8);
+        let len = entries.len().clamp(8, PART_BYTES / BYTES_AN_ENTRY);
         let bytes: usize = entries.iter().take(len).map(|entry| entry.bytes.len()).sum();
         self.lines.reserve(len);
         self.offsets.reserve(len);

@@ -170,7 +170,7 @@ impl GrepSearch {
                 break;
             };
             price += PRICE_OF_A_VISIT;
-            if scope.names.passes(visit.document.name()) {
+            if scope.names.passes_all() || scope.names.passes(visit.document.name()) {
                 price += match &visit {
                     Visit { hits: Some(hits), .. } => {
                         hits.len() as f64 * (PRICE_OF_A_VISIT + scope.prices.start_range)

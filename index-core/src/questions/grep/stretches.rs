@@ -2,14 +2,20 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::vec::IntoIter;
 
 use super::visits::Visit;
 use super::{BINARY_BLOCK, Grep};
+use crate::cpu::accelerated;
 use crate::index::LineFeeds;
 use crate::{Document, stop};
 
 /// The stretches that are looked up and read at a time, so that their cache misses overlap.
 const AT_ONCE: usize = 256;
+
+/// The visits whose lines are prefetched together, and the hits of each. Further hits are near those.
+const PREFETCHED_VISITS: usize = 64;
+const PREFETCHED_HITS: usize = 16;
 
 /// A longer stretch is read when its turn comes, a little at a time.
 const MOST_READ_AHEAD: u64 = 1 << 10;
@@ -44,8 +50,10 @@ pub(super) struct Stretches {
     grep: Grep,
     is_certain: bool,
     visits: VecDeque<Visit>,
+    /// How many of the first visits have had their lines prefetched.
+    prefetched: usize,
     /// The document whose hits are being taken, and those that are left.
-    open: Option<(Subject, std::vec::IntoIter<u64>)>,
+    open: Option<(Subject, IntoIter<u64>)>,
     tasks: VecDeque<Task>,
     /// What has been read ahead.
     pub text: Vec<u8>,
@@ -55,7 +63,7 @@ impl Stretches {
     /// If the hits are `certain` to be matches, their lines are only counted.
     pub fn new(grep: &Grep, visits: VecDeque<Visit>, is_certain: bool) -> Self {
         let (open, tasks, text) = Default::default();
-        Self { grep: grep.clone(), is_certain, visits, open, tasks, text }
+        Self { grep: grep.clone(), is_certain, visits, prefetched: 0, open, tasks, text }
     }
 
     #[inline]
@@ -88,7 +96,10 @@ impl Stretches {
                 break;
             };
             let first = self.tasks.len();
-            self.add_lines(&subject, &mut hits);
+            accelerated(
+                #[inline(always)]
+                || self.add_lines(&subject, &mut hits),
+            );
             let mut wanted = Vec::new();
             for task in self.tasks.range_mut(first..) {
                 if let Task::Search { offsets, read, .. } = task
@@ -114,7 +125,8 @@ impl Stretches {
     }
 
     /// If the next document must be read whole, this adds that task and leaves no hits.
-    fn begin_next(&mut self) -> Option<(Subject, std::vec::IntoIter<u64>)> {
+    fn begin_next(&mut self) -> Option<(Subject, IntoIter<u64>)> {
+        self.prefetch();
         let Visit { document, hits } = self.visits.pop_front()?;
         let subject = Subject::new(document, &self.grep);
         self.tasks.push_back(Task::Begin(subject.clone()));
@@ -124,7 +136,7 @@ impl Stretches {
             Vec::new()
         });
         hits.truncate(hits.partition_point(|&hit| is_wanted && hit < subject.end()));
-        let is_enough = self.is_certain_in(&subject) && self.grep.options.max_count == Some(1);
+        let is_enough = self.is_certain_in(&subject) && self.needs_only_names();
         if !hits.is_empty()
             && (is_enough
                 || self.grep.regex.spans_lines()
@@ -136,17 +148,33 @@ impl Stretches {
         Some((subject, hits.into_iter()))
     }
 
+    /// Once the last visit that was prefetched has been begun, does the same for the next few.
+    fn prefetch(&mut self) {
+        if self.prefetched == 0 && !self.needs_only_names() {
+            let next = self.visits.iter().take(PREFETCHED_VISITS);
+            LineFeeds::prefetch(next.filter_map(|Visit { document, hits }| {
+                let hits = hits.as_ref().filter(|hits| !hits.is_empty())?;
+                Some((document, &hits[..hits.len().min(PREFETCHED_HITS)]))
+            }));
+            self.prefetched = PREFETCHED_VISITS;
+        }
+        self.prefetched = self.prefetched.saturating_sub(1);
+    }
+
+    fn needs_only_names(&self) -> bool {
+        self.is_certain && self.grep.options.max_count == Some(1)
+    }
+
     /// Adds the lines of some hits, with their context. Those that share a line are one stretch.
-    fn add_lines(&mut self, subject: &Subject, hits: &mut std::vec::IntoIter<u64>) {
-        let Some(feeds) = (hits.len() > 0).then(|| LineFeeds::of(&subject.document)).flatten()
-        else {
+    #[inline(always)]
+    fn add_lines(&mut self, subject: &Subject, hits: &mut IntoIter<u64>) {
+        if hits.len() == 0 {
             return;
-        };
+        }
+        let Some(feeds) = LineFeeds::of(&subject.document) else { return };
         let (before, after) =
             (u64::from(self.grep.options.before), u64::from(self.grep.options.after));
-        let next_line =
-            |hits: &std::vec::IntoIter<u64>| hits.as_slice().first().map(|&hit| feeds.before(hit));
-        let mut next = next_line(hits);
+        let mut next = next_line(&feeds, hits);
         while let Some(first) = next.filter(|_| self.tasks.len() < AT_ONCE) {
             let mut last = first;
             while let Some(line) =
@@ -154,7 +182,7 @@ impl Stretches {
             {
                 stop::check_steps(2);
                 hits.next();
-                (last, next) = (last.max(line), next_line(hits));
+                (last, next) = (last.max(line), next_line(&feeds, hits));
             }
             self.tasks.push_back(if self.is_certain_in(subject) {
                 Task::Count
@@ -189,4 +217,10 @@ impl Subject {
     fn whole(&self) -> Task {
         Task::Search { offsets: 0..self.end(), line: 1, read: None }
     }
+}
+
+/// The line feeds before the next hit.
+#[inline(always)]
+fn next_line(feeds: &LineFeeds, hits: &IntoIter<u64>) -> Option<u64> {
+    Some(feeds.before(*hits.as_slice().first()?))
 }

@@ -4,12 +4,12 @@ use std::rc::Rc;
 use super::*;
 use crate::stop;
 
-/// Two megabytes of ordinary lines, and a few rare ones.
+/// Six megabytes of ordinary lines, and a few rare ones.
 fn sources() -> Subject {
     let line =
         |n: u32| format!("static int probe_{}(void) {{ return {:#x}; }}\n", n % 977, n * 7919);
     let mut documents = Vec::from_iter(
-        (0..10).map(|it| (it * 4500..(it + 1) * 4500).map(line).collect::<String>()),
+        (0..10).map(|it| (it * 13_500..(it + 1) * 13_500).map(line).collect::<String>()),
     );
     documents[3] += "static int rare_Thing(void) { Out Of memory; }\nout of MEMORY 0x00ffULL λ\n";
     documents.push("static\n".into());
@@ -49,7 +49,7 @@ fn the_rarest_literals_are_listed_and_frequent_ones_are_scanned_for() {
     assert_eq!((narrow.scanned, narrow.documents_read, narrow.bytes_read), (true, 1, 7));
     let counted =
         plan("probe_97[01]", GrepOptions { report: Report::Counts, ..Default::default() });
-    assert_eq!((counted.scanned, counted.occurrences, counted.bytes_read), (false, 92, 0));
+    assert_eq!((counted.scanned, counted.occurrences, counted.bytes_read), (false, 276, 0));
 }
 
 #[test]
