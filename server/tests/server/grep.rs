@@ -179,8 +179,8 @@ pub async fn check_read_limit(server: &Fixture) {
     let request = v1::GrepRequest { patterns: vec![NEEDS_A_SCAN.into()], ..Default::default() };
     let mut replies = server.stub().grep(request).await.unwrap().into_inner();
     assert!(replies.message().await.unwrap().unwrap().notice.contains("text"));
-    let rest = replies.try_for_each(async |reply| Ok(assert_eq!(reply.notice, ""))).await;
-    assert_status(rest, Code::ResourceExhausted, "--max-grep-read");
+    let rest = replies.inspect_ok(|reply| assert_eq!(reply.notice, ""));
+    assert_status(rest.try_collect::<Vec<_>>().await, Code::ResourceExhausted, "--max-grep-read");
 
     let mut stream = server.index().grep(&GrepQuery::new(["ne+dle"])).await.unwrap();
     assert_eq!((stream.read_all().await.unwrap().len(), stream.notice()), (3, None));

@@ -1,5 +1,6 @@
 //! Replicas that die, hang or come late.
 
+use std::fmt::Debug;
 use std::time::Duration;
 
 use futures_util::future::join_all;
@@ -72,6 +73,15 @@ async fn locate(server: &Fixture) -> Hits {
     server.index().locate(&pattern("a"), &LocateOptions::default().context(1000)).await.unwrap()
 }
 
+/// The rest of a stream, which must have failed unless its replicas have the same data.
+fn only_if<T: Debug>(are_same: bool, rest: lzseek::Result<T>) -> Option<T> {
+    if are_same {
+        return Some(rest.unwrap());
+    }
+    assert_error(rest, ErrorKind::Unavailable, "differs");
+    None
+}
+
 fn same(replicas: usize) -> Vec<Vec<u8>> {
     vec![periodic(b"ab", 2 * HITS); replicas]
 }
@@ -132,12 +142,8 @@ async fn a_batch_of_hits_goes_on_exactly_when_its_replica_dies_but_not_in_other_
         let mut stream = shard.router.index().locate_batch(&patterns, &options).await.unwrap();
         let first = stream.try_next().await.unwrap().unwrap();
         shard.streaming().await.1.set(Path::Cut);
-        let rest = stream.read_all().await;
-        if other != b"ab" {
-            assert_error(rest, ErrorKind::Unavailable, "differs");
-            continue;
-        }
-        let blocks = Vec::from_iter([first].into_iter().chain(rest.unwrap()));
+        let Some(rest) = only_if(other == b"ab", stream.read_all().await) else { continue };
+        let blocks = Vec::from_iter([first].into_iter().chain(rest));
         let expected = batch(&shard.replicas[0].0.index(), &patterns, &options).await.unwrap();
         let hits = blocks.iter().flat_map(|block| block.hits());
         assert!(hits.map(|hit| (hit.pattern, hit.to_hit())).eq(expected.0));
@@ -156,12 +162,8 @@ async fn a_grep_goes_on_exactly_when_its_replica_dies_but_not_in_other_data() {
         let mut stream = shard.router.index().grep(&query).await.unwrap();
         let first = stream.try_next().await.unwrap().unwrap();
         shard.streaming().await.1.set(Path::Cut);
-        let rest = stream.read_all().await;
-        if other != b"ab" {
-            assert_error(rest, ErrorKind::Unavailable, "differs");
-            continue;
-        }
-        let found = ([vec![first], rest.unwrap()].concat(), stream.truncated());
+        let Some(rest) = only_if(other == b"ab", stream.read_all().await) else { continue };
+        let found = ([vec![first], rest].concat(), stream.truncated());
         assert!(found.1 && found == grep(&shard.replicas[0].0.index(), &query).await.unwrap());
         assert_eq!(stream.plans().len(), 1);
         assert!(shard.router.metric(r#"lzseek_shard_failovers_total{shard="0"}"#).await > Some(0));
