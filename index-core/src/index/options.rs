@@ -137,7 +137,7 @@ pub(super) fn expect_attractor(kind: Kind) -> Result<()> {
 #[non_exhaustive]
 pub struct OpenOptions {
     /// Maps the files instead of loading them, for an instant start and for an index larger than
-    /// memory. Searches are slower, as a mapped file is not on huge pages. Damage inside a file
+    /// memory. Searches are slower where a mapped file is not on huge pages. Damage inside a file
     /// goes unseen until [`Index::verify`](crate::Index::verify) is called. The index may be built
     /// again meanwhile, but its files must not be edited in place. The default is to load.
     pub mmap: bool,
