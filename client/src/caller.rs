@@ -8,6 +8,7 @@ use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use bytes::Bytes;
+use futures_core::Stream;
 use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt};
 use lzseek_proto::{Request, v1};
@@ -111,12 +112,15 @@ async fn by<T>(deadline: Option<Instant>, call: impl Future<Output = Result<T>>)
     }
 }
 
-impl<T: Message + Default> ReplyStream<T> {
-    pub fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Option<Result<T>>> {
-        let open = self.replies.get_mut().unwrap_or_else(PoisonError::into_inner);
+impl<T: Message + Default> Stream for ReplyStream<T> {
+    type Item = Result<T>;
+
+    fn poll_next(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<T>>> {
+        let Self { replies, deadline, .. } = self.get_mut();
+        let open = replies.get_mut().unwrap_or_else(PoisonError::into_inner);
         let Some(replies) = open else { return Poll::Ready(None) };
         let is_late =
-            self.deadline.as_mut().is_some_and(|timer| timer.as_mut().poll(context).is_ready());
+            deadline.as_mut().is_some_and(|timer| timer.as_mut().poll(context).is_ready());
         let next = if is_late {
             Some(Err(Error::too_late()))
         } else {

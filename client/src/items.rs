@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
-use futures_util::stream::{self, BoxStream};
+use futures_util::stream::BoxStream;
 use futures_util::{StreamExt, TryStreamExt};
 
 use crate::caller::ReplyStream;
@@ -48,11 +48,10 @@ impl<T> Items<T> {
         Self(Box::new(producer))
     }
 
-    pub(crate) fn of_replies<R: Reply<Item = T>>(mut replies: ReplyStream<R>) -> Self
+    pub(crate) fn of_replies<R: Reply<Item = T>>(replies: ReplyStream<R>) -> Self
     where
         T: Debug + Send + Sync + 'static,
     {
-        let replies = stream::poll_fn(move |context| replies.poll_next(context));
         Self::of_groups(replies.map_ok(R::unpack).boxed())
     }
 

@@ -6,6 +6,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use futures_core::Stream;
+use futures_util::StreamExt;
 use lzseek_proto::v1;
 
 use super::Index;
@@ -84,7 +85,7 @@ impl Stream for Text {
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
         loop {
-            match ready!(self.replies.poll_next(context)) {
+            match ready!(self.replies.poll_next_unpin(context)) {
                 Some(Ok(reply)) if reply.data.is_empty() || self.extent.length == 0 => {}
                 Some(Ok(reply)) => return Poll::Ready(Some(Ok(reply.data.into()))),
                 Some(Err(error)) => return Poll::Ready(Some(Err(error))),

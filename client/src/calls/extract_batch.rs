@@ -1,6 +1,5 @@
 //! Reads many ranges of many documents.
 
-use std::future::poll_fn;
 use std::ops::Range;
 use std::sync::Arc;
 use std::vec;
@@ -112,7 +111,7 @@ impl Call {
         let request =
             v1::ExtractBatchRequest { index: index.name.clone(), ranges: ranges[..asked].to_vec() };
         let mut replies = index.caller.stream(request).await?;
-        let first = poll_fn(|context| replies.poll_next(context)).await.transpose()?;
+        let first = replies.try_next().await?;
         let first = first.filter(|first| first.lengths.len() == asked).ok_or_else(misfit)?;
         Ok(Self { replies, lengths: first.lengths.into_iter(), at_hand: first.data })
     }
@@ -136,7 +135,7 @@ impl Call {
 
     /// Takes the next message's bytes, and tells whether there was one.
     async fn receive(&mut self) -> Result<bool> {
-        let reply = poll_fn(|context| self.replies.poll_next(context)).await.transpose()?;
+        let reply = self.replies.try_next().await?;
         Ok(reply.map(|reply| self.at_hand = reply.data).is_some())
     }
 }

@@ -4,7 +4,7 @@ mod items;
 mod query;
 mod results;
 
-use futures_util::{StreamExt, stream};
+use futures_util::StreamExt;
 use lzseek_proto::v1;
 
 pub use self::items::GrepItems;
@@ -42,8 +42,8 @@ impl Index {
     #[doc(hidden)]
     pub async fn grep_replies(&self, request: v1::GrepRequest) -> Result<Items<v1::GrepResponse>> {
         let request = v1::GrepRequest { index: self.name.clone(), ..request };
-        let mut replies = self.caller.stream(request).await.map_err(explain_age)?;
-        Ok(Items::of_stream(stream::poll_fn(move |context| replies.poll_next(context)).boxed()))
+        let replies = self.caller.stream(request).await.map_err(explain_age)?;
+        Ok(Items::of_stream(replies.boxed()))
     }
 }
 

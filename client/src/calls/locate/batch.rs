@@ -99,8 +99,7 @@ impl Index {
             options.both_strands && count == 1 && error.kind() == ErrorKind::LimitExceeded
         };
         match self.caller.stream(v1::LocateBatchRequest { batch, options: options.wire() }).await {
-            Ok(mut replies) => {
-                let replies = stream::poll_fn(move |context| replies.poll_next(context));
+            Ok(replies) => {
                 Ok(replies.and_then(move |reply| ready(checked(reply, first, count))).boxed())
             }
             Err(error) if error.kind() == ErrorKind::Unsupported || is_too_long(&error) => {
