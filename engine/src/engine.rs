@@ -8,7 +8,7 @@ use bytes::Bytes;
 use lzseek_core::{IndexFiles, Shard};
 use lzseek_proto::Method;
 
-use crate::catalog::{Catalog, Root, Slot, Writes};
+use crate::catalog::{Catalog, Root, Slot, TREE_INDEX, Writes};
 use crate::changes::Upload;
 use crate::error::{Error, Result};
 use crate::job::{Context, Job, Resources};
@@ -57,10 +57,14 @@ pub struct Options {
 }
 
 impl Engine {
-    /// An engine for a server, in which each subfolder of `data_dir` is an index of that name.
-    /// Its owner loads and reloads them, through its [`catalog`](Self::catalog).
+    /// An engine for a server, in which each subfolder of `data_dir` is an index of that name, unless
+    /// it is a tree's index. Its owner loads and reloads them, through its [`catalog`](Self::catalog).
     pub fn new(data_dir: impl AsRef<Path>, options: Options) -> Self {
-        Self::at(Root::Indexes(data_dir.as_ref().to_owned()), options)
+        let folder = data_dir.as_ref().to_owned();
+        if folder.ends_with(TREE_INDEX) && folder.is_dir() {
+            return Self::at(Root::Index { name: name_of(&folder), folder }, options);
+        }
+        Self::at(Root::Indexes(folder), options)
     }
 
     /// Opens an index folder, or a folder of them, for a caller in this process.
@@ -136,8 +140,12 @@ impl Engine {
 }
 
 /// The name under which a server of the folder above would offer the index.
+/// A tree's index is named after the tree.
 fn name_of(folder: &Path) -> String {
-    let name = |folder: &Path| Some(folder.file_name()?.to_string_lossy().into_owned());
+    let name = |folder: &Path| {
+        let named = if folder.ends_with(TREE_INDEX) { folder.parent()? } else { folder };
+        Some(named.file_name()?.to_string_lossy().into_owned())
+    };
     // A path may end in `..`.
     name(folder).or_else(|| name(&folder.canonicalize().ok()?)).unwrap_or("index".to_owned())
 }

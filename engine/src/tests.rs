@@ -162,3 +162,17 @@ fn a_load_counts_every_byte_of_every_index_with_or_without_writers() {
         assert_eq!(engine.catalog().progress().bytes(), (total, total + 1));
     }
 }
+
+#[test]
+fn a_server_takes_the_index_of_a_tree_under_the_trees_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let index_dir = folder.path().join("linux/.lzseek");
+    IndexBuilder::create(&index_dir, &BuildOptions::default()).unwrap().finish().unwrap();
+    let (writes, limits, observer) = (Writes::Never, Limits::default(), Arc::new(()));
+    let engine = Engine::new(&index_dir, Options { mmap: false, writes, limits, observer });
+    engine.catalog().load().unwrap();
+    let (mut job, mut reply) = (start(&engine, v1::ListIndexesRequest::default()), Vec::new());
+    while job.step(&mut reply, || false).unwrap() != Step::Done {}
+    let listed = v1::ListIndexesResponse::decode(&reply[..]).unwrap().indexes;
+    assert!(listed.iter().map(|index| &index.name).eq(["linux"]));
+}

@@ -24,6 +24,9 @@ use crate::error::ChangeError;
 /// An error such as a lack of memory can pass with no change to any file.
 const RETRY_AFTER: Duration = Duration::from_secs(30);
 
+/// The name of the folder that holds a tree's index.
+pub(crate) const TREE_INDEX: &str = ".lzseek";
+
 /// Where the indexes are.
 #[derive(Clone)]
 pub(crate) enum Root {

@@ -14,6 +14,10 @@ use crate::error::{Error, Result};
 use crate::job::{Context, Cost, Output, Task};
 use crate::limits::Limits;
 
+/// A search holds its first hits back until it is planned. A small first step goes that far whatever
+/// the clock says, so that a busy machine does not send it on to wait among the heavy ones.
+const STEPS_TO_FIRST_HITS: u32 = 4;
+
 /// A message that carries hits.
 pub(super) trait HitReply: Send + 'static {
     /// Whether each hit has its document's name.
@@ -79,17 +83,18 @@ impl<P: PatternList + Send + 'static, R: HitReply> Task<R> for HitStream<P> {
     }
 
     fn step(&mut self, context: &mut Context) -> Result<Output<R>> {
+        let least_steps = if self.cost < Cost::Heavy { STEPS_TO_FIRST_HITS } else { 1 };
         let (bytes, time) = step_size(std::mem::replace(&mut self.cost, Cost::Heavy));
         // An answer is large once it has needed a second step.
         let threads =
             if std::mem::replace(&mut self.is_large, true) { context.threads() } else { 1 };
         let until = Instant::now() + time;
-        while self.search.wants_step() {
-            self.search.step(threads);
-            context.hold_memory(self.search.memory())?;
-            if Instant::now() >= until {
+        for steps in 1.. {
+            if !self.search.wants_step() || (steps > least_steps && Instant::now() >= until) {
                 break;
             }
+            self.search.step(threads);
+            context.hold_memory(self.search.memory())?;
         }
         let repeats_names = R::REPEATS_NAMES;
         let block = self.search.take_block(BlockSize { bytes, repeats_names, threads });

@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::disk;
 use super::error::{Result, TreeError};
-
-pub(super) const INDEX_DIR: &str = ".lzseek";
+use crate::catalog::TREE_INDEX;
 
 /// A folder whose files are indexed in its `.lzseek`.
 #[derive(Clone, Debug)]
@@ -19,7 +18,8 @@ impl Tree {
     /// The tree of the nearest `.lzseek` at or above `from`. It fails if that is a link, or belongs to
     /// another user.
     pub fn find(from: &Path) -> Result<Option<Self>> {
-        let from = from.canonicalize().map_err(TreeError::io("find", from))?;
+        // A user may not be let through the folders above the current one, as after `sudo -u`.
+        let Ok(from) = from.canonicalize() else { return Ok(None) };
         let mut trees = from.ancestors().map(|top| Self { top: top.to_owned() });
         let nearest = trees.find(|tree| tree.index_dir().symlink_metadata().is_ok());
         nearest.map(|tree| tree.check_index_dir().map(|()| tree)).transpose()
@@ -43,7 +43,7 @@ impl Tree {
 
     /// Its `.lzseek`.
     pub fn index_dir(&self) -> PathBuf {
-        self.top.join(INDEX_DIR)
+        self.top.join(TREE_INDEX)
     }
 
     fn check_index_dir(&self) -> Result<()> {

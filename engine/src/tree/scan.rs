@@ -14,9 +14,9 @@ use lzseek_core::ingest::{Ignores, Warning, map_folders};
 use super::disk::{self, OpenFolder, Stamp, UNKNOWN, is_same};
 use super::error::{Result, TreeError};
 use super::listing::{Entry, Folder, Kind, Listing};
-use super::location::INDEX_DIR;
 use super::names::{self, is_ambiguous, name_of};
 use super::rules;
+use crate::catalog::TREE_INDEX;
 use crate::collect::paths::from_bytes;
 use crate::lock;
 
@@ -157,7 +157,7 @@ impl Walk<'_> {
                 folder.has_distant_rules |= !file_type.is_file() || name == b".git";
             }
             let is_folder = file_type.is_dir();
-            if !(file_type.is_file() || (is_folder && name != INDEX_DIR.as_bytes())) {
+            if !(file_type.is_file() || (is_folder && name != TREE_INDEX.as_bytes())) {
                 continue;
             }
             let by_rule =

@@ -109,6 +109,11 @@ impl View<'_> {
         problems.map(|Problem { name, message }| TreeError::Unreadable { name, problem: message })
     }
 
+    /// Whether every file is read, since the index was copied, damaged or changed by other means.
+    pub fn distrusts_index(&self) -> bool {
+        self.index.is_none()
+    }
+
     /// Whether `lzseek index` would make searches much faster, and no watcher is about to.
     pub fn is_far_behind(&self) -> bool {
         self.differs_much() && !exchange::is_listening(&self.top)

@@ -117,7 +117,7 @@ impl<'a> Matcher<'a> {
         span: Range<usize>,
     ) -> Result<Option<Range<usize>>, Quit> {
         let regex = self.regex;
-        let prefixes = regex.spans_lines.then(|| regex.prefilter()).flatten();
+        let prefixes = regex.prefixes.as_ref();
         let Some(end) = self.forward().find_end(text, span.clone(), prefixes, false)? else {
             return Ok(None);
         };
@@ -131,8 +131,8 @@ impl<'a> Matcher<'a> {
     }
 
     fn find_by_nfa(&mut self, text: &[u8], span: Range<usize>) -> Option<Range<usize>> {
-        let nfa = self.regex.forward.get_nfa();
-        self.learnt().pike.find(nfa, text, span)
+        let (nfa, prefixes) = (self.regex.forward.get_nfa(), self.regex.prefixes.as_ref());
+        self.learnt().pike.find(nfa, text, span, prefixes)
     }
 
     fn forward(&mut self) -> Stepper<'_> {

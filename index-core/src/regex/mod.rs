@@ -12,6 +12,7 @@ mod pike;
 mod prefilter;
 mod required;
 mod stepper;
+mod strings;
 mod survey;
 mod syntax;
 
@@ -27,7 +28,8 @@ pub use error::RegexError;
 use matcher::Caches;
 pub(crate) use matcher::{Matcher, Matches};
 use prefilter::Prefilter;
-pub(crate) use required::{Link, Required, frequency, product};
+pub(crate) use required::{Link, Required};
+pub(crate) use strings::{bytes_of, frequency, product, size_of_product};
 
 /// Only a backstop, since the size is judged before compiling.
 const MAX_NFA_BYTES: usize = 128 << 20;
@@ -74,12 +76,16 @@ struct Compiled {
     hir: Hir,
     spans_lines: bool,
     required: Required,
+    required_bytes: usize,
     is_exact: bool,
     /// The length of every match, if that is known.
     fixed_len: Option<usize>,
     forward: DFA,
     /// Finds where a match starts, which most searches never ask.
     reverse: OnceLock<Option<DFA>>,
+    /// For a search that spans lines: finds where a match may start.
+    prefixes: Option<Prefilter>,
+    /// For any other: finds the lines that may match.
     prefilter: OnceLock<Option<Prefilter>>,
     idle: Mutex<Vec<Caches>>,
 }
@@ -90,7 +96,8 @@ impl Regex {
         let patterns = Vec::from_iter(patterns.iter().map(AsRef::as_ref));
         let hir = syntax::parse(&patterns, options)?;
         let spans_lines = options.multiline && syntax::sees_line_feeds(&hir);
-        let config = DFA::config().specialize_start_states(spans_lines);
+        let prefixes = spans_lines.then(|| Prefilter::of_prefixes(&hir)).flatten();
+        let config = DFA::config().specialize_start_states(prefixes.is_some());
         let forward = compile(&hir, false, config).ok_or_else(|| syntax::too_large(&patterns))?;
         let (required, is_exact) = Required::of(&hir);
         let lengths = hir.properties();
@@ -99,11 +106,13 @@ impl Regex {
         Ok(Self(Arc::new(Compiled {
             hir,
             spans_lines,
+            required_bytes: required.memory(),
             required,
             is_exact,
             fixed_len,
             forward,
             reverse,
+            prefixes,
             prefilter,
             idle,
         })))
@@ -133,7 +142,8 @@ impl Regex {
         let reverse = self.0.reverse.get().into_iter().flatten();
         let automata = reverse.chain([&self.0.forward]).map(|dfa| dfa.get_nfa().memory_usage());
         let caches = self.0.idle.lock().map_or(0, |idle| idle.iter().map(Caches::memory).sum());
-        automata.sum::<usize>() + caches
+        let prefilter = self.0.prefilter.get().into_iter().flatten().map(Prefilter::memory);
+        self.0.required_bytes + automata.chain(prefilter).sum::<usize>() + caches
     }
 }
 
@@ -144,10 +154,7 @@ impl Compiled {
     }
 
     fn prefilter(&self) -> Option<&Prefilter> {
-        let choose = || match self.spans_lines {
-            true => Prefilter::of_prefixes(&self.hir),
-            false => Prefilter::of_required(&self.required, self.is_exact),
-        };
+        let choose = || Prefilter::of_required(&self.required, self.is_exact);
         self.prefilter.get_or_init(choose).as_ref()
     }
 }

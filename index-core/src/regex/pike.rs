@@ -7,6 +7,7 @@ use std::ops::Range;
 use regex_automata::nfa::thompson::{NFA, State};
 use regex_automata::util::primitives::StateID;
 
+use super::prefilter::Prefilter;
 use crate::stop;
 
 #[derive(Default)]
@@ -21,16 +22,26 @@ pub(super) struct Pike {
 type Threads = Vec<(StateID, usize)>;
 
 impl Pike {
-    /// The leftmost match within `span`. The rest of `text` is only looked at.
-    pub fn find(&mut self, nfa: &NFA, text: &[u8], span: Range<usize>) -> Option<Range<usize>> {
+    /// The leftmost match within `span`. The rest of `text` is only looked at. `prefixes` finds
+    /// where a match may start.
+    pub fn find(
+        &mut self,
+        nfa: &NFA,
+        text: &[u8],
+        span: Range<usize>,
+        prefixes: Option<&Prefilter>,
+    ) -> Option<Range<usize>> {
         self.reached.resize(nfa.states().len(), 0);
         self.turn += 1;
         let (mut threads, mut next, mut found) = (Threads::new(), Threads::new(), None);
-        for at in span.start..=span.end {
+        let mut at = span.start;
+        while at <= span.end && (found.is_none() || !threads.is_empty()) {
+            if let Some(prefixes) = prefixes.filter(|_| threads.is_empty()) {
+                at = prefixes.find(&text[..span.end], at)?;
+                self.turn += 1;
+            }
             if found.is_none() {
                 self.follow(nfa, text, at, (nfa.start_anchored(), at), &mut threads);
-            } else if threads.is_empty() {
-                break;
             }
             self.turn += 1;
             let byte = text[..span.end].get(at).copied();
@@ -47,6 +58,7 @@ impl Pike {
                 }
             }
             std::mem::swap(&mut threads, &mut next);
+            at += 1;
         }
         found
     }

@@ -6,11 +6,13 @@ use regex_automata::util::prefilter::Prefilter as Searcher;
 use regex_automata::{MatchKind, Span};
 use regex_syntax::hir::Hir;
 
-use super::required::{Link, Required, frequency, product};
+use super::required::{Link, Required};
+use super::strings::{frequency, product, size_of_product};
 use crate::stop;
 
-/// The strings that a vector search takes, and the links that are worth joining for one.
+/// The strings that a vector search takes, and the bytes and links that are worth joining for one.
 const MOST_STRINGS: usize = 32;
+const MOST_BYTES: usize = 1 << 10;
 const MOST_LINKS: usize = 8;
 
 /// Runs are tried only from a chain's first links.
@@ -51,6 +53,10 @@ impl Prefilter {
         searcher.is_fast().then_some(Self { searcher, is_exact: false })
     }
 
+    pub fn memory(&self) -> usize {
+        self.searcher.memory_usage()
+    }
+
     /// Where the first of its strings starts, at `from` or later.
     #[inline]
     pub fn find(&self, text: &[u8], from: usize) -> Option<usize> {
@@ -89,7 +95,9 @@ impl Guess {
     fn of_run(links: &[Link], start: usize) -> Self {
         let (mut strings, mut end) = (links[start].to_vec(), start + 1);
         while let Some(link) = links.get(end).filter(|_| end - start < MOST_LINKS)
-            && (link.len() == 1 || strings.len() * link.len() <= MOST_STRINGS)
+            && let (count, bytes) = size_of_product(&strings, link)
+            && count <= MOST_STRINGS.max(strings.len())
+            && bytes <= MOST_BYTES
         {
             (strings, end) = (product(&strings, link), end + 1);
         }

@@ -12,11 +12,18 @@ use std::sync::Arc;
 
 use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Repetition};
 
+use super::strings::{STRING_BYTES, memory_of, product, size_of_product};
 use crate::stop;
 
 /// The strings that a class is written out to, and the same for a choice or an option.
 const MOST_OF_A_CLASS: usize = 1024;
 const MOST_OF_A_CHOICE: usize = 64;
+
+/// A class with more ASCII than this, such as `.`, is taken for a gap.
+const MOST_ASCII: usize = 100;
+
+/// The bytes that classes and choices may take once they are written out. Further ones are gaps.
+const MOST_BYTES: usize = 8 << 20;
 
 /// The links that a repetition is written out to.
 const MOST_REPEATED: usize = 64;
@@ -43,9 +50,19 @@ enum Item {
 impl Required {
     /// Also says whether it is one chain, whose strings are exactly the matches.
     pub(super) fn of(hir: &Hir) -> (Self, bool) {
-        let items = items_of(hir);
+        let items = Expander { bytes_left: MOST_BYTES }.items_of(hir);
         let is_exact = hir.properties().look_set().is_empty() && links_of(&items).is_some();
         (Self::of_items(items), is_exact)
+    }
+
+    /// About how many bytes it takes.
+    pub(super) fn memory(&self) -> usize {
+        match self {
+            Self::Chain(links) => {
+                links.iter().map(|it| memory_of(it) / Arc::strong_count(it)).sum()
+            }
+            Self::All(parts) | Self::Any(parts) => parts.iter().map(Self::memory).sum(),
+        }
     }
 
     fn of_items(items: Vec<Item>) -> Self {
@@ -65,24 +82,6 @@ impl Required {
     }
 }
 
-/// Each string of `left` followed by each of `right`.
-pub(crate) fn product(left: &[Vec<u8>], right: &[Vec<u8>]) -> Vec<Vec<u8>> {
-    let joined = |a: &Vec<u8>, b: &Vec<u8>| {
-        stop::check_bytes(a.len() + b.len());
-        [&a[..], b].concat()
-    };
-    left.iter().flat_map(|a| right.iter().map(move |b| joined(a, b))).collect()
-}
-
-/// A guess at the share of a text's positions at which one of the strings starts.
-pub(crate) fn frequency(strings: &[Vec<u8>]) -> f64 {
-    let of_byte = |byte: &u8| match byte {
-        b' ' | b'\t' | b'a'..=b'z' | b'0' | b'_' => 0.1,
-        _ => 0.03,
-    };
-    strings.iter().map(|string| string.iter().take(16).map(of_byte).product::<f64>()).sum()
-}
-
 /// Neighbours that have one string each become one link.
 fn extend_chain(chain: &mut Vec<Link>, link: Link) {
     match (chain.last_mut(), &*link) {
@@ -91,30 +90,107 @@ fn extend_chain(chain: &mut Vec<Link>, link: Link) {
     }
 }
 
-fn items_of(hir: &Hir) -> Vec<Item> {
-    stop::check_steps(4);
-    match hir.kind() {
-        HirKind::Empty | HirKind::Look(_) => Vec::new(),
-        HirKind::Literal(literal) => vec![Item::Link([literal.0.to_vec()].into())],
-        HirKind::Class(Class::Unicode(class)) => items_of_class(class),
-        HirKind::Class(Class::Bytes(class)) => {
-            let bytes = class.iter().flat_map(|range| range.start()..=range.end());
-            vec![Item::Link(bytes.map(|byte| vec![byte]).collect())]
+/// Writes a tree out as items, in bounded memory.
+struct Expander {
+    bytes_left: usize,
+}
+
+impl Expander {
+    fn items_of(&mut self, hir: &Hir) -> Vec<Item> {
+        stop::check_steps(4);
+        match hir.kind() {
+            HirKind::Empty | HirKind::Look(_) => Vec::new(),
+            HirKind::Literal(literal) => vec![Item::Link([literal.0.to_vec()].into())],
+            HirKind::Class(class) => self.items_of_class(class),
+            HirKind::Repetition(repetition) => self.items_of_repetition(repetition),
+            HirKind::Capture(capture) => self.items_of(&capture.sub),
+            HirKind::Concat(parts) => parts.iter().flat_map(|part| self.items_of(part)).collect(),
+            HirKind::Alternation(branches) => vec![self.item_of_choice(branches)],
         }
-        HirKind::Repetition(repetition) => items_of_repetition(repetition),
-        HirKind::Capture(capture) => items_of(&capture.sub),
-        HirKind::Concat(parts) => parts.iter().flat_map(items_of).collect(),
-        HirKind::Alternation(branches) => vec![item_of_choice(branches)],
+    }
+
+    /// A class that is too large to write out still requires the first bytes of one of its characters.
+    fn items_of_class(&mut self, class: &Class) -> Vec<Item> {
+        let found = match class {
+            _ if self.bytes_left == 0 || ascii_in(class) > MOST_ASCII => None,
+            Class::Unicode(class) => {
+                (0..4).find_map(|dropped| Some((dropped, beginnings(class, dropped)?)))
+            }
+            Class::Bytes(class) => {
+                let bytes = class.iter().flat_map(|range| range.start()..=range.end());
+                Some((0, bytes.map(|byte| vec![byte]).collect()))
+            }
+        };
+        match found.filter(|(_, strings)| self.spend(memory_of(strings))) {
+            Some((0, characters)) => vec![Item::Link(characters.into())],
+            Some((_, beginnings)) => vec![Item::Link(beginnings.into()), Item::Gap(None)],
+            None => vec![Item::Gap(None)],
+        }
+    }
+
+    fn items_of_repetition(&mut self, Repetition { min, max, sub, .. }: &Repetition) -> Vec<Item> {
+        if *min == 0 {
+            let items = (*max == Some(1)).then(|| self.items_of(sub));
+            let strings = items.and_then(|items| self.strings_of(&items, MOST_OF_A_CHOICE));
+            let optional =
+                |strings: Vec<_>| Item::Link(strings.into_iter().chain([vec![]]).collect());
+            return vec![strings.map_or(Item::Gap(None), optional)];
+        }
+        let mut items = self.items_of(sub);
+        if links_of(&items).is_some() {
+            let copies = (*min as usize).min(MOST_REPEATED / items.len().max(1)).max(1);
+            items = Vec::from_iter(items.iter().cycle().take(copies * items.len()).cloned());
+            if *max == Some(copies as u32) {
+                return items;
+            }
+        }
+        // The text starts with these items and ends with them. The two may overlap, which does no harm,
+        // since each chain is required by itself.
+        let last_links = items.iter().rev().take_while(|item| matches!(item, Item::Link(_)));
+        let ending = items[items.len() - last_links.take(MOST_REPEATED).count()..].to_vec();
+        items.push(Item::Gap(None));
+        items.extend(ending);
+        items
+    }
+
+    fn item_of_choice(&mut self, branches: &[Hir]) -> Item {
+        let branches = Vec::from_iter(branches.iter().map(|branch| self.items_of(branch)));
+        // A list of plain words is one link, however long it is.
+        let most = MOST_OF_A_CHOICE.max(branches.len());
+        let union = branches.iter().try_fold(Vec::new(), |mut union, items| {
+            union.extend(self.strings_of(items, most - union.len())?);
+            Some(union)
+        });
+        match union {
+            Some(strings) => Item::Link(strings.into()),
+            None => Item::Gap(Some(Required::Any(
+                branches.into_iter().map(Required::of_items).collect(),
+            ))),
+        }
+    }
+
+    /// All that the items match, if that is at most `most` strings.
+    fn strings_of(&mut self, items: &[Item], most: usize) -> Option<Vec<Vec<u8>>> {
+        let extend = |strings: Vec<Vec<u8>>, link: &Link| {
+            let (count, bytes) = size_of_product(&strings, link);
+            // One string takes no more than its pattern does.
+            let fits = count <= most && (count <= 1 || self.spend(bytes + count * STRING_BYTES));
+            fits.then(|| product(&strings, link))
+        };
+        links_of(items)?.into_iter().try_fold(vec![vec![]], extend).filter(|it| it.len() <= most)
+    }
+
+    fn spend(&mut self, bytes: usize) -> bool {
+        self.bytes_left = self.bytes_left.saturating_sub(bytes);
+        self.bytes_left > 0
     }
 }
 
-/// A class that is too large to write out still requires the first bytes of one of its characters.
-fn items_of_class(class: &ClassUnicode) -> Vec<Item> {
-    let found = (0..4).find_map(|dropped| Some((dropped, beginnings(class, dropped)?)));
-    match found {
-        Some((0, characters)) => vec![Item::Link(characters.into())],
-        Some((_, beginnings)) => vec![Item::Link(beginnings.into()), Item::Gap(None)],
-        None => vec![Item::Gap(None)],
+fn ascii_in(class: &Class) -> usize {
+    let within = |first: u32, last: u32| (first..=last.min(0x7f)).count();
+    match class {
+        Class::Unicode(it) => it.iter().map(|it| within(it.start().into(), it.end().into())).sum(),
+        Class::Bytes(it) => it.iter().map(|it| within(it.start().into(), it.end().into())).sum(),
     }
 }
 
@@ -142,54 +218,7 @@ fn beginnings(class: &ClassUnicode, dropped: usize) -> Option<Vec<Vec<u8>>> {
     (strings.len() <= MOST_OF_A_CLASS).then_some(strings)
 }
 
-fn items_of_repetition(Repetition { min, max, sub, .. }: &Repetition) -> Vec<Item> {
-    if *min == 0 {
-        let strings = (*max == Some(1)).then(|| strings_of(&items_of(sub), MOST_OF_A_CHOICE));
-        let optional = |strings: Vec<_>| Item::Link(strings.into_iter().chain([vec![]]).collect());
-        return vec![strings.flatten().map_or(Item::Gap(None), optional)];
-    }
-    let mut items = items_of(sub);
-    if links_of(&items).is_some() {
-        let copies = (*min as usize).min(MOST_REPEATED / items.len().max(1)).max(1);
-        items = Vec::from_iter(items.iter().cycle().take(copies * items.len()).cloned());
-        if *max == Some(copies as u32) {
-            return items;
-        }
-    }
-    // The text starts with these items and ends with them. The two may overlap, which does no harm,
-    // since each chain is required by itself.
-    let last_links = items.iter().rev().take_while(|item| matches!(item, Item::Link(_)));
-    let ending = items[items.len() - last_links.take(MOST_REPEATED).count()..].to_vec();
-    items.push(Item::Gap(None));
-    items.extend(ending);
-    items
-}
-
-fn item_of_choice(branches: &[Hir]) -> Item {
-    let branches = Vec::from_iter(branches.iter().map(items_of));
-    // A list of plain words is one link, however long it is.
-    let most = MOST_OF_A_CHOICE.max(branches.len());
-    let union = branches.iter().try_fold(Vec::new(), |mut union, items| {
-        union.extend(strings_of(items, most - union.len())?);
-        Some(union)
-    });
-    match union {
-        Some(strings) => Item::Link(strings.into()),
-        None => {
-            Item::Gap(Some(Required::Any(branches.into_iter().map(Required::of_items).collect())))
-        }
-    }
-}
-
 /// `None` if there is a gap.
 fn links_of(items: &[Item]) -> Option<Vec<&Link>> {
     items.iter().map(|item| if let Item::Link(link) = item { Some(link) } else { None }).collect()
-}
-
-/// All that the items match, if that is at most `most` strings.
-fn strings_of(items: &[Item], most: usize) -> Option<Vec<Vec<u8>>> {
-    let extend = |strings: Vec<Vec<u8>>, link: &Link| {
-        (strings.len().saturating_mul(link.len()) <= most).then(|| product(&strings, link))
-    };
-    links_of(items)?.into_iter().try_fold(vec![vec![]], extend).filter(|it| it.len() <= most)
 }

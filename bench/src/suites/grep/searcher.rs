@@ -1,7 +1,6 @@
 //! One row's way of searching, with the server or the watcher that it needs.
 
 use std::net::TcpStream;
-use std::os::unix::fs::symlink;
 use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -47,8 +46,7 @@ impl<'a> Searcher<'a> {
         let helper = match row {
             Row::Ripgrep | Row::NoRefresh | Row::Check | Row::Fmgrep => None,
             Row::Server => {
-                let data_dir = tempfile::tempdir_in(&site.scratch)?.keep();
-                symlink(site.tree.join(Indexer::Lzseek.folder()), data_dir.join("tree"))?;
+                let data_dir = site.tree.join(Indexer::Lzseek.folder());
                 let server = Server::start(&site.server, &data_dir)?;
                 address.clone_from(&server.address);
                 Some(server.into_process())

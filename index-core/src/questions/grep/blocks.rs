@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::GrepOptions;
 use crate::regex::Matcher;
 use crate::text::{line_end, line_start};
 
@@ -14,27 +15,35 @@ pub(super) struct Blocks {
     last: Range<usize>,
     is_last_taken: bool,
     /// The matches that may still be taken.
-    pub left: u64,
+    left: u64,
+    /// Whether each search starts on a new line, as in ripgrep's inverted search.
+    takes_whole_lines: bool,
 }
 
 impl Blocks {
-    pub fn new(most_matches: u64) -> Self {
-        Self { is_last_taken: true, left: most_matches, ..Self::default() }
+    /// As in ripgrep, `max_count` counts matches here, unless the search is inverted.
+    pub fn new(&GrepOptions { max_count, invert, .. }: &GrepOptions) -> Self {
+        let left = max_count.filter(|_| !invert).unwrap_or(u64::MAX);
+        Self { is_last_taken: true, left, takes_whole_lines: invert, ..Self::default() }
+    }
+
+    pub fn has_enough(&self) -> bool {
+        self.left == 0
     }
 
     /// Fills `found` with the runs that start before `end`. Matches on neighbouring lines make one run.
-    /// With `whole_lines`, each search starts on a new line, as in ripgrep's inverted search.
     pub fn take(
         &mut self,
         matcher: &mut Matcher,
         text: &[u8],
         end: usize,
-        whole_lines: bool,
         found: &mut Vec<Range<usize>>,
     ) {
-        while self.left > 0 && (!self.is_last_taken || self.find(matcher, text, whole_lines)) {
+        while self.left > 0 && (!self.is_last_taken || self.find(matcher, text)) {
             match found.last_mut() {
-                Some(run) if self.last.start <= run.end && !whole_lines => run.end = self.last.end,
+                Some(run) if self.last.start <= run.end && !self.takes_whole_lines => {
+                    run.end = self.last.end
+                }
                 _ if self.last.start < end => found.push(self.last.clone()),
                 _ => return,
             }
@@ -42,7 +51,7 @@ impl Blocks {
         }
     }
 
-    fn find(&mut self, matcher: &mut Matcher, text: &[u8], whole_lines: bool) -> bool {
+    fn find(&mut self, matcher: &mut Matcher, text: &[u8]) -> bool {
         let rest = std::mem::replace(&mut self.from, text.len())..text.len();
         let found = (!rest.is_empty()).then(|| matcher.find(text, rest)).flatten();
         let Some(Range { start, end }) = found else { return false };
@@ -51,7 +60,7 @@ impl Blocks {
         let first = if start < self.last.end { self.last.start } else { line_start(text, start) };
         let last =
             if last_byte < self.last.end { self.last.end } else { line_end(text, last_byte) };
-        self.from = if whole_lines { last } else { last_byte + 1 };
+        self.from = if self.takes_whole_lines { last } else { last_byte + 1 };
         (self.last, self.is_last_taken) = (first..last, first == last);
         first < last
     }

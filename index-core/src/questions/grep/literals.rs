@@ -12,7 +12,7 @@ use std::sync::Arc;
 use crate::pattern::Pattern;
 use crate::questions::Strategy;
 use crate::questions::scope::Scope;
-use crate::regex::{Link, Required, frequency, product};
+use crate::regex::{Link, Required, bytes_of, frequency, product, size_of_product};
 use crate::stop;
 use crate::text::Case;
 
@@ -145,20 +145,14 @@ impl<'a> Walker<'a> {
         contest: &Contest,
     ) -> Option<(Range<usize>, Vec<Vec<u8>>)> {
         let (most, mut grown) = (GROWTH * strings.len(), None::<Vec<Vec<u8>>>);
-        loop {
-            let left = run.start.checked_sub(1).filter(|_| !run.is_empty());
-            let sides = left.into_iter().chain(Some(run.end).filter(|&at| at < links.len()));
-            let Some(at) = sides.min_by_key(|&at| links[at].len()) else { break };
-            let (so_far, Some(link)) =
-                (grown.as_deref().unwrap_or(strings), self.usable(&links[at], contest))
-            else {
-                break;
-            };
-            let len = so_far.len().saturating_mul(link.len());
-            let bytes = link.len() * bytes_of(so_far) + so_far.len() * bytes_of(&link);
-            let is_small =
-                len <= if grown.is_some() { most } else { MOST_STRINGS } && bytes <= MOST_BYTES;
-            if !is_small || !self.affords(self.price(len, bytes), contest) {
+        while let Some(at) = next_link(links, &run)
+            && let Some(link) = self.usable(&links[at], contest)
+        {
+            let so_far = grown.as_deref().unwrap_or(strings);
+            let (len, bytes) = size_of_product(so_far, &link);
+            let is_large =
+                len > MOST_STRINGS || bytes > MOST_BYTES || (grown.is_some() && len > most);
+            if is_large || !self.affords(self.price(len, bytes), contest) {
                 break;
             }
             self.spent += len as f64 * MAKE_A_STRING;
@@ -229,6 +223,13 @@ impl Contest {
     }
 }
 
+/// Of the links on either side of `run`, the one with fewer strings. An empty run starts where it is.
+fn next_link(links: &[Link], run: &Range<usize>) -> Option<usize> {
+    let left = run.start.checked_sub(1).filter(|_| !run.is_empty());
+    let right = Some(run.end).filter(|&at| at < links.len());
+    left.into_iter().chain(right).min_by_key(|&at| links[at].len())
+}
+
 /// How frequent it looks, which only decides what is tried first.
 fn guess(required: &Required) -> f64 {
     match required {
@@ -246,8 +247,4 @@ fn distinct(mut strings: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
     });
     strings.dedup();
     strings
-}
-
-fn bytes_of(strings: &[Vec<u8>]) -> usize {
-    strings.iter().map(Vec::len).sum()
 }

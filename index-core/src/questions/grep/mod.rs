@@ -6,6 +6,7 @@
 //! entries become [parts](part). [Text](text) that is in no index goes to the same searcher.
 
 mod blocks;
+mod buffer;
 mod literals;
 mod part;
 mod plan;
@@ -96,6 +97,13 @@ impl Grep {
     /// Whether its regular expression is matched against whole documents, and not single lines.
     pub fn spans_lines(&self) -> bool {
         self.regex.spans_lines()
+    }
+
+    /// The offset of the zero byte that makes a document binary, given a way to find its first. A
+    /// multiline search heeds only the first block, as ripgrep's does.
+    fn heeded_zero(&self, find: impl FnOnce() -> Option<u64>) -> Option<u64> {
+        let first = (!self.options.text).then(find).flatten();
+        first.filter(|&zero| zero < BINARY_BLOCK || !self.regex.spans_lines())
     }
 
     /// Whether the report may say anything of a document that has a zero byte. A count is given only

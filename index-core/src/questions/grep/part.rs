@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::GrepOptions;
+use super::buffer::Buffer;
 use crate::regex::{Matcher, Matches};
 use crate::stop;
 
@@ -62,13 +63,6 @@ struct Cut {
     next_match: Option<Range<usize>>,
 }
 
-/// A searcher's buffer, which starts so far into its document.
-#[derive(Clone, Copy)]
-pub(super) struct Window<'a> {
-    pub text: &'a [u8],
-    pub offset: u64,
-}
-
 impl GrepPart {
     /// About the bytes that it takes, in memory or in a message.
     pub fn bytes(&self) -> usize {
@@ -77,13 +71,13 @@ impl GrepPart {
     }
 
     #[inline]
-    fn add(&mut self, entry: &Entry, window: Window, bytes: Range<usize>) {
+    fn add(&mut self, entry: &Entry, buffer: &Buffer, bytes: Range<usize>) {
         stop::check_bytes(bytes.len());
         self.lines.push(entry.line);
-        self.offsets.push(window.offset + entry.bytes.start as u64);
+        self.offsets.push(buffer.offset + entry.bytes.start as u64);
         self.is_context.push(entry.is_context);
         self.lengths.push(bytes.len() as u32);
-        self.text.extend_from_slice(&window.text[bytes]);
+        self.text.extend_from_slice(&buffer.text[bytes]);
     }
 
     fn add_matches(&mut self, entry: &Entry, matches: impl Iterator<Item = Range<usize>>) {
@@ -112,7 +106,7 @@ impl Entries {
     pub fn fill(
         &mut self,
         part: &mut GrepPart,
-        window: Window,
+        buffer: &Buffer,
         options: &GrepOptions,
         matcher: &mut Matcher,
     ) -> bool {
@@ -123,14 +117,14 @@ impl Entries {
         while let Some(entry) = self.waiting.front() {
             if entry.bytes.len() > longest {
                 if part.lines.is_empty() {
-                    self.cut_first(part, window, longest, options, matcher);
+                    self.cut_first(part, buffer, longest, options, matcher);
                 }
                 return true;
             }
-            part.add(entry, window, entry.bytes.clone());
+            part.add(entry, buffer, entry.bytes.clone());
             if options.find_matches {
                 let mut matches = matches_of(entry, options);
-                part.add_matches(entry, std::iter::from_fn(|| matches.next(matcher, window.text)));
+                part.add_matches(entry, std::iter::from_fn(|| matches.next(matcher, &buffer.text)));
             }
             self.waiting.pop_front();
             if part.bytes() >= PART_BYTES {
@@ -144,7 +138,7 @@ impl Entries {
     fn cut_first(
         &mut self,
         part: &mut GrepPart,
-        window: Window,
+        buffer: &Buffer,
         len: usize,
         options: &GrepOptions,
         matcher: &mut Matcher,
@@ -154,18 +148,18 @@ impl Entries {
         let mut cut = self.cut.take().unwrap_or_else(|| {
             let (mut matches, is_wanted) =
                 (matches_of(entry, options), options.find_matches || is_excerpt);
-            let next_match = is_wanted.then(|| matches.next(matcher, window.text)).flatten();
+            let next_match = is_wanted.then(|| matches.next(matcher, &buffer.text)).flatten();
             let shown = next_match.as_ref().filter(|_| is_excerpt).map_or(start, |it| it.start);
             Cut { done: shown.saturating_sub(len / 4).clamp(start, end - len), matches, next_match }
         });
         let piece = cut.done..end.min(cut.done + len);
-        part.add(entry, window, piece.clone());
+        part.add(entry, buffer, piece.clone());
         (part.bytes_before, part.bytes_after) =
             ((piece.start - start) as u64, (end - piece.end) as u64);
         if options.find_matches {
             let next = || {
                 let found = cut.next_match.take_if(|it| it.start < piece.end)?;
-                cut.next_match = cut.matches.next(matcher, window.text);
+                cut.next_match = cut.matches.next(matcher, &buffer.text);
                 Some(found)
             };
             part.add_matches(entry, std::iter::from_fn(next));

@@ -6,14 +6,13 @@
 use std::mem;
 use std::ops::Range;
 
-use memchr::{memrchr, memrchr_iter};
-
 use super::blocks::Blocks;
-use super::part::{Entries, Entry, Window};
+use super::buffer::Buffer;
+use super::part::{Entries, Entry};
 use super::{Grep, GrepPart, Report};
 use crate::regex::{Matcher, Matches};
 use crate::stop;
-use crate::text::{count_line_feeds, line_end};
+use crate::text::line_end;
 
 /// The text from which one step selects.
 const STEP_BYTES: usize = 64 << 10;
@@ -21,24 +20,21 @@ const STEP_BYTES: usize = 64 << 10;
 #[derive(Debug)]
 pub(super) struct Searcher {
     grep: Grep,
-    /// Starts at the start of a line, `offset` bytes into the document.
-    buffer: Vec<u8>,
-    offset: u64,
-    /// Where the whole lines end.
-    complete: usize,
-    /// Where the lines end from which it has selected.
-    searched: usize,
-    /// Where the last entry ends.
-    reported: usize,
-    /// A place, and the number of the line that starts there.
-    counted: (usize, u64),
-    /// The buffer drops its old lines once it has searched this far.
-    next_trim: usize,
+    buffer: Buffer,
+    /// The matching lines of one step.
     found: Vec<Range<usize>>,
-    blocks: Blocks,
     entries: Entries,
-    context_left: u32,
+    answer: Answer,
+}
+
+/// How far one document has been answered.
+#[derive(Debug, Default)]
+struct Answer {
+    /// For a regular expression that spans lines, once all the text is there.
+    blocks: Option<Blocks>,
     selected: u64,
+    /// The lines of context that are still due after the last selected entry.
+    context_left: u32,
     /// The part that is being filled, which has no name yet.
     part: GrepPart,
 }
@@ -55,130 +51,90 @@ pub(super) enum Progress {
 
 impl Searcher {
     pub fn new(grep: &Grep) -> Self {
-        let (buffer, found, entries, part, offset, counted) = Default::default();
-        let (complete, searched, reported, next_trim, context_left, selected) = Default::default();
-        let (grep, blocks) = (grep.clone(), Blocks::default());
-        let mut searcher = Self {
-            grep,
-            buffer,
-            offset,
-            complete,
-            searched,
-            reported,
-            counted,
-            next_trim,
-            found,
-            blocks,
-            entries,
-            context_left,
-            selected,
-            part,
-        };
-        searcher.begin_document();
-        searcher
+        let (buffer, found, entries, answer) = Default::default();
+        Self { grep: grep.clone(), buffer, found, entries, answer }
     }
 
-    /// The text that follows starts at `offset`, which is the start of a line of this number.
+    /// The text that follows starts at `offset`, where the line of this number starts.
     pub fn skip_to(&mut self, offset: u64, line: u64) {
-        self.buffer.clear();
-        (self.offset, self.counted, self.context_left) = (offset, (0, line), 0);
-        (self.complete, self.searched, self.reported, self.next_trim) = (0, 0, 0, 1);
+        self.buffer.restart(offset, line);
+        self.answer.context_left = 0;
     }
 
     /// Has `read` append the next bytes. It may be called only while the searcher needs text.
     #[inline]
     pub fn read<T>(&mut self, read: impl FnOnce(&mut Vec<u8>) -> T) -> T {
-        if self.searched >= self.next_trim {
-            self.trim();
-        }
-        let old = self.buffer.len();
-        let result = read(&mut self.buffer);
-        self.complete =
-            memrchr(b'\n', &self.buffer[old..]).map_or(self.complete, |at| old + at + 1);
-        result
+        self.buffer.read(self.grep.options.before, read)
     }
 
     /// No more text follows. Unless the text `is_whole`, a last line with no line feed is dropped.
     pub fn end_text(&mut self, is_whole: bool) {
-        self.buffer.truncate(if is_whole { self.buffer.len() } else { self.complete });
-        self.complete = self.buffer.len();
-        if self.grep.regex.spans_lines() {
-            let options = &self.grep.options;
-            self.blocks =
-                Blocks::new(options.max_count.filter(|_| !options.invert).unwrap_or(u64::MAX));
-        }
+        self.buffer.end(is_whole);
+        self.answer.blocks = self.grep.regex.spans_lines().then(|| Blocks::new(&self.grep.options));
     }
 
     /// Counts a line that is known to match, without its text.
     pub fn count_unread(&mut self) {
-        self.selected += 1;
-        self.part.selected_count += u64::from(self.grep.options.report == Report::Counts);
+        self.answer.selected += 1;
+        self.answer.part.selected_count += u64::from(self.grep.options.report == Report::Counts);
     }
 
     pub fn is_satisfied(&self) -> bool {
-        self.has_enough() && self.context_left == 0
+        let has_all_matches = self.answer.blocks.as_ref().is_some_and(Blocks::has_enough);
+        (self.has_enough() || has_all_matches) && self.answer.context_left == 0
     }
 
-    /// `is_ended` says whether the text has [ended](Self::end_text).
     #[inline]
-    pub fn step(&mut self, matcher: &mut Matcher, is_ended: bool) -> Progress {
+    pub fn step(&mut self, matcher: &mut Matcher) -> Progress {
         if self.entries.waiting.is_empty() {
+            let awaits_end = self.grep.regex.spans_lines() && self.answer.blocks.is_none();
             if self.is_satisfied() {
                 return Progress::Satisfied;
-            } else if self.searched == self.complete || (self.grep.regex.spans_lines() && !is_ended)
-            {
+            } else if awaits_end || self.buffer.searched == self.buffer.complete {
                 return Progress::NeedsText;
             }
             self.select(matcher);
         }
-        let window = Window { text: &self.buffer, offset: self.offset };
         let is_full = !self.entries.waiting.is_empty()
-            && self.entries.fill(&mut self.part, window, &self.grep.options, matcher);
+            && self.entries.fill(&mut self.answer.part, &self.buffer, &self.grep.options, matcher);
         if is_full { Progress::PartIsFull } else { Progress::Working }
     }
 
     /// The entries so far, if there are any.
     pub fn take_part(&mut self) -> Option<GrepPart> {
-        (!self.part.lines.is_empty()).then(|| mem::take(&mut self.part))
+        (!self.answer.part.lines.is_empty()).then(|| mem::take(&mut self.answer.part))
     }
 
     /// Gives the last part, if there is more to say, and makes ready for another document.
     /// `met_zero` says that the text was cut short at a zero byte.
     pub fn end_document(&mut self, met_zero: bool) -> Option<GrepPart> {
-        let (part, has_any) = (mem::take(&mut self.part), self.selected > 0);
-        self.begin_document();
+        let Answer { part, selected, .. } = mem::take(&mut self.answer);
+        self.buffer.restart(0, 1);
         let is_reported = match self.grep.options.report {
-            Report::Lines => !part.lines.is_empty() || (has_any && met_zero),
-            Report::Counts => has_any && !met_zero,
-            Report::WithMatch => has_any,
-            Report::WithoutMatch => !has_any && !met_zero,
+            Report::Lines => !part.lines.is_empty() || (selected > 0 && met_zero),
+            Report::Counts => selected > 0 && !met_zero,
+            Report::WithMatch => selected > 0,
+            Report::WithoutMatch => selected == 0 && !met_zero,
         };
         is_reported.then_some(part)
     }
 
     pub fn memory(&self) -> usize {
-        self.buffer.capacity()
-            + self.entries.waiting.capacity() * size_of::<Entry>()
-            + self.part.bytes()
-    }
-
-    fn begin_document(&mut self) {
-        self.skip_to(0, 1);
-        self.buffer.shrink_to(4 * STEP_BYTES);
-        self.selected = 0;
+        let entries = self.entries.waiting.capacity() * size_of::<Entry>();
+        self.buffer.text.capacity() + entries + self.answer.part.bytes()
     }
 
     fn has_enough(&self) -> bool {
-        self.grep.options.max_count.is_some_and(|most| self.selected >= most)
+        self.grep.options.max_count.is_some_and(|most| self.answer.selected >= most)
     }
 
     fn select(&mut self, matcher: &mut Matcher) {
-        let (start, invert) = (self.searched, self.grep.options.invert);
-        let text = &self.buffer[..self.complete];
+        let (start, invert) = (self.buffer.searched, self.grep.options.invert);
+        let text = &self.buffer.text[..self.buffer.complete];
         let mut end = line_end(text, text.len().min(start + STEP_BYTES));
         let mut found = mem::take(&mut self.found);
-        let base = if self.grep.regex.spans_lines() {
-            self.blocks.take(matcher, text, end, invert, &mut found);
+        let base = if let Some(blocks) = &mut self.answer.blocks {
+            blocks.take(matcher, text, end, &mut found);
             end = found.last().map_or(end, |run| end.max(run.end));
             0
         } else {
@@ -187,24 +143,22 @@ impl Searcher {
         };
         let mut unmatched = start;
         for matched in found.drain(..).map(|it| base + it.start..base + it.end) {
-            match invert {
-                true => self
-                    .select_each(matcher, mem::replace(&mut unmatched, matched.end)..matched.start),
-                false => self.select_entry(matcher, matched),
+            if invert {
+                self.select_each(matcher, mem::replace(&mut unmatched, matched.end)..matched.start);
+            } else {
+                self.select_entry(matcher, matched);
             }
         }
         if invert {
             self.select_each(matcher, unmatched..end);
-        } else if self.grep.regex.spans_lines() && self.blocks.left == 0 {
-            self.selected = u64::MAX;
         }
         self.add_context_after(end);
-        (self.searched, self.found) = (end, found);
+        (self.buffer.searched, self.found) = (end, found);
     }
 
     fn select_each(&mut self, matcher: &mut Matcher, mut lines: Range<usize>) {
         while !lines.is_empty() {
-            let end = line_end(&self.buffer, lines.start);
+            let end = line_end(&self.buffer.text, lines.start);
             self.select_entry(matcher, mem::replace(&mut lines.start, end)..end);
         }
     }
@@ -215,21 +169,22 @@ impl Searcher {
         self.add_context_after(entry.start);
         if self.has_enough() {
             // As in ripgrep, it is shown if it lies in the last context, which it does not lengthen.
-            if self.context_left > 0 {
-                self.context_left -= 1;
+            if self.answer.context_left > 0 {
+                self.answer.context_left -= 1;
                 self.add_entry(entry, false);
             }
             return;
         }
-        self.selected += 1;
+        self.answer.selected += 1;
         match self.grep.options.report {
             Report::Lines => {
-                self.reported = self.context_before(entry.start);
-                while self.reported < entry.start {
+                self.buffer.reported =
+                    self.buffer.start_of_context(entry.start, self.grep.options.before);
+                while self.buffer.reported < entry.start {
                     self.add_context_line();
                 }
                 self.add_entry(entry, false);
-                self.context_left = self.grep.options.after;
+                self.answer.context_left = self.grep.options.after;
             }
             Report::Counts => self.count(matcher, entry),
             Report::WithMatch | Report::WithoutMatch => {}
@@ -240,62 +195,30 @@ impl Searcher {
         let (options, spans_lines) = (&self.grep.options, self.grep.regex.spans_lines());
         let is_counted = (options.find_matches || spans_lines) && !options.invert;
         let mut matches = Matches::within(if is_counted { entry } else { 0..0 });
+        let listed = std::iter::from_fn(|| matches.next(matcher, &self.buffer.text)).count();
         // An empty match at the end of a last line that has no line feed is not listed, but counts.
-        let matches =
-            std::iter::from_fn(|| matches.next(matcher, &self.buffer)).count().max(1) as u64;
-        self.part.selected_count += if spans_lines { matches } else { 1 };
-        self.part.match_count += if options.find_matches && is_counted { matches } else { 0 };
-    }
-
-    /// Where the context starts of a line that starts at `start`.
-    #[inline]
-    fn context_before(&self, start: usize) -> usize {
-        let unreported = &self.buffer[self.reported..start];
-        match self.grep.options.before {
-            0 => start,
-            before => {
-                let feed =
-                    memrchr_iter(b'\n', unreported).inspect(|_| stop::check()).nth(before as usize);
-                self.reported + feed.map_or(0, |feed| feed + 1)
-            }
-        }
+        let (matches, part) = (listed.max(1) as u64, &mut self.answer.part);
+        part.selected_count += if spans_lines { matches } else { 1 };
+        part.match_count += if options.find_matches && is_counted { matches } else { 0 };
     }
 
     #[inline]
     fn add_context_after(&mut self, end: usize) {
-        while self.context_left > 0 && self.reported < end {
-            self.context_left -= 1;
+        while self.answer.context_left > 0 && self.buffer.reported < end {
+            self.answer.context_left -= 1;
             self.add_context_line();
         }
     }
 
     fn add_context_line(&mut self) {
         stop::check();
-        self.add_entry(self.reported..line_end(&self.buffer, self.reported), true);
+        let Buffer { ref text, reported, .. } = self.buffer;
+        self.add_entry(reported..line_end(text, reported), true);
     }
 
     #[inline]
     fn add_entry(&mut self, bytes: Range<usize>, is_context: bool) {
-        let line = self.line_at(bytes.start);
-        self.reported = bytes.end;
+        let line = self.buffer.report(&bytes);
         self.entries.waiting.push_back(Entry { bytes, line, is_context });
-    }
-
-    #[inline]
-    fn line_at(&mut self, start: usize) -> u64 {
-        let (counted, line) = self.counted;
-        self.counted = (start, line.saturating_add(count_line_feeds(&self.buffer[counted..start])));
-        self.counted.1
-    }
-
-    /// Drops the lines that can no longer be context. If many stay, it waits longer for the next time.
-    fn trim(&mut self) {
-        let dropped = self.context_before(self.searched);
-        let line =
-            if self.grep.options.report == Report::Lines { self.line_at(dropped) } else { 0 };
-        self.buffer.drain(..dropped);
-        (self.offset, self.counted, self.reported) = (self.offset + dropped as u64, (0, line), 0);
-        (self.complete, self.searched) = (self.complete - dropped, self.searched - dropped);
-        self.next_trim = 2 * self.searched + 1;
     }
 }

@@ -27,14 +27,20 @@ pub(super) struct Share {
     grep: Grep,
     stretches: Stretches,
     searcher: Searcher,
+    current: Current,
+    pub ready: Ready,
+    pub is_done: bool,
+    pub reading: Reading,
+}
+
+/// The document that is being searched.
+#[derive(Debug, Default)]
+struct Current {
     subject: Option<Subject>,
     /// What is left to read of the stretch that is being searched.
     unread: Range<u64>,
     next_read: u64,
-    has_read_subject: bool,
-    pub ready: Ready,
-    pub is_done: bool,
-    pub reading: Reading,
+    has_been_read: bool,
 }
 
 /// How much has been read.
@@ -46,21 +52,9 @@ pub(super) struct Reading {
 
 impl Share {
     pub fn new(grep: &Grep, visits: VecDeque<Visit>, is_certain: bool) -> Self {
-        let (subject, unread, next_read, has_read_subject, ready, is_done, reading) =
-            Default::default();
+        let (current, ready, is_done, reading) = Default::default();
         let (stretches, searcher) = (Stretches::new(grep, visits, is_certain), Searcher::new(grep));
-        Self {
-            grep: grep.clone(),
-            stretches,
-            searcher,
-            subject,
-            unread,
-            next_read,
-            has_read_subject,
-            ready,
-            is_done,
-            reading,
-        }
+        Self { grep: grep.clone(), stretches, searcher, current, ready, is_done, reading }
     }
 
     pub fn can_work(&self) -> bool {
@@ -89,19 +83,19 @@ impl Share {
 
     #[inline]
     fn step(&mut self, matcher: &mut Matcher) {
-        match self.searcher.step(matcher, self.unread.is_empty()) {
+        match self.searcher.step(matcher) {
             Progress::Working => {}
             Progress::PartIsFull => {
                 let part = self.searcher.take_part();
                 self.hand_over(part, false);
             }
-            Progress::NeedsText if !self.unread.is_empty() => self.read_on(),
+            Progress::NeedsText if !self.current.unread.is_empty() => self.read_on(),
             Progress::NeedsText => self.next_task(),
             Progress::Satisfied => {
-                if self.subject.is_some() {
+                if self.current.subject.is_some() {
                     self.stretches.skip_document();
                 }
-                self.unread = 0..0;
+                self.current.unread = 0..0;
                 self.next_task();
             }
         }
@@ -109,52 +103,59 @@ impl Share {
 
     fn next_task(&mut self) {
         match self.stretches.next() {
-            Some(Task::Begin(subject)) => {
-                (self.subject, self.has_read_subject) = (Some(subject), false)
-            }
+            Some(Task::Begin(subject)) => self.current.subject = Some(subject),
             Some(Task::Search { offsets, line, read }) => {
                 self.searcher.skip_to(offsets.start, line);
-                (self.unread, self.next_read) = (offsets, FIRST_READ);
+                (self.current.unread, self.current.next_read) = (offsets, FIRST_READ);
                 if let Some(read) = read {
                     self.searcher
                         .read(|buffer| buffer.extend_from_slice(&self.stretches.text[read]));
-                    self.advance(self.unread.end);
+                    self.advance(self.current.unread.end);
                 }
             }
             Some(Task::Count) => self.searcher.count_unread(),
             Some(Task::End) => {
-                let is_cut = self.subject.as_ref().is_some_and(|it| it.binary_from.is_some());
+                let is_cut =
+                    self.current.subject.as_ref().is_some_and(|it| it.binary_from.is_some());
                 let met_zero = is_cut && !self.searcher.is_satisfied();
                 let part = self.searcher.end_document(met_zero);
                 self.hand_over(part, met_zero);
-                self.subject = None;
+                self.current = Current::default();
             }
             None => self.is_done = true,
         }
     }
 
     fn read_on(&mut self) {
-        let Some(Subject { document, .. }) = &self.subject else { return self.unread = 0..0 };
-        let end = self.unread.end.min(self.unread.start.saturating_add(self.next_read));
-        self.searcher.read(|buffer| document.read(self.unread.start..end, buffer));
-        self.next_read = MOST_READ.min(4 * self.next_read);
+        let Some(Subject { document, .. }) = &self.current.subject else {
+            return self.current.unread = 0..0;
+        };
+        let end = self
+            .current
+            .unread
+            .end
+            .min(self.current.unread.start.saturating_add(self.current.next_read));
+        self.searcher.read(|buffer| document.read(self.current.unread.start..end, buffer));
+        self.current.next_read = MOST_READ.min(4 * self.current.next_read);
         self.advance(end);
     }
 
     /// The stretch has been read up to `end`.
     #[inline]
     fn advance(&mut self, end: u64) {
-        self.reading.bytes += end - std::mem::replace(&mut self.unread.start, end);
-        self.reading.documents += u64::from(!std::mem::replace(&mut self.has_read_subject, true));
-        if self.unread.is_empty() {
-            self.searcher
-                .end_text(self.subject.as_ref().is_some_and(|it| it.binary_from != Some(end)));
+        self.reading.bytes += end - std::mem::replace(&mut self.current.unread.start, end);
+        self.reading.documents +=
+            u64::from(!std::mem::replace(&mut self.current.has_been_read, true));
+        if self.current.unread.is_empty() {
+            self.searcher.end_text(
+                self.current.subject.as_ref().is_some_and(|it| it.binary_from != Some(end)),
+            );
         }
     }
 
     fn hand_over(&mut self, part: Option<GrepPart>, met_zero: bool) {
         if let (Some(part), Some(Subject { document, binary_from, first_zero })) =
-            (part, &self.subject)
+            (part, &self.current.subject)
         {
             let binary_offset = first_zero.filter(|_| met_zero || binary_from.is_none());
             let (document, size) = (document.name().to_owned(), document.size());

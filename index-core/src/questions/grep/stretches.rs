@@ -204,9 +204,9 @@ impl Stretches {
 }
 
 impl Subject {
-    fn new(document: Document, Grep { options, .. }: &Grep) -> Self {
-        let first_zero = (!options.text).then(|| document.first_zero()).flatten();
-        let avoided = first_zero.filter(|_| !options.names.names_exactly(document.name()));
+    fn new(document: Document, grep: &Grep) -> Self {
+        let first_zero = grep.heeded_zero(|| document.first_zero());
+        let avoided = first_zero.filter(|_| !grep.options.names.names_exactly(document.name()));
         Self { binary_from: avoided.map(|zero| zero - zero % BINARY_BLOCK), first_zero, document }
     }
 

@@ -50,7 +50,7 @@ impl<R: Read> TextSearch<'_, R> {
     fn next_part(&mut self) -> io::Result<(Option<GrepPart>, bool)> {
         let mut matcher = self.grep.regex.matcher();
         loop {
-            let progress = self.searcher.step(&mut matcher, self.text.is_none());
+            let progress = self.searcher.step(&mut matcher);
             let met_zero = self.avoids_binary && self.first_zero.is_some();
             match progress {
                 Progress::Working => {}
@@ -70,16 +70,15 @@ impl<R: Read> TextSearch<'_, R> {
         let Self { text: Some(text), searcher, first_zero, bytes_read, .. } = self else {
             return Ok(());
         };
-        let (avoids_binary, looks_for_zero) = (self.avoids_binary, !self.grep.options.text);
+        let (avoids_binary, grep) = (self.avoids_binary, self.grep);
         let is_ended = searcher.read(|buffer| {
             let old = buffer.len();
             let len = match avoids_binary {
                 true => read_block(text, buffer)?,
                 false => read_some(text, buffer)?,
             };
-            if looks_for_zero && first_zero.is_none() {
-                *first_zero = memchr(0, &buffer[old..]).map(|at| *bytes_read + at as u64);
-            }
+            let zero = || memchr(0, &buffer[old..]).map(|at| *bytes_read + at as u64);
+            *first_zero = first_zero.or_else(|| grep.heeded_zero(zero));
             *bytes_read += len as u64;
             buffer.truncate(if avoids_binary && first_zero.is_some() { old } else { old + len });
             io::Result::Ok(buffer.len() == old)

@@ -85,20 +85,24 @@ impl DictionaryText {
                 stop::check_bytes(BLOCK);
                 let (block, offset) = (start / BLOCK, start % BLOCK);
                 let len = (end - start).min(BLOCK - offset);
-                self.decode(block, &mut bytes);
+                self.decode(block, offset + len, &mut bytes);
                 out.extend_from_slice(&bytes[offset..offset + len]);
                 start += len;
             }
         }
     }
 
-    /// A damaged block leaves wrong bytes, and its checksum reports it.
+    /// Decodes at least so many of a block's bytes. A damaged block leaves wrong bytes, and its checksum reports it.
     #[inline(always)]
-    fn decode(&self, block: usize, bytes: &mut [u8; BLOCK + size_of::<Entry>()]) {
+    fn decode(&self, block: usize, wanted: usize, bytes: &mut [u8; BLOCK + size_of::<Entry>()]) {
         let (entries, mut len) = (&self.entries[..], 0);
         for entry in self.codes_of(block).iter().map_while(|&code| entries.get(usize::from(code))) {
-            bytes[len % BLOCK..][..entry.len()].copy_from_slice(entry);
+            let start = len;
             len += usize::from(entry[LONGEST]);
+            bytes[start % BLOCK..][..entry.len()].copy_from_slice(entry);
+            if len >= wanted {
+                break;
+            }
         }
     }
 

@@ -14,7 +14,7 @@ use crate::store::{self, StoreArgs};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A folder or URL in which each subfolder is an index of that name
+    /// A folder or URL in which each subfolder is an index of that name, or a tree's .lzseek
     data_dir: PathBuf,
 
     /// Map the indexes instead of loading them: an instant start, and slower searches

@@ -180,6 +180,11 @@ fn a_search_ends_before_the_block_that_holds_a_zero_unless_the_document_is_named
     assert_eq!(search(GrepOptions { text: true, ..of(Report::Lines) }), [(1, None), (4, None)]);
     let names = NameFilter::default().within(&[document_name(0), document_name(1)]);
     assert_eq!(search(GrepOptions { names, ..of(Report::Lines) }), [(1, Some(5)), (4, Some(zero))]);
+
+    let spanning = grep(r"kiwi\n", of(Report::Counts));
+    let found = subject.join(run(&spanning, &subject.index, 1).0);
+    assert_eq!(found, subject.grep_texts(&spanning, &NameFilter::default()));
+    assert!(found.iter().map(|it| (it.counts.0, it.binary_offset)).eq([(3, None)]));
 }
 
 #[test]

@@ -61,3 +61,22 @@ fn plain_text_has_no_operators_and_long_lists_and_deep_nesting_compile() {
     let nested = format!("{}k{}", "(a|".repeat(80), ")+".repeat(80));
     assert!(matches(&[&nested], RegexOptions::default(), "k"));
 }
+
+#[test]
+fn many_classes_or_long_choices_take_little_memory_and_still_match() {
+    let choice = format!(
+        "(?:[ab]{{12}}{}|{})",
+        "k".repeat(30_000),
+        Vec::from_iter((0..5000).map(|it| format!("{it}x"))).join("|")
+    );
+    for (pattern, line) in [
+        (".".repeat(20_000), "é".repeat(20_000)),
+        ("[Ā-ӿ]".repeat(8000), "Ā".repeat(8000)),
+        (choice, "4999x".into()),
+    ] {
+        let regex = Regex::new(&[format!("^{pattern}")], RegexOptions::default()).unwrap();
+        assert!(regex.memory() < 24 << 20, "{}", regex.memory());
+        let grep = Grep::new(regex, GrepOptions::default());
+        assert_eq!(grep.in_text("a", false, line.as_bytes()).count(), 1);
+    }
+}

@@ -134,8 +134,12 @@ impl Search<'_> {
             }
         }
         if view.is_far_behind() && !self.options.no_messages {
+            let cause = match view.distrusts_index() {
+                true => "every file was read, since .lzseek is unfinished, copied or altered",
+                false => "many files have changed",
+            };
             self.printer
-                .note("many files have changed; `lzseek index` would make searches faster")?;
+                .note(format_args!("{cause}; `lzseek index` would make searches faster"))?;
         }
         if self.suspects_filter() && view.files().next().is_none() {
             self.blame_filter()?;
