@@ -25,6 +25,8 @@ pub struct Choice<'a> {
 pub(super) struct Chooser<'a> {
     /// At least one. A folder comes before what it holds.
     pub paths: BTreeSet<&'a str>,
+    /// The folders that hold them.
+    parents: BTreeSet<&'a [u8]>,
     pub filter: Option<Filter<'a>>,
     ignored_filter: Option<Filter<'a>>,
     /// Whether the top is the only path, which saves looking names up.
@@ -39,7 +41,8 @@ impl<'a> Chooser<'a> {
         let whole = choice.paths.is_empty().then_some("");
         let paths = BTreeSet::from_iter(choice.paths.iter().map(String::as_str).chain(whole));
         let Choice { filter, ignored_filter, .. } = *choice;
-        Ok(Self { is_whole: paths.last() == Some(&""), paths, filter, ignored_filter })
+        let parents = paths.iter().map(|path| names::split(path.as_bytes()).0).collect();
+        Ok(Self { is_whole: paths.last() == Some(&""), paths, parents, filter, ignored_filter })
     }
 
     pub fn is_named(&self, name: &str) -> bool {
@@ -60,6 +63,15 @@ impl<'a> Chooser<'a> {
             is_folder = true;
         }
         false
+    }
+
+    /// Whether the folder at `path` lies within one of the paths, or holds one.
+    pub fn needs(&self, path: &[u8]) -> bool {
+        if self.paths.contains("") {
+            return true;
+        }
+        let name = name_of(path);
+        self.parents.contains(path) || names::ancestors(&name).any(|it| self.paths.contains(it))
     }
 
     /// Whether it is taken although the usual rules leave it out.

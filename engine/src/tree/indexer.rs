@@ -28,7 +28,8 @@ impl Indexer {
             Err(error @ Error::Locked { .. }) => return Err(error.into()),
             Err(_) => return Ok(None),
         };
-        let sealed = |seal| Some(Sealed { seal, listing: tree.read_listing(seal)?.into() });
+        let sealed =
+            |seal| Some(Sealed { seal, listing: tree.read_listing(seal, |_| true)?.into() });
         let sealed = tree.seal().and_then(sealed);
         Ok(sealed.map(|sealed| Self {
             tree: tree.clone(),

@@ -103,10 +103,17 @@ impl Folder {
     }
 }
 
+/// Each is a [`Folder`], which is decoded only if it is wanted.
 #[derive(Message)]
 struct Stored {
-    #[prost(message, repeated, tag = "1")]
-    folders: Vec<Folder>,
+    #[prost(bytes = "bytes", repeated, tag = "1")]
+    folders: Vec<Bytes>,
+}
+
+#[derive(Message)]
+struct PathOfFolder {
+    #[prost(bytes = "bytes", tag = "1")]
+    path: Bytes,
 }
 
 pub(super) fn from_folders(folders: Vec<Folder>) -> Listing {
@@ -114,9 +121,17 @@ pub(super) fn from_folders(folders: Vec<Folder>) -> Listing {
 }
 
 pub(super) fn encode(listing: &Listing) -> Vec<u8> {
-    Stored { folders: listing.values().cloned().collect() }.encode_to_vec()
+    let folders = listing.values().map(|folder| folder.encode_to_vec().into()).collect();
+    Stored { folders }.encode_to_vec()
 }
 
-pub(super) fn decode(bytes: Bytes) -> Option<Listing> {
-    Some(from_folders(Stored::decode(bytes).ok()?.folders))
+/// The folders whose paths are wanted.
+pub(super) fn decode(bytes: Bytes, is_wanted: impl Fn(&[u8]) -> bool) -> Option<Listing> {
+    let mut folders = Vec::new();
+    for folder in Stored::decode(bytes).ok()?.folders {
+        if is_wanted(&PathOfFolder::decode(folder.clone()).ok()?.path) {
+            folders.push(Folder::decode(folder).ok()?);
+        }
+    }
+    Some(from_folders(folders))
 }

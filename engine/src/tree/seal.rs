@@ -73,8 +73,12 @@ impl Tree {
         age.is_some_and(|age| age < SEALING_TIME)
     }
 
-    /// The stored listing, if it is whole and bears this seal.
-    pub(super) fn read_listing(&self, seal: Stamp) -> Option<Listing> {
+    /// The wanted folders of the stored listing, if it is whole and bears this seal.
+    pub(super) fn read_listing(
+        &self,
+        seal: Stamp,
+        is_wanted: impl Fn(&[u8]) -> bool,
+    ) -> Option<Listing> {
         let mut file = disk::open_file(&self.index_dir().join(LISTING)).ok()?;
         let mut header = [[0; 8]; 3];
         file.read_exact(header.as_flattened_mut()).ok()?;
@@ -83,7 +87,8 @@ impl Tree {
         }
         let mut body = Vec::new();
         file.read_to_end(&mut body).ok()?;
-        (header[2] == xxh3_64(&body).to_le_bytes()).then(|| listing::decode(body.into()))?
+        (header[2] == xxh3_64(&body).to_le_bytes())
+            .then(|| listing::decode(body.into(), is_wanted))?
     }
 
     /// Stores the listing of the index as it is now, and gives the seal. The caller is its writer.

@@ -6,7 +6,9 @@ use std::{io, iter};
 use lzseek_core::ingest::decoded;
 use lzseek_proto::v1;
 
+use super::choice::Choice;
 use super::error::{Result, TreeError};
+use super::location::Tree;
 use super::view::{View, merge};
 use super::{disk, names};
 use crate::Grep;
@@ -21,6 +23,25 @@ pub enum Event {
     Plan(v1::GrepPlan),
     /// A sentence for a person.
     Notice(String),
+}
+
+impl Tree {
+    /// The first part that the index gives, if its file is chosen and, with `refresh`, unchanged. Only
+    /// that file is checked, so this is the quick way to learn that there is a match at all.
+    ///
+    /// The request is as for [`View::grep`], but should have a limit of 1.
+    pub fn first_part(&self, choice: &Choice, refresh: bool, grep: &Grep) -> Option<v1::GrepPart> {
+        let index = self.open_index().ok()?;
+        let part = grep.in_index(&index).find_map(|reply| reply.parts.into_iter().next())?;
+        let only_that = |name: &str, is_folder: bool| {
+            let is_on_the_way = names::ancestors(&part.document).any(|it| it == name);
+            if is_on_the_way { choice.filter?(name, is_folder) } else { Some(false) }
+        };
+        let view = self.view(&Choice { filter: Some(&only_that), ..*choice }, refresh).ok()?;
+        // The index may have been replaced, by one that has the file's new text.
+        let is_current = view.index.is_some() && index.is_current(self.index_dir());
+        (is_current && view.answers_for(&part.document)).then_some(part)
+    }
 }
 
 impl View<'_> {

@@ -65,7 +65,7 @@ impl Tree {
                     check.add(reply.diff, false);
                     check.add_left_out(reply.left_out);
                     return Ok(Some(index));
-                } else if let Some(listing) = self.read_listing(seal) {
+                } else if let Some(listing) = self.read_listing(seal, |path| chooser.needs(path)) {
                     return check.compare(&chooser.paths, &listing).map(|()| Some(index));
                 }
             }

@@ -82,19 +82,9 @@ fn run_plainly<const N: usize>(
     lanes: &mut [Lane; N],
     mut states: [LazyStateID; N],
 ) {
-    let (dfa, cache) = (stepper.dfa, &*stepper.cache);
     let len = lanes.iter().map(|lane| lane.rest.len()).fold(stop::CHUNK, usize::min);
-    let texts: [&[u8]; N] = array::from_fn(|lane| &text[lanes[lane].rest.start..][..len]);
-    let mut done = 0;
-    while done < len {
-        let next: [LazyStateID; N] =
-            array::from_fn(|lane| dfa.next_state_untagged(cache, states[lane], texts[lane][done]));
-        if next.iter().fold(false, |any, state| any | state.is_tagged()) {
-            break;
-        }
-        (states, done) = (next, done + 1);
-    }
-    stop::check_bytes(N * done);
+    let texts = lanes.each_ref().map(|lane| &text[lane.rest.start..][..len]);
+    let done = stepper.run_plainly(texts, &mut states);
     for (lane, state) in lanes.iter_mut().zip(states) {
         (lane.rest.start, lane.state) = (lane.rest.start + done, Some(state));
     }

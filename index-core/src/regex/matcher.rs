@@ -16,8 +16,12 @@ use crate::text::{line_around, line_start};
 /// A text as short as a line or two is not worth a prefilter.
 const LEAST_FILTERED: usize = 256;
 
-/// A prefilter is judged once the lines that it passes have this many bytes.
-const FAIR_TRIAL: usize = 64 << 10;
+/// Confirming a line alone takes about this many times as long as reading it in a lane.
+const CONFIRMING: isize = 3;
+
+/// A prefilter is set aside once it has lost the time of reading this many bytes. It is credited with no
+/// more than that either, since the next document may be unlike the last.
+const MOST_LOSS: isize = 128 << 10;
 
 /// One thread's use of a regular expression. What it has learnt goes to the next when it is dropped.
 pub(crate) struct Matcher<'a> {
@@ -32,9 +36,8 @@ struct Learnt {
     forward: Cache,
     reverse: Option<Cache>,
     pike: Pike,
-    /// The bytes that the prefilter has been given, and those of the lines that it passed.
-    filtered: usize,
-    passed: usize,
+    /// What the prefilter has lately cost, less what it has saved.
+    loss: isize,
 }
 
 /// The place of a search for all the matches that lie in one line, or in a run of them.
@@ -49,9 +52,9 @@ impl<'a> Matcher<'a> {
     pub(super) fn new(regex: &'a Compiled) -> Self {
         let idle = regex.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let fresh = || {
-            let (reverse, pike, filtered, passed) = Default::default();
+            let (reverse, pike, loss) = Default::default();
             let forward = regex.forward.create_cache();
-            Caches(Box::new(Learnt { forward, reverse, pike, filtered, passed }))
+            Caches(Box::new(Learnt { forward, reverse, pike, loss }))
         };
         Self { regex, caches: Some(idle.unwrap_or_else(fresh)) }
     }
@@ -59,13 +62,18 @@ impl<'a> Matcher<'a> {
     /// Appends each line of `text` that matches, with its line feed. The regular expression does not
     /// span lines.
     pub fn find_lines(&mut self, text: &[u8], found: &mut Vec<Range<usize>>) {
-        let Learnt { filtered, passed, .. } = *self.learnt();
         let prefilter = (text.len() >= LEAST_FILTERED).then(|| self.regex.prefilter()).flatten();
-        // Confirming a line alone takes about three times as long as reading it in a lane.
-        match prefilter.filter(|it| it.is_exact || passed < FAIR_TRIAL.max(filtered / 3)) {
-            Some(prefilter) => self.find_candidates(prefilter, text, found),
-            None => self.read_every_line(text, found),
-        }
+        let (loss, len) = (self.learnt().loss, text.len() as isize);
+        let change = match prefilter.filter(|it| it.is_exact || loss < MOST_LOSS) {
+            Some(prefilter) => {
+                CONFIRMING * self.find_candidates(prefilter, text, found) as isize - len
+            }
+            None => {
+                self.read_every_line(text, found);
+                -len / 8
+            }
+        };
+        self.learnt().loss = (loss + change).clamp(-MOST_LOSS, 2 * MOST_LOSS);
     }
 
     /// The leftmost match within `span`. The rest of `text` is only looked at.
@@ -73,12 +81,13 @@ impl<'a> Matcher<'a> {
         self.find_by_dfa(text, span.clone()).unwrap_or_else(|Quit| self.find_by_nfa(text, span))
     }
 
+    /// Gives the bytes of the lines that it has had to confirm.
     fn find_candidates(
         &mut self,
         prefilter: &Prefilter,
         text: &[u8],
         found: &mut Vec<Range<usize>>,
-    ) {
+    ) -> usize {
         let (mut done, mut passed) = (0, 0);
         while let Some(at) = prefilter.find(text, done) {
             let line = line_around(text, at);
@@ -87,8 +96,7 @@ impl<'a> Matcher<'a> {
                 found.push(line);
             }
         }
-        self.learnt().filtered += text.len();
-        self.learnt().passed += passed;
+        passed
     }
 
     fn read_every_line(&mut self, text: &[u8], found: &mut Vec<Range<usize>>) {
@@ -169,15 +177,14 @@ impl Matches {
     /// Matches do not overlap, and an empty one that directly follows another is passed over.
     pub fn next(&mut self, matcher: &mut Matcher, text: &[u8]) -> Option<Range<usize>> {
         let Range { start, end } = self.lines;
-        let (base, text) =
-            if matcher.regex.spans_lines { (0, text) } else { (start, &text[start..end]) };
-        let reach = if matcher.regex.spans_lines { text.len() } else { without_feed(text).end };
+        let (base, text, reach) = match matcher.regex.spans_lines {
+            true => (0, text, end),
+            false => (start, &text[start..end], without_feed(&text[start..end]).end),
+        };
         while self.from < end {
             stop::check();
             let found = matcher.find(text, self.from - base..reach);
-            let found = found
-                .map(|it| base + it.start..base + it.end)
-                .filter(|it| it.start < end && it.end <= end);
+            let found = found.map(|it| base + it.start..base + it.end).filter(|it| it.start < end);
             self.from = found.as_ref().map_or(end, |it| it.end.max(it.start + 1));
             let found = found?;
             if self.last_end.replace(found.end) != Some(found.end) {

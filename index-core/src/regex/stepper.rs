@@ -39,6 +39,30 @@ impl Stepper<'_> {
         self.step_slowly(state, Some(byte))
     }
 
+    /// Takes each state through its text, up to the first step that needs more than a look-up, and gives
+    /// the number of steps. The texts are equally long, and no state is tagged.
+    #[inline(always)]
+    pub fn run_plainly<const N: usize>(
+        &self,
+        texts: [&[u8]; N],
+        states: &mut [LazyStateID; N],
+    ) -> usize {
+        let (dfa, cache, len) = (self.dfa, &*self.cache, texts[0].len());
+        let (texts, mut now, mut done) = (texts.map(|text| &text[..len]), *states, 0);
+        while done < len {
+            let next: [LazyStateID; N] = std::array::from_fn(|lane| {
+                dfa.next_state_untagged(cache, now[lane], texts[lane][done])
+            });
+            if next.iter().fold(false, |any, state| any | state.is_tagged()) {
+                break;
+            }
+            (now, done) = (next, done + 1);
+        }
+        stop::check_bytes(N * done);
+        *states = now;
+        done
+    }
+
     /// Where the leftmost match within `span` ends or, if `any_will_do`, where some match does.
     /// `prefixes` finds where a match may start.
     pub fn find_end(
@@ -52,7 +76,6 @@ impl Stepper<'_> {
         let (mut at, mut found) = (span.start, None);
         let mut state = self.start(behind(at), Anchored::No)?;
         while at < span.end {
-            stop::check_turn(at);
             if state.is_start()
                 && let Some(prefixes) = prefixes.filter(|_| found.is_none())
             {
@@ -60,6 +83,11 @@ impl Stepper<'_> {
                 if next > at {
                     (at, state) = (next, self.start(behind(next), Anchored::No)?);
                 }
+            }
+            if !state.is_tagged() {
+                // The last byte is left for the step below.
+                let plain = &text[at..(span.end - 1).min(at + stop::CHUNK)];
+                at += self.run_plainly([plain], std::array::from_mut(&mut state));
             }
             state = self.step(state, text[at])?;
             if state.is_tagged() {

@@ -1,10 +1,12 @@
-//! What a search for a regular expression must find, worked out a line at a time by the regex crate.
+//! What a search for a regular expression must find, worked out a line at a time by the regex crate's engine.
 
 pub mod expressions;
 
 use std::ops::Range;
 
-use regex::bytes::{Regex, RegexBuilder};
+use regex_automata::Input;
+use regex_automata::meta::Regex;
+use regex_automata::util::syntax;
 
 /// ripgrep's flags.
 #[derive(Clone, Debug, Default)]
@@ -50,8 +52,12 @@ impl PlainGrep {
             Flags { word: true, .. } => format!(r"\b{{start-half}}(?:{any})\b{{end-half}}"),
             _ => any,
         };
-        let regex =
-            RegexBuilder::new(&whole).multi_line(true).case_insensitive(flags.ignore_case).build();
+        let syntax =
+            syntax::Config::new().utf8(false).multi_line(true).case_insensitive(flags.ignore_case);
+        let regex = Regex::builder()
+            .syntax(syntax)
+            .configure(Regex::config().utf8_empty(false))
+            .build(&whole);
         Some(Self { regex: regex.ok()?, flags })
     }
 
@@ -96,7 +102,9 @@ impl PlainGrep {
         let (mut runs, mut from) = (Vec::<Range<usize>>::new(), 0);
         let line_of = |at: usize| lines.partition_point(|line| line.end <= at).min(lines.len() - 1);
         for _ in 0..self.flags.max_count.filter(|_| !self.flags.invert).unwrap_or(usize::MAX) {
-            let Some(found) = (from < text.len()).then(|| self.regex.find_at(text, from)).flatten()
+            let Some(found) = (from < text.len())
+                .then(|| self.regex.find(Input::new(text).range(from..)))
+                .flatten()
             else {
                 break;
             };
@@ -119,12 +127,13 @@ impl PlainGrep {
             true => (text, entry.start),
             false => (without_feed(&text[entry.clone()]), 0),
         };
+        let end = text.len().min(start + entry.len());
         let (mut matches, mut from) = (Vec::<Range<usize>>::new(), start);
         while let Some(found) =
-            (from <= text.len()).then(|| self.regex.find_at(text, from)).flatten()
+            (from <= end).then(|| self.regex.find(Input::new(text).range(from..end))).flatten()
         {
             let own = found.start() - start..found.end() - start;
-            if own.start >= entry.len() || own.end > entry.len() {
+            if own.start >= entry.len() {
                 break;
             } else if matches.last().is_none_or(|last| last.end < own.end) {
                 matches.push(own);

@@ -71,6 +71,20 @@ fn an_edit_shows_at_once_unless_the_check_is_skipped() {
 }
 
 #[test]
+fn a_quiet_search_believes_its_first_match_only_if_that_file_is_unchanged_and_chosen() {
+    let tree = Tree::indexed();
+    tree.run("-q 'fn sun'").code(0).stdout("");
+    tree.run("-q 'fn sun' -g '!main.rs'").code(1);
+    tree.write(".ignore", "/src\n");
+    tree.run("-q 'fn sun'").code(1);
+    tree.write(".ignore", "");
+    tree.write("src/main.rs", "fn sea() {}\n");
+    tree.run("-q 'fn sun'").code(1);
+    tree.run("-q 'fn sun' --no-refresh").code(0);
+    tree.run("-q 'fn sea'").code(0);
+}
+
+#[test]
 fn piped_input_is_searched_unless_a_flag_names_an_index() {
     let tree = Tree::indexed();
     tree.run("cd ..; -n star < poem.txt").stdout("4:star\n");

@@ -61,7 +61,11 @@ impl Search<'_> {
 
     /// Whether the answer is known, with nothing to print.
     pub fn is_over(&self) -> bool {
-        self.options.quiet && self.options.mode != Mode::Json && self.printer.has_found()
+        self.needs_only_one() && self.printer.has_found()
+    }
+
+    fn needs_only_one(&self) -> bool {
+        self.options.quiet && self.options.mode != Mode::Json
     }
 
     /// Tells of a file that cannot be searched. The others still are.
@@ -110,13 +114,22 @@ impl Search<'_> {
         let by_globs = |name: &str, _| flags?.verdict_of_globs(roots, name);
         let filter = verdict.as_ref().map(|it| it as _);
         let choice = Choice { paths: &request.paths, filter, ignored_filter: Some(&by_globs) };
-        let view = tree.view(&choice, !self.options.no_refresh)?;
+        let (refresh, mut current) = (!self.options.no_refresh, Current::default());
+        if self.needs_only_one() && !is_listing {
+            let first = Grep::new(&v1::GrepRequest { limit: 1, ..request.clone() })?;
+            if let Some(part) = tree.first_part(&choice, refresh, &first) {
+                self.part(&part, roots, &mut current)?;
+            }
+            if self.is_over() {
+                return Ok(());
+            }
+        }
+        let view = tree.view(&choice, refresh)?;
         let listed = |document| Ok(Event::Part(v1::GrepPart { document, ..Default::default() }));
         let events: Box<dyn Iterator<Item = _>> = match &grep {
             Some(grep) => Box::new(view.grep(grep)),
             None => Box::new(view.problems().map(Err).chain(view.files().map(listed))),
         };
-        let mut current = Current::default();
         for event in events {
             match event {
                 Ok(Event::Part(part)) => self.part(&part, roots, &mut current)?,
@@ -149,7 +162,7 @@ impl Search<'_> {
 
     async fn index(&mut self, index: &Index, roots: &Roots) -> Result<()> {
         let mut request = self.request_for(roots);
-        if self.options.quiet && self.options.mode != Mode::Json && self.filter.is_none() {
+        if self.needs_only_one() && self.filter.is_none() {
             request.limit = 1;
         }
         let mut replies = index.grep_replies(request).await?;
