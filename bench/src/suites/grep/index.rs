@@ -2,6 +2,7 @@
 //! build from one run to the next.
 
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -132,5 +133,11 @@ fn read_all(path: PathBuf) -> Result<u64> {
     if path.is_dir() {
         return fs::read_dir(path)?.map(|entry| read_all(entry?.path())).sum();
     }
-    Ok(if path.is_file() { io::copy(&mut File::open(path)?, &mut io::sink())? } else { 0 })
+    if !path.is_file() {
+        return Ok(0);
+    }
+    // Linux caches a file in pages no larger than the reads, so small ones would slow a tool that maps it.
+    let (mut file, mut buffer) = (File::open(path)?, vec![0; 16 << 20]);
+    while file.read(&mut buffer)? > 0 {}
+    Ok(file.metadata()?.len())
 }

@@ -99,11 +99,10 @@ impl Grep {
         self.regex.spans_lines()
     }
 
-    /// The offset of the zero byte that makes a document binary, given a way to find its first. A
+    /// Whether a first zero byte at this offset ends the search of a document that is not named. A
     /// multiline search heeds only the first block, as ripgrep's does.
-    fn heeded_zero(&self, find: impl FnOnce() -> Option<u64>) -> Option<u64> {
-        let first = (!self.options.text).then(find).flatten();
-        first.filter(|&zero| zero < BINARY_BLOCK || !self.regex.spans_lines())
+    fn stops_at(&self, zero: u64) -> bool {
+        zero < BINARY_BLOCK || !self.regex.spans_lines()
     }
 
     /// Whether the report may say anything of a document that has a zero byte. A count is given only

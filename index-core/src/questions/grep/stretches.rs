@@ -205,9 +205,11 @@ impl Stretches {
 
 impl Subject {
     fn new(document: Document, grep: &Grep) -> Self {
-        let first_zero = grep.heeded_zero(|| document.first_zero());
-        let avoided = first_zero.filter(|_| !grep.options.names.names_exactly(document.name()));
-        Self { binary_from: avoided.map(|zero| zero - zero % BINARY_BLOCK), first_zero, document }
+        let found = (!grep.options.text).then(|| document.first_zero()).flatten();
+        let is_named = found.is_some() && grep.options.names.names_exactly(document.name());
+        let first_zero = found.filter(|&zero| is_named || grep.stops_at(zero));
+        let binary_from = first_zero.filter(|_| !is_named).map(|zero| zero - zero % BINARY_BLOCK);
+        Self { document, binary_from, first_zero }
     }
 
     fn end(&self) -> u64 {

@@ -77,8 +77,10 @@ impl<R: Read> TextSearch<'_, R> {
                 true => read_block(text, buffer)?,
                 false => read_some(text, buffer)?,
             };
-            let zero = || memchr(0, &buffer[old..]).map(|at| *bytes_read + at as u64);
-            *first_zero = first_zero.or_else(|| grep.heeded_zero(zero));
+            if !grep.options.text && first_zero.is_none() {
+                let found = memchr(0, &buffer[old..]).map(|at| *bytes_read + at as u64);
+                *first_zero = found.filter(|&zero| !avoids_binary || grep.stops_at(zero));
+            }
             *bytes_read += len as u64;
             buffer.truncate(if avoids_binary && first_zero.is_some() { old } else { old + len });
             io::Result::Ok(buffer.len() == old)
