@@ -1,9 +1,9 @@
 //! Regular expressions, in ripgrep's syntax and with its meaning.
 //!
-//! Patterns are [parsed](syntax) into one tree. From that come the literals that every match
-//! [requires](required), which an index can look up, and the automata that confirm a match. Those are
-//! regex-automata's, but they are stepped here: its own searches cannot be stopped, and they read one
-//! line at a time, where [several at once](lanes) is three times as fast.
+//! `syntax` parses patterns into one tree. From that come the literals that are `required` of every
+//! match, which an index can look up, and the automata that confirm a match. Those are regex-automata's,
+//! but they are stepped here: its own searches cannot be stopped, and they read one line at a time,
+//! where several `lanes` at once are much faster.
 
 mod error;
 mod lanes;

@@ -1,7 +1,7 @@
 //! The lines that match a regular expression, as ripgrep finds them.
 //!
 //! The [planner](plan) looks for the rarest [literals] that every match holds, and then either lists
-//! their hits or scans. Both give [visits](visits) to documents in order of name. A [share] of those is
+//! their hits or scans. Both give [visits] to documents in order of name. A [share] of those is
 //! one thread's work: it reads the [stretches] of text that matter and gives them to a [searcher], whose
 //! entries become [parts](part). [Text](text) that is in no index goes to the same searcher.
 
