@@ -87,10 +87,7 @@ impl Planner {
             (None, _) => Some(self.documents()),
             (Some(_), Strategy::List) => None,
             (Some(literals), _) => {
-                let hits = literals
-                    .total
-                    .saturating_sub(listed)
-                    .max(listed.saturating_sub(literals.total));
+                let hits = literals.total.abs_diff(listed);
                 self.scope.scan_within(self.price_of(hits) / self.share_wanted)
             }
         }

@@ -82,7 +82,9 @@ impl<R: Read> TextSearch<'_, R> {
                 *first_zero = found.filter(|&zero| !avoids_binary || grep.stops_at(zero));
             }
             *bytes_read += len as u64;
-            buffer.truncate(if avoids_binary && first_zero.is_some() { old } else { old + len });
+            if avoids_binary && first_zero.is_some() {
+                buffer.truncate(old);
+            }
             io::Result::Ok(buffer.len() == old)
         })?;
         if is_ended {

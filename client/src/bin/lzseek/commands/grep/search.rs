@@ -106,7 +106,6 @@ impl Search<'_> {
     fn tree(&mut self, tree: &Tree, roots: &Roots) -> Result<()> {
         let request = self.request_for(roots);
         let is_listing = self.options.mode == Mode::Files;
-        let grep = (!is_listing).then(|| Grep::new(&request)).transpose()?;
         let verdict = self.filter.map(|filter| {
             move |name: &str, is_folder: bool| filter.verdict(roots, name, is_folder)
         });
@@ -124,6 +123,7 @@ impl Search<'_> {
                 return Ok(());
             }
         }
+        let grep = (!is_listing).then(|| Grep::new(&request)).transpose()?;
         let view = tree.view(&choice, refresh)?;
         let listed = |document| Ok(Event::Part(v1::GrepPart { document, ..Default::default() }));
         let events: Box<dyn Iterator<Item = _>> = match &grep {
